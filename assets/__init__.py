@@ -1,0 +1,1 @@
+"""Dagster assets and asset checks: wiring only, a file per stage."""

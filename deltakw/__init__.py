@@ -1,0 +1,1 @@
+"""Reserve volumes (ΔkW) for Japan's balancing market."""

@@ -1,0 +1,47 @@
+"""Errors a user can mend. The command line prints them without a traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class DeltakwError(Exception):
+    """Something the user can put right; the message says what and how."""
+
+    exit_status = 1
+
+
+class UsageError(DeltakwError):
+    """A wrong option, setting or argument."""
+
+    exit_status = 2
+
+
+class RefusedFile(DeltakwError):
+    """A file that cannot be loaded, with the place and the cause."""
+
+    def __init__(
+        self,
+        file: str,
+        cause: str,
+        line: int | None = None,
+        column: str | None = None,
+        remedy: str | None = None,
+    ) -> None:
+        super().__init__(file, cause, line, column, remedy)
+        self.file, self.cause, self.line = file, cause, line
+        self.column, self.remedy = column, remedy
+
+    def __str__(self) -> str:
+        place = self.file
+        if self.line is not None:
+            place += f", line {self.line}"
+        if self.column is not None:
+            place += f", column {self.column}"
+        return f"{place}: {self.cause}" + (f". {self.remedy}" if self.remedy else "")
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence offering the nearest known word, or all of them when none is near."""
+    choices = list(known)
+    near = get_close_matches(word, choices, n=1)
+    return f"Did you mean {near[0]}?" if near else f"Choose from {', '.join(choices)}."

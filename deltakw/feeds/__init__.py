@@ -1,0 +1,1 @@
+"""Reading files: any accepted layout in, a feed's own columns out."""

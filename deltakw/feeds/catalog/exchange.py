@@ -1,0 +1,99 @@
+"""Feeds from the market: adjustments to the volumes, and the exchange's (EPRX) own figures."""
+
+from deltakw.feeds.catalog.grid import AREA
+from deltakw.feeds.model import Column, Feed
+from deltakw.reference import PRODUCTS
+
+PRODUCT = Column("product", "choice", "Reserve product", required=True, choices=tuple(PRODUCTS))
+MONTH = Column("month", "date", "First day of the delivery month", required=True)
+BLOCK = Column("block", "integer", "Block of the day", required=True, minimum=1, maximum=48)
+THREE_HOURS = Column("block", "integer", "3-hour block", required=True, minimum=1, maximum=8)
+BLOCK_MINUTES = Column("block_minutes", "integer", "Length of the block", required=True)
+REQUIREMENT = Column("requirement_mw", "number", "Published requirement", minimum=0)
+
+REDUCTION_FACTORS = Feed(
+    "reduction_factors",
+    "Published factors (募集量削減係数) that multiply 三次②",
+    (
+        AREA,
+        Column("valid_from", "date", "First delivery day", required=True),
+        Column("valid_to", "date", "Last delivery day; empty is until the next factor"),
+        THREE_HOURS,
+        Column("factor", "number", "Multiplier", required=True, minimum=0, maximum=1),
+    ),
+    key=("area", "valid_from", "block"),
+    whole_rows=True,
+    period=("valid_from", "valid_to"),
+)
+
+DEDUCTIONS = Feed(
+    "deductions",
+    "Volumes held outside the market, deducted from the volume tendered",
+    (
+        AREA,
+        PRODUCT,
+        Column("kind", "choice", "Source", required=True, choices=("pumped_storage", "headroom")),
+        Column("start", "time", "Start of the period", required=True),
+        Column("end", "time", "End of the period, not included", required=True),
+        Column("deduction_mw", "number", "Volume", required=True, minimum=0, maximum=50_000),
+    ),
+    key=("area", "product", "kind", "start"),
+    period=("start", "end"),
+)
+
+RESERVE_MARGINS = Feed(
+    "reserve_margins",
+    "Wide-area reserve margin (広域予備率) expected for each slot",
+    (
+        AREA,
+        Column("slot_start", "time", "Start of the slot", required=True),
+        Column("margin_pct", "number", "Margin in percent", required=True, minimum=-100),
+    ),
+    key=("area", "slot_start"),
+)
+
+EXCHANGE_REQUIREMENTS = Feed(
+    "exchange_requirements",
+    "The exchange's requirement tables for 一次 to 三次① and 複合",
+    (AREA, PRODUCT, MONTH, BLOCK, BLOCK_MINUTES, REQUIREMENT),
+    key=("area", "product", "month", "block_minutes", "block"),
+)
+
+EXCHANGE_TERTIARY2 = Feed(
+    "exchange_tertiary2",
+    "The exchange's 三次② requirement tables",
+    (
+        AREA,
+        Column("variant", "text", "The table's levels, such as 3σ-3σ", required=True),
+        MONTH,
+        THREE_HOURS,
+        Column("band", "integer", "Forecast output band", required=True, minimum=1, maximum=100),
+        REQUIREMENT,
+    ),
+    key=("area", "variant", "month", "block", "band"),
+)
+
+EXCHANGE_RESULTS = Feed(
+    "exchange_results",
+    "The exchange's trading results",
+    (
+        AREA,
+        PRODUCT,
+        Column("delivery_date", "date", "Delivery day", required=True),
+        BLOCK,
+        BLOCK_MINUTES,
+        Column("tendered_mw", "number", "Volume tendered (募集量)", minimum=0),
+        Column("awarded_mw", "number", "Volume awarded to the area's operator", minimum=0),
+        Column("mean_price_yen_per_kw", "number", "Mean award price per slot"),
+    ),
+    key=("area", "product", "delivery_date", "block"),
+)
+
+FEEDS = (
+    REDUCTION_FACTORS,
+    DEDUCTIONS,
+    RESERVE_MARGINS,
+    EXCHANGE_REQUIREMENTS,
+    EXCHANGE_TERTIARY2,
+    EXCHANGE_RESULTS,
+)

@@ -1,0 +1,64 @@
+"""What a feed is: one description drives the reader, the raw table and the reference docs."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import pyarrow as pa
+
+Kind = Literal["area", "text", "choice", "boolean", "integer", "number", "decimal", "date", "time"]
+
+_ARROW_TYPES: dict[Kind, pa.DataType] = {
+    "area": pa.string(),
+    "text": pa.string(),
+    "choice": pa.string(),
+    "boolean": pa.bool_(),
+    "integer": pa.int64(),
+    "number": pa.float64(),
+    "decimal": pa.decimal128(18, 6),
+    "date": pa.date32(),
+    "time": pa.timestamp("us"),
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of a feed. A name ending in `_mw`, `_kw` or `_kwh` states the unit it is kept in."""
+
+    name: str
+    kind: Kind
+    description: str
+    required: bool = False
+    """Whether the file must have the column, with a value in every row."""
+    aliases: tuple[str, ...] = ()
+    """Other headers, English or Japanese, without their unit."""
+    choices: tuple[str, ...] = ()
+    minimum: float | None = None
+    maximum: float | None = None
+    """A value outside minimum..maximum refuses the file. Measurements are screened instead."""
+
+    @property
+    def arrow_type(self) -> pa.DataType:
+        return _ARROW_TYPES[self.kind]
+
+
+@dataclass(frozen=True)
+class Feed:
+    """A kind of input. For one key, a later file's value supersedes an earlier file's."""
+
+    name: str
+    description: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...]
+    """A key column that is not `required` may be empty; empty then equals empty."""
+    whole_rows: bool = False
+    """Whether a later row replaces the earlier one whole, because an empty cell has a meaning."""
+    period: tuple[str, str] | None = None
+    """A start and an end column; a file in which an end precedes its start is refused."""
+
+    @property
+    def schema(self) -> pa.Schema:
+        return pa.schema([(column.name, column.arrow_type) for column in self.columns])
+
+    @property
+    def values(self) -> tuple[str, ...]:
+        return tuple(column.name for column in self.columns if column.name not in self.key)

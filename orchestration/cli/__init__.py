@@ -1,0 +1,86 @@
+"""The command line. Each command is a module with `add_arguments(parser)` and `run(args)`.
+
+Command modules import the heavy libraries inside `run`, so that `--help` answers at once.
+"""
+
+import argparse
+import errno
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from deltakw.errors import DeltakwError
+
+COMMANDS = {
+    "demo": "make synthetic feeds for ten areas and run a week",
+    "inspect": "print a file as it is understood; store nothing",
+    "ingest": "load files, folders and zips",
+    "withdraw": "take back a file, restoring what it superseded",
+    "run": "ingest the inbox, size the volumes and publish them",
+    "status": "what data there is, what next week lacks, what was refused",
+    "sql": "query the published warehouse",
+    "explain": "show where one figure came from",
+    "report": "write a week's HTML report",
+    "export": "write a week's volumes as CSV, a workbook or the exchange's tables",
+    "compare": "set rule sets, revisions or the exchange's figures side by side",
+    "study": "share of H3, non-coincidence and annual reserve",
+    "backtest": "set past volumes against what happened",
+    "assess": "assess and settle a month of delivered reserve",
+    "simulate": "price forecast error in the ΔkW / kWh market model",
+    "rebuild": "rebuild the warehouse from the kept originals",
+    "ui": "serve Dagster's UI and run the schedules",
+}
+
+_EPILOG = (
+    "exit status: 0 done; 1 input refused or a gate failed; 2 wrong usage; "
+    "3 published, but some rows are unavailable"
+)
+
+
+def build_parser(chosen: str | None) -> argparse.ArgumentParser:
+    """The parser, with the options of the `chosen` command only."""
+    parser = argparse.ArgumentParser(
+        prog="deltakw",
+        description="Reserve volumes (ΔkW) for Japan's balancing market.",
+        epilog=_EPILOG,
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary, epilog=_EPILOG)
+        if name == chosen:
+            module = import_module(f"orchestration.cli.{name}")
+            module.add_arguments(command)
+            command.add_argument(
+                "--home",
+                metavar="DIR",
+                help="folder that holds all state (default: DELTAKW_HOME, else ./deltakw-home)",
+            )
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    args = build_parser(words[0] if words else None).parse_args(words)
+    try:
+        status = int(args.run(args))
+        sys.stdout.flush()
+        return status
+    except DeltakwError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return error.exit_status
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except OSError as error:
+        remedy = " Free some space and run it again." if error.errno == errno.ENOSPC else ""
+        print(f"error: {error}.{remedy}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("interrupted; the last published warehouse stands", file=sys.stderr)
+        return 130
