@@ -47,7 +47,7 @@ def load_market(connection: DuckDBPyConnection, options: Options) -> Market:
     areas = tuple(area for area, mw in thermal.items() if not np.isnan(mw).all())
     demand = sum((thermal[area] for area in areas), np.zeros(len(slots)))
     demand = demand.reshape(-1, SLOTS_PER_BLOCK)
-    complete = ~np.isnan(demand).any(axis=1)
+    complete = ~np.isnan(demand.sum(axis=1))
 
     required = None
     if rules := options.composite_rules:

@@ -1,0 +1,71 @@
+"""An experiment as tables: for the warehouse, and summed up for people."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from deltakw.market.clearing import OFFER_SHARE, SLOTS_PER_BLOCK
+from deltakw.market.experiment import Experiment
+
+
+def result_tables(experiment: Experiment) -> dict[str, pa.Table]:
+    """The published tables by name."""
+    market, options, base = experiment.market, experiment.options, experiment.base
+    scenarios = experiment.scenarios
+    settings = {
+        "fiscal_year": pa.scalar(options.fiscal_year),
+        "hourly": pa.scalar(options.hourly),
+        "seed": pa.scalar(options.seed),
+        "composite_rules": pa.scalar(options.composite_rules, pa.string()),
+        "synthetic_fleet": pa.scalar(market.fleet.synthetic),
+        "note": pa.scalar(" ".join(warnings(experiment)) or None, pa.string()),
+    }
+    for name, value in settings.items():
+        scenarios = scenarios.append_column(name, pa.repeat(value, len(scenarios)))
+    slots = {
+        "slot_start": market.slot_start.ravel(),
+        "demand_mw": market.demand_mw.ravel(),
+        "energy_price_yen_per_kwh": base.price.ravel(),
+        "shortfall_mw": base.shortfall_mw.ravel(),
+        "reserve_required_mw": base.required_mw.repeat(SLOTS_PER_BLOCK),
+        "reserve_bought_mw": base.bought_mw.repeat(SLOTS_PER_BLOCK),
+        "reserve_cost_yen": base.reserve_cost_yen.repeat(SLOTS_PER_BLOCK) / SLOTS_PER_BLOCK,
+    }
+    return {"market_scenarios": scenarios, "market_slots": pa.table(slots)}
+
+
+def by_error(experiment: Experiment) -> pd.DataFrame:
+    """The mean over draws at each error, with the change in volume and costs from no error."""
+    means = experiment.scenarios.to_pandas().groupby("error_pct").mean().drop(columns="draw")
+    for column in ("reserve_mean_mw", "reserve_cost_yen", "energy_cost_yen"):
+        base = means[column].iloc[0]
+        means[f"{column}_change_pct"] = (means[column] / base - 1) * 100 if base else np.nan
+    return means
+
+
+def warnings(experiment: Experiment) -> list[str]:
+    """What is missing from the inputs, and where the fleet is too small."""
+    market, base = experiment.market, experiment.base
+    capacity = market.fleet.capacity_mw.sum()
+    short_slots = experiment.scenarios["short_slots"].to_numpy()
+    short_blocks = experiment.scenarios["reserve_short_blocks"].to_numpy()
+    notes = list(market.notes)
+    if short_slots[0]:
+        worst = np.datetime_as_string(market.slot_start.flat[base.shortfall_mw.argmax()], "m")
+        notes.append(
+            f"The fleet ({capacity:,.0f} MW) is too small for the demand (peak "
+            f"{market.demand_mw.max():,.0f} MW) and its ΔkW: with no error, supply falls short in "
+            f"{short_slots[0]:,} slots, most of all by {base.shortfall_mw.max():,.0f} MW at "
+            f"{worst.replace('T', ' ')}. Unmet demand is not costed."
+        )
+    elif short_slots.any():
+        notes.append(
+            f"With forecast error, supply falls short in up to {short_slots.max():,} slots of a "
+            "draw. Unmet demand is not costed."
+        )
+    if short_blocks.any():
+        notes.append(
+            f"The fleet can offer {capacity * OFFER_SHARE:,.0f} MW of ΔkW, less than is wanted in "
+            f"up to {short_blocks.max():,} blocks. Only what was bought is costed."
+        )
+    return notes

@@ -1,0 +1,202 @@
+"""The market model's report: what forecast error costs."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from deltakw.market.clearing import (
+    SLOTS_PER_BLOCK,
+    dispatch,
+    expected_price,
+    reserve_awards,
+    reserve_bids,
+)
+from deltakw.market.experiment import Experiment, Market, forecast, share_of_flat_blocks
+from deltakw.market.results import by_error, warnings
+from deltakw.report.page import COLOURS, Markup, chart, write_page
+
+_FUEL_COLOURS = [COLOURS[name] for name in ("grey", "sky", "red", "green", "purple", "orange")]
+_AGAINST_ERROR = (  # column, caption, unit, divisor
+    ("reserve_mean_mw", "ΔkW bought", "MW, mean over blocks", 1),
+    ("reserve_cost_yen", "ΔkW cost", "billion yen", 1e9),
+    ("reserve_price_yen_per_kw_h", "ΔkW price", "yen/kW·h", 1),
+    ("energy_cost_yen", "kWh cost", "billion yen", 1e9),
+)
+_CLIFF_SHARE = 0.1  # a step in cost is a cliff if it is this share of the cost below it
+
+
+def write_market_report(experiment: Experiment, folder: Path, synthetic_demand: bool) -> Path:
+    """Write the report, named for its year and for the rule set if 複合 volumes were bought."""
+    market, options = experiment.market, experiment.options
+    scenarios = experiment.scenarios.to_pandas()
+    context = {
+        "options": options,
+        "fleet": market.fleet,
+        "warnings": warnings(experiment),
+        "rows": by_error(experiment).reset_index().to_dict("records"),
+        "demand_twh": market.demand_mw.sum() / 2e6,
+        "flat_blocks": [100 * share_of_flat_blocks(market.demand_mw, x) for x in (0.03, 0.1)],
+        "spreads": [
+            (caption, _spread(scenarios, column, unit, divisor))
+            for column, caption, unit, divisor in _AGAINST_ERROR
+        ],
+        "merit_order": _merit_order(market),
+        "day": _peak_day(experiment),
+    }
+    suffix = f"-{Path(options.composite_rules).stem}" if options.composite_rules else ""
+    return write_page(
+        folder / f"market-fy{options.fiscal_year}{suffix}.html",
+        "market.html",
+        context,
+        title=f"What forecast error costs, FY{options.fiscal_year}",
+        synthetic=synthetic_demand,
+    )
+
+
+def _axis(title: str, **more: Any) -> dict[str, Any]:
+    return {"title": {"text": title}, **more}
+
+
+def _spread(scenarios: pd.DataFrame, column: str, unit: str, divisor: float) -> Markup:
+    values = (scenarios[column].astype(float) / divisor).groupby(scenarios["error_pct"])
+    mean = values.mean()
+    trace = {
+        "x": mean.index,
+        "y": mean,
+        "mode": "lines+markers",
+        "error_y": {"array": values.max() - mean, "arrayminus": mean - values.min(), "width": 7},
+    }
+    layout = {"xaxis": _axis("Mean absolute error", ticksuffix="%"), "yaxis": _axis(unit)}
+    return chart([trace], layout, height=280, name=column)
+
+
+def _fuels(market: Market) -> dict[str, str]:
+    """Each fuel's colour, cheapest fuel first."""
+    names = dict.fromkeys(market.fleet.fuel.tolist())
+    return {fuel: _FUEL_COLOURS[n % len(_FUEL_COLOURS)] for n, fuel in enumerate(names)}
+
+
+def _merit_order(market: Market) -> Markup:
+    fleet = market.fleet
+    width = fleet.capacity_mw / 1000
+    end = width.cumsum()
+    traces = [
+        {
+            "type": "bar",
+            "name": fuel,
+            "x": (end - width / 2)[fleet.fuel == fuel],
+            "y": fleet.cost[fleet.fuel == fuel],
+            "width": width[fleet.fuel == fuel],
+            "customdata": fleet.unit[fleet.fuel == fuel],
+            "marker": {"color": colour, "line": {"width": 0.6, "color": colour}},
+            "hovertemplate": Markup("%{customdata}<br>%{y:.2f} yen/kWh<extra></extra>"),
+        }
+        for fuel, colour in _fuels(market).items()
+    ]
+    steps = np.diff(fleet.cost)
+    cliffs = [n for n in np.argsort(-steps)[:3] if steps[n] > _CLIFF_SHARE * fleet.cost[n]]
+    marks = dict(
+        zip(
+            ("lowest", "median", "peak"), np.percentile(market.demand_mw, [0, 50, 100]), strict=True
+        )
+    )
+    layout = {
+        "barmode": "overlay",
+        "showlegend": True,
+        "xaxis": _axis("Capacity, cheapest first (GW)"),
+        "yaxis": _axis("Marginal cost (yen/kWh)", range=[0, 1.2 * fleet.cost[-1]]),
+        "annotations": [
+            {
+                "x": end[n],
+                "y": fleet.cost[n + 1],
+                "text": f"cliff +{steps[n]:.2f}",
+                "ax": -45,
+                "ay": -25,
+            }
+            for n in cliffs
+        ],
+        "shapes": [
+            {
+                "type": "line",
+                "x0": mw / 1000, "x1": mw / 1000, "y0": 0, "y1": 1, "yref": "paper",
+                "line": {"dash": "dot", "width": 1},
+                "label": {
+                    "text": f"{name} demand",
+                    "textposition": "end",
+                    "textangle": 0,
+                    "xanchor": "right",
+                    "yanchor": "top",
+                },
+            }
+            for name, mw in marks.items()
+        ],
+    }
+    return chart(traces, layout, height=380, name="merit_order")
+
+
+def _peak_day(experiment: Experiment) -> dict[str, Any]:
+    """The day of the highest demand, with no error and in the first draw of the largest."""
+    market, options, base = experiment.market, experiment.options, experiment.base
+    fleet, error = market.fleet, options.errors[-1]
+    days = market.block_start.astype("datetime64[D]")
+    day = days[market.demand_mw.max(axis=1).argmax()]
+    blocks = days == day
+    times, demand = market.slot_start[blocks].ravel(), market.demand_mw[blocks]
+    predicted = forecast(market.demand_mw, error, options.seed, draw=1)
+    mistaken = market.outcome(predicted)
+    bids = reserve_bids(fleet, expected_price(fleet, demand))
+    output = dispatch(fleet, reserve_awards(fleet, bids, base.required_mw[blocks]), demand)
+
+    def line(name: str, values: np.ndarray, colour: str) -> dict[str, Any]:
+        per_slot = values.ravel() if values.ndim == 2 else values.repeat(SLOTS_PER_BLOCK)
+        style = {"color": COLOURS[colour], "shape": "hv"}
+        return {"name": name, "x": times, "y": per_slot, "mode": "lines", "line": style}
+
+    def plot(name: str, unit: str, traces: list[dict[str, Any]]) -> Markup:
+        layout = {
+            "xaxis": {"tickformat": "%H:%M"},
+            "yaxis": _axis(unit, rangemode="tozero"),
+            "legend": {"traceorder": "normal"},
+        }
+        return chart(traces, layout, height=280, name=name)
+
+    def compare(name: str, unit: str, field: str, divisor: float = 1) -> Markup:
+        cases = (("No error", base, "blue"), (f"{error:g}% error", mistaken, "orange"))
+        return plot(
+            name,
+            unit,
+            [
+                line(label, getattr(case, field)[blocks] / divisor, colour)
+                for label, case, colour in cases
+            ],
+        )
+
+    supply = [
+        {
+            "name": fuel,
+            "x": times,
+            "y": output[:, :, fleet.fuel == fuel].sum(axis=2).ravel() / 1000,
+            "stackgroup": "supply",
+            "line": {"color": colour, "shape": "hv", "width": 0},
+        }
+        for fuel, colour in _fuels(market).items()
+    ]
+    demands = [
+        line("Demand", demand / 1000, "blue"),
+        line("Forecast", predicted[blocks] / 1000, "orange"),
+    ]
+    return {
+        "date": day,
+        "error": error,
+        "figures": [
+            (
+                "Demand, forecast, and output with no error",
+                plot("day_output", "GW", supply + demands),
+            ),
+            ("Day-ahead price", compare("day_price", "yen/kWh", "price")),
+            ("ΔkW bought", compare("day_reserve", "MW", "bought_mw")),
+            ("ΔkW cost", compare("day_cost", "million yen per block", "reserve_cost_yen", 1e6)),
+        ],
+    }

@@ -1,0 +1,99 @@
+import duckdb
+import pytest
+
+from deltakw.errors import DeltakwError
+from deltakw.feeds.catalog.market import FLEET
+from deltakw.market.inputs import load_market
+from deltakw.market.options import MARKET_AREAS, Options
+
+
+@pytest.fixture
+def warehouse():
+    """FY2024 with a day on each side: 100 MW on the hour and 200 MW at half past, in each area."""
+    connection = duckdb.connect()
+    connection.register("no_units", FLEET.schema.empty_table())
+    connection.execute(
+        """
+        create schema raw; create schema marts;
+        create table raw.fleet as from no_units;
+        create table marts.slot_inputs as
+        select area, slot_start, (100 + minute(slot_start) / 30 * 100)::double as thermal_mw
+        from unnest($areas) as a(area),
+            range('2024-03-31'::timestamp, '2025-04-02', interval 30 minute) as t(slot_start)
+        """,
+        {"areas": [*MARKET_AREAS, "okinawa"]},
+    )
+    connection.execute(  # 8 blocks until 14 March, then 48
+        """
+        create table marts.procurement as
+        select 'r' as rules, area, 'composite' as product, day::date as delivery_date, block,
+            if(day < '2025-03-14', 180, 30) as block_minutes, block::double as tendered_mw
+        from unnest(['tokyo', 'chubu']) as a(area), range(1, 49) as b(block),
+            range('2024-04-01'::timestamp, '2025-04-01', interval 1 day) as t(day)
+        where block * block_minutes <= 1440
+        """
+    )
+    yield connection
+    connection.close()
+
+
+def test_demand_is_nine_areas_thermal_output_over_the_fiscal_year(warehouse):
+    market = load_market(warehouse, Options(2024))
+    assert market.demand_mw.tolist() == [[900, 1800] * 3] * 2920
+    assert str(market.slot_start[-1, -1]) == "2025-03-31T23:30:00.000000"
+    assert market.fleet.synthetic and market.notes == ()
+    assert (load_market(warehouse, Options(2024, hourly=True)).demand_mw == 1350).all()
+
+
+def test_a_fleet_feed_replaces_the_synthetic_fleet(warehouse):
+    warehouse.execute(
+        "insert into raw.fleet values ('B', 'gas', 9, 8), ('A', 'coal', 7, 5), ('Z', 'oil', 0, 1)"
+    )
+    fleet = load_market(warehouse, Options(2024)).fleet
+    assert (fleet.unit.tolist(), fleet.synthetic) == (["A", "B"], False)
+
+
+def test_missing_areas_months_and_slots_are_named(warehouse):
+    warehouse.execute(
+        """
+        delete from marts.slot_inputs
+        where area in ('hokkaido', 'kyushu') or (area = 'tokyo' and month(slot_start) = 6);
+        update marts.slot_inputs set thermal_mw = null
+        where area = 'chubu' and slot_start = '2024-05-02 03:00'
+        """
+    )
+    gaps = "hokkaido, kyushu: the whole year; tokyo: 2024-06; chubu: 2024-05 (1 of 1,488 slots)"
+    with pytest.raises(DeltakwError, match="--allow-partial") as refusal:
+        load_market(warehouse, Options(2024))
+    assert gaps in str(refusal.value)
+
+    market = load_market(warehouse, Options(2024, allow_partial=True))
+    assert market.demand_mw.tolist() == [[700, 1400] * 3] * (2920 - 240 - 1)
+    assert gaps in market.notes[0]
+    assert "2,679 of the year's 2,920 blocks" in market.notes[1]
+    assert "sized for nine areas" in market.notes[2]
+
+
+def test_a_year_with_no_data_is_refused_even_in_part(warehouse):
+    with pytest.raises(DeltakwError, match=r"FY2020\..*the whole year"):
+        load_market(warehouse, Options(2020, allow_partial=True))
+
+
+def test_negative_demand_is_refused(warehouse):
+    warehouse.execute(
+        "update marts.slot_inputs set thermal_mw = -1 where slot_start = '2024-05-02'"
+    )
+    with pytest.raises(DeltakwError, match="less than zero at 2024-05-02T00:00"):
+        load_market(warehouse, Options(2024))
+
+
+def test_composite_volumes_are_summed_over_areas_and_take_the_blocks_highest_slot(warehouse):
+    market = load_market(warehouse, Options(2024, composite_rules="r", areas=("tokyo", "chubu")))
+    assert market.required_mw[:8].tolist() == [2, 4, 6, 8, 10, 12, 14, 16]
+    assert market.required_mw[-8:].tolist() == [12, 24, 36, 48, 60, 72, 84, 96]
+
+
+def test_missing_composite_volumes_are_named_with_the_run_that_makes_them(warehouse):
+    options = Options(2024, composite_rules="r", areas=("tokyo", "kansai"))
+    with pytest.raises(DeltakwError, match=r"kansai: the whole year.*deltakw run --week 2024-04"):
+        load_market(warehouse, options)
