@@ -1,0 +1,1 @@
+"""Past volumes set against what happened, and the advisory adaptive method."""

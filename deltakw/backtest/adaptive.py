@@ -1,0 +1,115 @@
+"""The adaptive method: a day-ahead volume per slot for the 30-minute products. Advisory only.
+
+A model is fitted once per delivery month, on what was known when bids for its first day closed.
+Its features follow the errors day by day. A day's figure is thus the same whichever span of days
+is asked for.
+"""
+
+from collections.abc import Mapping
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from deltakw.backtest.features import slot_features
+from deltakw.backtest.model import TailModel
+from deltakw.periods import SLOT_MINUTES, SLOTS_PER_DAY, bids_close, month_start
+
+PRODUCTS = ("secondary2", "tertiary1", "tertiary2")
+COLUMNS = ("ahead_mw", "demand_error_mw", "renewable_error_mw", *PRODUCTS)
+"""Of the input frame: the ahead forecast, the two parts of e(k), and each product's need."""
+
+HISTORY_DAYS = 730
+MINIMUM_DAYS = 60
+STALE_DAYS = 30
+
+_IDLE_DRAW = 0.0025
+"""Idle plant draws a little power: output may be this share of a high forecast below zero."""
+
+SLOT = pd.Timedelta(minutes=SLOT_MINUTES)
+
+
+def adaptive_cover(slots: pd.DataFrame, product: str, levels: Mapping[date, float]) -> pd.DataFrame:
+    """`cover_mw` and `note` for every slot of the days in `levels`, each at its day's level.
+
+    `slots` is one area's `COLUMNS` by slot start, with any gaps, and may run past the days asked
+    for. Where the method has no figure, `cover_mw` is NaN and `note` says why.
+    """
+    months: dict[date, dict[date, float]] = {}
+    for day in sorted(levels):
+        months.setdefault(month_start(day), {})[day] = levels[day]
+    with threadpool_limits(limits=1):
+        return pd.concat(_month(slots, product, month, days) for month, days in months.items())
+
+
+def _month(
+    slots: pd.DataFrame, product: str, month: date, levels: Mapping[date, float]
+) -> pd.DataFrame:
+    index = pd.date_range(
+        month - timedelta(days=HISTORY_DAYS),
+        max(levels) + timedelta(days=1),
+        freq=SLOT,
+        inclusive="left",
+        name="slot_start",
+    )
+    slots = slots.reindex(index=index, columns=COLUMNS).astype(float)
+    wanted = index[index.normalize().isin(pd.to_datetime(list(levels)))]
+    result = pd.DataFrame({"cover_mw": np.nan, "note": ""}, index=wanted)
+
+    fitted_at = bids_close(month, trades_daily=True)
+    known = slots.loc[: fitted_at - SLOT]
+    past = known.index[known[product].notna()]
+    if len(past) < MINIMUM_DAYS * SLOTS_PER_DAY:
+        return result.assign(
+            note=f"too little history for the adaptive method: {len(past) // SLOTS_PER_DAY} days "
+            f"of errors by {fitted_at:%Y-%m-%d %H:%M}, and it needs {MINIMUM_DAYS}"
+        )
+
+    level = np.array([levels[day] for day in wanted.date])
+    features = slot_features(slots, product, known)
+    if product == "tertiary2":
+        cover = _renewable_cover(slots, features, past, wanted, level)
+    else:
+        model = TailModel(features.loc[past], slots.loc[past, product].to_numpy(), scale_power=1)
+        cover = model.quantile(features.loc[wanted], level)
+    result["cover_mw"] = np.maximum(cover, 0).round(3)
+
+    if known.loc[past, "ahead_mw"].notna().mean() > 0.5:
+        result.loc[slots.loc[wanted, "ahead_mw"].isna(), "note"] = "no ahead forecast for the slot"
+    for day in levels:
+        close = bids_close(day, trades_daily=True)
+        if not slots.loc[close - timedelta(days=STALE_DAYS) : close - SLOT, product].count():
+            result.loc[day.isoformat(), "note"] = (
+                f"too little history for the adaptive method: no errors in the {STALE_DAYS} days "
+                "before bids closed"
+            )
+    result.loc[result["note"] != "", "cover_mw"] = np.nan
+    return result
+
+
+def _renewable_cover(
+    slots: pd.DataFrame,
+    features: pd.DataFrame,
+    past: pd.DatetimeIndex,
+    wanted: pd.DatetimeIndex,
+    level: np.ndarray,
+) -> np.ndarray:
+    """三次②, modelled as √forecast − √actual.
+
+    Output cannot fall far below nothing, so a small forecast can miss only by little. The square root
+    builds that in, and the volume never exceeds the loss of all output.
+    """
+    forecast = slots["ahead_mw"]
+    actual = (forecast - slots["tertiary2"]).loc[past]
+    high = max(forecast.loc[past].quantile(0.99), 0.0)
+    lowest = min(actual.quantile(0.001), -_IDLE_DRAW * high)
+    offset = 0.01 * high - lowest
+
+    def root(output_mw: pd.Series) -> np.ndarray:
+        return np.asarray(np.sqrt(np.maximum(output_mw.to_numpy() + offset, 0)))
+
+    model = TailModel(features.loc[past], root(forecast.loc[past]) - root(actual), scale_power=0.5)
+    low_root = root(forecast.loc[wanted]) - model.quantile(features.loc[wanted], level)
+    low_output = np.maximum(np.maximum(low_root, 0) ** 2 - offset, lowest)
+    return np.asarray(forecast.loc[wanted].to_numpy() - low_output)
