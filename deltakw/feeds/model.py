@@ -35,6 +35,8 @@ class Column:
     minimum: float | None = None
     maximum: float | None = None
     """A value outside minimum..maximum refuses the file. Measurements are screened instead."""
+    synonyms: tuple[tuple[str, str], ...] = ()
+    """Other words for the choices, as (word, choice). Products' Japanese names need none."""
 
     @property
     def arrow_type(self) -> pa.DataType:
@@ -62,3 +64,16 @@ class Feed:
     @property
     def values(self) -> tuple[str, ...]:
         return tuple(column.name for column in self.columns if column.name not in self.key)
+
+    @property
+    def time_column(self) -> str | None:
+        """The key column that makes the feed a time series."""
+        return next((name for name in self.key if name in ("timestamp", "slot_start")), None)
+
+    @property
+    def drops_empty_rows(self) -> bool:
+        """Whether a row with a key and no value says nothing."""
+        return bool(self.values) and not self.whole_rows and self.period is None
+
+    def column(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)

@@ -1,0 +1,282 @@
+"""Whole columns of cells as typed arrays.
+
+Each parser lets Arrow cast a clean column, and otherwise reads each different spelling once.
+"""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import ROUND_HALF_EVEN, Decimal
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from deltakw.errors import RefusedFile, suggest
+from deltakw.feeds import names, spellings, words
+from deltakw.feeds.model import Column
+from deltakw.feeds.spellings import Unreadable
+from deltakw.reference import AREAS
+
+TIME = pa.timestamp("us")
+SPAN = pa.duration("us")
+SENTINELS = (-9999.0, -9999.9, -9999.99, -99999.0, -999999.0, -9999999.0, -99999999.0)
+"""Marks of a failed meter. They keep their value through a change of unit, to be flagged later."""
+
+_CANNOT_CAST = (pa.ArrowInvalid, pa.ArrowNotImplementedError, pa.ArrowTypeError)
+_FEW = 2_000
+_YES = ("true", "1", "yes", "y", "on", "t", "はい", "有", "有り", "あり", "オン")
+_NO = ("false", "0", "no", "n", "off", "f", "いいえ", "無", "無し", "なし", "オフ")
+
+Parser = Callable[[pa.Array], pa.Array]
+
+
+class BadCell(Exception):
+    """The first cell of a column that cannot be read."""
+
+    def __init__(self, index: int, problem: Unreadable) -> None:
+        self.index, self.problem = index, problem
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Rows of a file as columns by position, with the line that each row came from."""
+
+    file: str
+    header: Sequence[str]
+    columns: Mapping[int, pa.Array]
+    lines: np.ndarray
+
+    def read(self, position: int, parse: Parser) -> pa.Array:
+        try:
+            return parse(self.columns[position])
+        except BadCell as bad:
+            raise self.refuse(bad.index, position, bad.problem.cause, bad.problem.remedy) from None
+
+    def refuse(self, row: int, position: int, cause: str, remedy: str | None = None) -> RefusedFile:
+        """A refusal that quotes the cell; `cause` is the rest of the sentence."""
+        cell = words.quoted(self.columns[position].slice(row, 1).cast(pa.string())[0].as_py() or "")
+        column = words.plain(self.header[position])
+        return RefusedFile(self.file, f"{cell} {cause}", int(self.lines[row]), column, remedy)
+
+
+def whole(values: pa.ChunkedArray) -> pa.Array:
+    """The column as one array, copied only if it is in several."""
+    return values.chunk(0) if values.num_chunks == 1 else values.combine_chunks()
+
+
+def first_true(mask: pa.Array) -> int | None:
+    return int(pc.index(mask, True).as_py()) if mask.true_count else None
+
+
+def each(cells: pa.Array, parse: Callable[[str], Any], kind: pa.DataType) -> pa.DictionaryArray:
+    """Parse each different cell once. The result is dictionary-encoded."""
+    if not pa.types.is_dictionary(cells.type):
+        cells = _as_text(cells).dictionary_encode()
+    values = []
+    for code, cell in enumerate(_as_text(cells.dictionary).to_pylist()):
+        try:
+            values.append(None if cell is None else parse(cell))
+        except Unreadable as problem:
+            index = first_true(pc.equal(cells.indices, code))
+            if index is not None:
+                raise BadCell(index, problem) from None
+            values.append(None)
+    dictionary, indices = pa.array(values, kind), cells.indices
+    if dictionary.null_count:
+        indices = pc.if_else(dictionary.is_valid().take(indices), indices, None)
+    return pa.DictionaryArray.from_arrays(indices, dictionary, safe=False)
+
+
+def _decoded(cells: pa.Array, parse: Callable[[str], Any], kind: pa.DataType) -> pa.Array:
+    return each(cells, parse, kind).dictionary_decode()
+
+
+def _as_text(cells: pa.Array) -> pa.Array:
+    return cells if cells.type == pa.string() else cells.cast(pa.string())
+
+
+def _nulled(cells: pa.Array) -> pa.Array:
+    """Text trimmed, with the usual marks for missing as nulls."""
+    trimmed = pc.utf8_trim_whitespace(_as_text(cells))
+    return pc.if_else(pc.is_in(trimmed, pa.array(spellings.MISSING)), None, trimmed)
+
+
+def numbers(cells: pa.Array, percent: Decimal | None = None) -> pa.Array:
+    if pa.types.is_float64(cells.type) or pa.types.is_integer(cells.type):
+        return cells.cast(pa.float64(), safe=False)
+    cells = _as_text(cells)  # a float32 goes by its shortest spelling: 0.1 stays 0.1
+    with suppress(*_CANNOT_CAST):
+        return cells.cast(pa.float64())
+    tidy = _nulled(cells)
+    with suppress(*_CANNOT_CAST):
+        return tidy.cast(pa.float64())
+    grouped = pc.match_substring_regex(tidy, r"^[-▲]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$")
+    tidy = pc.if_else(grouped, pc.replace_substring(tidy, ",", ""), tidy)
+    with suppress(*_CANNOT_CAST):
+        return pc.replace_substring(tidy, "▲", "-").cast(pa.float64())
+
+    def parse(text: str) -> float | None:
+        value = spellings.number(text, percent)
+        return None if value is None else float(value)
+
+    return _decoded(cells, parse, pa.float64())
+
+
+def scaled(values: pa.Array, factor: Fraction) -> pa.Array:
+    """`values` in another unit, without the last-digit noise of binary arithmetic."""
+    if factor == 1:
+        return values
+    given = values.to_numpy(zero_copy_only=False)
+    with np.errstate(all="ignore"):
+        result = given * factor.numerator / factor.denominator
+        result = np.where(np.abs(result) < 1e6, result.round(9), result)
+    if (given <= SENTINELS[0]).any():
+        result = np.where(np.isin(given, SENTINELS), given, result)
+    mask = values.is_null().to_numpy(zero_copy_only=False) if values.null_count else None
+    return pa.array(result, mask=mask)
+
+
+def decimals(cells: pa.Array, kind: pa.DataType, factor: Fraction, percent: Decimal | None) -> Any:
+    if factor == 1:
+        with suppress(*_CANNOT_CAST):
+            tidy = _nulled(cells)
+            if pc.all(pc.match_substring_regex(tidy, r"^-?\d{1,12}(\.\d{1,6})?$")).as_py():
+                return tidy.cast(kind)
+
+    def parse(text: str) -> Decimal | None:
+        value = spellings.number(text, percent)
+        if value is None:
+            return None
+        value = value * factor.numerator / factor.denominator
+        if not value.is_finite() or abs(value) >= 10 ** (kind.precision - kind.scale) - 1:
+            raise Unreadable("is not a finite number of at most 12 digits before the point")
+        return value.quantize(Decimal(10) ** -kind.scale, ROUND_HALF_EVEN)
+
+    return _decoded(cells, parse, kind)
+
+
+def _integer(text: str) -> int | None:
+    value = spellings.number(re.sub(r"^fy ?|年度?$|コマ$", "", words.plain(text).casefold()))
+    if value is None:
+        return None
+    if not value.is_finite() or abs(value) >= 10**18 or value != int(value):
+        raise Unreadable("is not a whole number")
+    return int(value)
+
+
+def integers(cells: pa.Array) -> pa.Array:
+    return _decoded(cells, _integer, pa.int64())
+
+
+def days(cells: pa.Array, parse: Callable[[str], Any] = spellings.day) -> pa.Array:
+    if pa.types.is_timestamp(cells.type):
+        cells = times(cells)
+    return _decoded(cells, parse, pa.date32())
+
+
+def clocks(cells: pa.Array) -> pa.Array:
+    """Times of day, as the time since midnight."""
+    if pa.types.is_duration(cells.type):
+        return cells.cast(SPAN, safe=False)
+    cells = _as_text(cells)
+    if len(cells) > _FEW:
+        colon = pc.find_substring(cells, ":")
+        with suppress(*_CANNOT_CAST):
+            if pc.min(colon).as_py() in (1, 2):
+                epoch = pc.if_else(pc.equal(colon, 1), "1970-01-01 0", "1970-01-01 ")
+                stamps = pc.binary_join_element_wise(epoch, cells, "").cast(TIME)
+                return stamps.view(SPAN)
+    return _decoded(cells, spellings.clock, SPAN)
+
+
+def times(cells: pa.Array) -> pa.Array:
+    """Dates with times, in Japan time."""
+    if pa.types.is_timestamp(cells.type):
+        local = cells.cast(pa.timestamp("us", cells.type.tz), safe=False).view(TIME)
+        return pc.add(local, pa.scalar(9 * 3600 * 10**6, SPAN)) if cells.type.tz else local
+    cells = _as_text(cells)
+    if len(cells) > _FEW:
+        for kind in (TIME, pa.timestamp("us", "UTC")):
+            with suppress(*_CANNOT_CAST):
+                cells.slice(0, 16).cast(kind)  # a cast fails slowly, so try a little first
+                return times(cells.cast(kind))
+        with suppress(BadCell):
+            halves = pc.split_pattern(_nulled(cells), " ", max_splits=1)
+            if pc.min(pc.list_value_length(halves)).as_py() == 2:
+                dates, spans = days(pc.list_element(halves, 0)), clocks(pc.list_element(halves, 1))
+                if dates.null_count == spans.null_count == halves.null_count:
+                    return pc.add(dates.cast(TIME), spans)
+    return _decoded(cells, spellings.moment, TIME)
+
+
+def _area(text: str) -> str | None:
+    if spellings.bare(text) is None:
+        return None
+    area = names.area_named(text)
+    if area is None:
+        raise Unreadable("is an unknown area", suggest(words.key(text)[:40], AREAS))
+    return area
+
+
+def _text(text: str) -> str | None:
+    name = words.same_width(text)
+    return None if name in spellings.MISSING and name != "NA" else name
+
+
+def _boolean(text: str) -> bool | None:
+    word = spellings.bare(text)
+    if word is None:
+        return None
+    word = {"1.0": "1", "0.0": "0", "○": "1", "〇": "1", "×": "0"}.get(word, word)
+    if word not in _YES + _NO:
+        raise Unreadable("is neither yes nor no", "Write true or false, or on or off.")
+    return word in _YES
+
+
+def _choice(column: Column, text: str) -> str | None:
+    known = {words.key(word): choice for word, choice in column.synonyms}
+    known |= {words.key(choice): choice for choice in column.choices}
+    choice = known.get(words.key(text)) or names.product_named(text)
+    if choice in column.choices:
+        return choice
+    if spellings.bare(text) is None:
+        return None
+    raise Unreadable(f"is not a known {column.name}", suggest(text[:40], column.choices))
+
+
+def areas(cells: pa.Array) -> pa.Array:
+    return each(cells, _area, pa.string())
+
+
+def texts(cells: pa.Array) -> pa.Array:
+    return each(cells, _text, pa.string())
+
+
+def repeated(text: str, count: int) -> pa.Array:
+    """A column that holds one name throughout."""
+    return pa.DictionaryArray.from_arrays(np.zeros(count, np.int8), pa.array([text]), safe=False)
+
+
+def parser(column: Column, factor: Fraction = Fraction(1)) -> Parser:
+    """The parser for a feed's column. Names come back dictionary-encoded."""
+    share = Decimal("0.01") if column.maximum == 1 else None
+    percent = Decimal(1) if column.name.endswith("_pct") else share
+    parsers: dict[str, Parser] = {
+        "area": areas,
+        "text": texts,
+        "choice": lambda cells: each(cells, partial(_choice, column), pa.string()),
+        "boolean": lambda cells: _decoded(cells, _boolean, pa.bool_()),
+        "integer": integers,
+        "number": lambda cells: scaled(numbers(cells, percent), factor),
+        "decimal": lambda cells: decimals(cells, column.arrow_type, factor, percent),
+        "date": partial(days, parse=spellings.month) if "month" in column.name else days,
+        "time": times,
+    }
+    if column.kind == "integer" and factor != 1:
+        return lambda cells: integers(scaled(numbers(cells), factor))
+    return parsers[column.kind]

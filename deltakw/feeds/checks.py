@@ -1,0 +1,141 @@
+"""What refuses a file once its cells are read: empty keys, values out of range, a wrong unit."""
+
+from collections import Counter
+from datetime import datetime
+from functools import reduce
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from deltakw.errors import RefusedFile
+from deltakw.feeds import cells, headers
+from deltakw.feeds.model import Column, Feed
+from deltakw.feeds.source import LINE
+from deltakw.periods import SLOT_MINUTES
+from deltakw.reference import AREAS
+
+_YEARS = (1990, 2100)
+_EPOCH = datetime(1970, 1, 1)
+_TIMES_CAPACITY = {"telemetry": 5, "slots": 5, "system_capacity": 50}
+_ENOUGH_VALUES = 12
+_NINES = [10.0**digits - 1 for digits in range(4, 11)]
+_STATE_UNIT = "If the values are in another unit, say so in the header, as in {}_kw."
+
+
+def checked(name: str, feed: Feed, table: pa.Table) -> pa.Table:
+    """The rows that hold something, with every key column; refuses a row that breaks a rule."""
+    for key in feed.key:
+        if key not in table.column_names:
+            table = table.append_column(key, pa.nulls(len(table), feed.column(key).arrow_type))
+    columns = {label: cells.whole(table[label]) for label in table.column_names}
+
+    def refuse_first(wrong: pa.Array, column: str, cause: str, remedy: str | None = None) -> None:
+        row = cells.first_true(wrong)
+        if row is not None:
+            value = columns[column].slice(row, 1).cast(pa.string())[0].as_py() or ""
+            text = cause.format(value.removesuffix(".000000"))
+            raise RefusedFile(name, text, columns[LINE][row].as_py(), column, remedy)
+
+    for column in feed.columns:
+        values = columns.get(column.name)
+        if values is None:
+            continue
+        if column.required and values.null_count:
+            refuse_first(values.is_null(), column.name, "the cell is empty, and needs a value")
+        for wrong, cause, remedy in _broken_rules(feed, column, values):
+            refuse_first(wrong, column.name, cause, remedy)
+    if feed.period and all(label in columns for label in feed.period):
+        start, end = feed.period
+        refuse_first(pc.less(columns[end], columns[start]), end, f"{{}} is before {start}")
+        if feed.column(end).kind == "time" and feed.column(end).required:
+            cause = f"{{}} equals {start}, so the period is empty"
+            remedy = "The end is not included: for a whole day, end at 0:00 of the next."
+            refuse_first(pc.equal(columns[end], columns[start]), end, cause, remedy)
+    given = [columns[label] for label in feed.values if label in columns]
+    if feed.drops_empty_rows and given and all(values.null_count for values in given):
+        return table.filter(reduce(pc.or_, (values.is_valid() for values in given)))
+    return table
+
+
+def _broken_rules(
+    feed: Feed, column: Column, values: pa.Array
+) -> list[tuple[pa.Array, str, str | None]]:
+    """Masks of the rows that may break one of the column's rules, each with cause and remedy."""
+    rules: list[tuple[pa.Array, str, str | None]] = []
+    if column.kind in ("time", "date") and len(values) > values.null_count:
+        low, high = (_YEARS[0], _YEARS[1]) if column.name == feed.time_column else (1800, 9999)
+        step = 10**6 if column.kind == "time" else 1 / 86_400
+        ticks = values.view(pa.int64() if column.kind == "time" else pa.int32())
+        first = int((datetime(low, 1, 1) - _EPOCH).total_seconds() * step)
+        last = int((datetime(high, 12, 31, 23, 59, 59) - _EPOCH).total_seconds() * step)
+        edges = pc.min_max(ticks).as_py()
+        if edges["min"] < first or edges["max"] > last:
+            outside = pc.or_(pc.less(ticks, first), pc.greater(ticks, last))
+            rules.append((outside, f"{{}} is not between the years {low} and {high}", None))
+    if column.name == "slot_start":
+        off = values.view(pa.int64()).fill_null(0).to_numpy() % (SLOT_MINUTES * 60 * 10**6) != 0
+        remedy = "Slots start on the hour and half hour; finer data belongs in another feed."
+        rules.append((pa.array(off), "{} is not the start of a 30-minute slot", remedy))
+    bounded = column.minimum is not None or column.maximum is not None
+    if bounded or (column.kind == "number" and not feed.time_column):
+        numbers = values.cast(pa.float64(), safe=False)
+        rules.append((pc.invert(pc.is_finite(numbers)), "{} is not a finite number", None))
+        if column.minimum is not None:
+            cause = f"{{}} is below the least allowed, {column.minimum:,g}"
+            rules.append((pc.less(numbers, column.minimum), cause, None))
+        if column.maximum is not None:
+            cause = f"{{}} is above the most allowed, {column.maximum:,.10g}"
+            hint = _unit_hint(column.name) if column.name.endswith("_mw") else None
+            rules.append((pc.greater(numbers, column.maximum), cause, hint))
+    return rules
+
+
+def _unit_hint(column: str) -> str:
+    return _STATE_UNIT.format(column.removesuffix("_mw"))
+
+
+class UnitCheck:
+    """Refuses a file in which most of an area's values in one column are far too large for it.
+
+    The yardstick is the built-in capacity, so what was loaded before cannot change the verdict.
+    Zeros say nothing of a unit, and neither do 99999 and the like.
+    """
+
+    def __init__(self, name: str, feed: Feed) -> None:
+        self._name, self._times = name, _TIMES_CAPACITY.get(feed.name)
+        self._one_area = feed.name == "telemetry"
+        self._columns = [c.name for c in feed.columns if self._times and headers.unit_of(c)]
+        self._rows: Counter[tuple[str, str]] = Counter()
+        self._positive: Counter[tuple[str, str]] = Counter()
+        self._above: Counter[tuple[str, str]] = Counter()
+
+    def add(self, chunk: pa.Table) -> None:
+        if self._times is None:
+            return
+        areas = [chunk["area"][0].as_py()] if self._one_area else chunk["area"].unique().to_pylist()
+        for area in areas:
+            rows = chunk if len(areas) == 1 else chunk.filter(pc.equal(chunk["area"], area))
+            limit = self._times * AREAS[area].reference_capacity_mw
+            for column in set(self._columns) & set(chunk.column_names):
+                for part in rows[column].chunks:
+                    values = part.to_numpy(zero_copy_only=False)
+                    above = values[values > limit]
+                    self._rows[area, column] += len(part) - part.null_count
+                    self._positive[area, column] += int(np.count_nonzero(values > 0))
+                    if len(above):
+                        real = np.isfinite(above) & ~np.isin(above, _NINES)
+                        self._above[area, column] += int(np.count_nonzero(real))
+
+    def finish(self) -> None:
+        for (area, column), above in sorted(self._above.items()):
+            most = 2 * above > self._positive[area, column]
+            if most and (above >= _ENOUGH_VALUES or 2 * above > self._rows[area, column]):
+                raise RefusedFile(
+                    self._name,
+                    f"the file is off by a unit (kW as MW?) or is another area's: {above:,} of "
+                    f"{self._rows[area, column]:,} values are over {self._times} times {area}'s "
+                    f"system capacity of {AREAS[area].reference_capacity_mw:,.0f} MW",
+                    column=column,
+                    remedy=_unit_hint(column),
+                )

@@ -1,0 +1,219 @@
+"""The data files within a file on disk. An archive's names never decide where anything goes."""
+
+import errno
+import gzip
+import os
+import struct
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import mkstemp
+from typing import IO
+
+from deltakw.errors import RefusedFile
+from deltakw.feeds import limits
+from deltakw.feeds.source import Member
+
+_JUNK = {".ds_store", "thumbs.db", "desktop.ini", "__macosx"}
+_NOT_READ = {
+    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook",
+    b"%PDF": "a PDF",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"Rar!": "a RAR archive",
+    b"\xfd7zXZ": "an xz archive",
+    b"\x28\xb5\x2f\xfd": "a zstd archive",
+    b"BZh91AY": "a bzip2 archive",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+}
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    struct.error,
+    EOFError,
+    ValueError,
+    NotImplementedError,
+    OverflowError,
+    OSError,
+)
+_DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EMFILE, errno.ENOENT)
+
+Found = Iterator[Member | RefusedFile]
+
+
+def is_junk(name: str) -> bool:
+    """Whether a path is something an operating system or an office program left behind."""
+    parts = name.replace("\\", "/").casefold().split("/")
+    return not _JUNK.isdisjoint(parts) or parts[-1].startswith(("~$", "._", ".~lock."))
+
+
+def members(path: Path, name: str, scratch: Path) -> Found:
+    """The data files in `path`, which the user knows as `name`, in a fixed order.
+
+    A member or archive that cannot be opened comes as a `RefusedFile`, so the others still load.
+    """
+    if is_junk(name):
+        return
+    try:
+        if not path.is_file():
+            yield RefusedFile(name, "not an ordinary file" if path.exists() else "no such file")
+            return
+        size = path.stat().st_size
+        path.open("rb").close()
+    except OSError as error:
+        yield RefusedFile(name, f"the file cannot be read: {error.strerror}")
+        return
+    if size > limits.FILE_BYTES:
+        yield _too_large(name)
+        return
+    room = min(max(size * limits.ARCHIVE_RATIO, limits.ARCHIVE_FREE_BYTES), limits.ARCHIVE_BYTES)
+    yield from _Unpacker(scratch, room, limits.ARCHIVE_MEMBERS).unpack(Member(name, path), 0)
+
+
+@dataclass
+class _Unpacker:
+    """Unpacks one file on disk, with one allowance for all the archives nested in it."""
+
+    scratch: Path
+    bytes_left: int
+    members_left: int
+
+    def unpack(self, member: Member, depth: int) -> Found:
+        with member.path.open("rb") as file:
+            start = file.read(8)
+        try:
+            if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+                yield from self._zip(member, depth)
+            elif start.startswith(b"\x1f\x8b"):
+                _check_depth(member, depth)
+                with gzip.open(member.path) as stream:
+                    path = self._copy(member.name, stream)
+                yield from self.unpack(replace(member, path=path), depth + 1)
+            elif kind := next((k for mark, k in _NOT_READ.items() if start.startswith(mark)), None):
+                remedy = "Give CSV, TSV, Parquet or xlsx, plain or in a zip or gzip."
+                yield RefusedFile(member.name, f"this is {kind}, which is not read", remedy=remedy)
+            else:
+                yield member
+        except RefusedFile as refusal:
+            yield refusal
+        except _DAMAGE as error:
+            yield _damaged(member.name, error)
+
+    def _zip(self, member: Member, depth: int) -> Found:
+        _check_directory(member)
+        with zipfile.ZipFile(member.path) as archive:
+            if "xl/workbook.xml" in archive.namelist():
+                from deltakw.feeds import workbook  # openpyxl is slow to import
+
+                self._spend(member.name, sum(entry.file_size for entry in archive.infolist()))
+                yield from workbook.sheets(member, archive, self.scratch)
+                return
+            _check_depth(member, depth)
+            entries = [(_name_of(entry), entry) for entry in archive.infolist()]
+            entries = [(n, e) for n, e in entries if not n.endswith("/") and not is_junk(n)]
+            self.members_left -= len(entries)
+            if self.members_left < 0:
+                raise _too_many(member.name)
+            if not entries:
+                raise RefusedFile(member.name, "the zip holds no data file")
+            if sum(entry.file_size for _, entry in entries) > self.bytes_left:
+                raise _expands(member.name)
+            for inner, entry in sorted(entries, key=lambda pair: pair[0]):
+                name = f"{member.name}/{inner}"
+                try:
+                    path = self._extract(name, archive, entry)
+                except RefusedFile as refusal:
+                    yield refusal
+                except _DAMAGE as error:
+                    yield _damaged(name, error)
+                else:
+                    part = f"{member.part}/{inner}" if member.part else inner
+                    yield from self.unpack(Member(name, path, part), depth + 1)
+
+    def _extract(self, name: str, archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Path:
+        if entry.flag_bits & 1:
+            raise RefusedFile(name, "the zip is protected by a password", remedy="Unpack it first.")
+        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            cause = "the zip uses another compression than Deflate"
+            raise RefusedFile(name, cause, remedy="Unpack it first.")
+        if entry.file_size > limits.FILE_BYTES:
+            raise _too_large(name)
+        with archive.open(entry) as stream:
+            return self._copy(name, stream)
+
+    def _copy(self, name: str, stream: IO[bytes] | gzip.GzipFile) -> Path:
+        handle, path = mkstemp(dir=self.scratch, prefix="member-")
+        try:
+            with os.fdopen(handle, "wb") as target:
+                while data := stream.read(limits.MIB):
+                    self._spend(name, len(data))
+                    if target.tell() + len(data) > limits.FILE_BYTES:
+                        raise _too_large(name)
+                    target.write(data)
+        except BaseException:
+            os.unlink(path)
+            raise
+        return Path(path)
+
+    def _spend(self, name: str, size: int) -> None:
+        self.bytes_left -= size
+        if self.bytes_left < 0:
+            raise _expands(name)
+
+
+def _name_of(entry: zipfile.ZipInfo) -> str:
+    """A member's name. Japanese Windows writes CP932, and macOS UTF-8, without saying so."""
+    name = entry.orig_filename
+    if not entry.flag_bits & 0x800:
+        for encoding in ("utf-8", "cp932"):
+            with suppress(UnicodeError):
+                name = entry.orig_filename.encode("cp437").decode(encoding)
+                break
+    return "".join("?" if c < " " else c for c in name.replace("\\", "/")).lstrip("/")
+
+
+def _check_directory(member: Member) -> None:
+    """Refuse a zip whose list of members alone would fill the memory."""
+    with member.path.open("rb") as file:
+        file.seek(max(member.path.stat().st_size - 66 * limits.KIB, 0))
+        end = file.read()
+    place = end.rfind(b"PK\x05\x06")
+    if place >= 0:
+        is_zip64 = place >= 76 and end.startswith(b"PK\x06\x06", place - 76)
+        layout, start = ("<40xQ", place - 76) if is_zip64 else ("<12xI", place)
+        if struct.unpack_from(layout, end, start)[0] > limits.ARCHIVE_DIRECTORY_BYTES:
+            raise _too_many(member.name)
+
+
+def _check_depth(member: Member, depth: int) -> None:
+    if depth >= limits.ARCHIVE_DEPTH:
+        cause = f"archives are nested deeper than the limit of {limits.ARCHIVE_DEPTH}"
+        raise RefusedFile(member.name, cause, remedy="Unpack the outer ones first.")
+
+
+def _too_large(name: str) -> RefusedFile:
+    cause = f"the file is larger than the limit of {limits.in_words(limits.FILE_BYTES)}"
+    return RefusedFile(name, cause, remedy="Split it, by year for instance.")
+
+
+def _too_many(name: str) -> RefusedFile:
+    return RefusedFile(name, f"more members than the limit of {limits.ARCHIVE_MEMBERS:,}")
+
+
+def _expands(name: str) -> RefusedFile:
+    cause = (
+        f"the archive expands past the limit: {limits.ARCHIVE_RATIO} times its size, "
+        f"or {limits.in_words(limits.ARCHIVE_BYTES)}"
+    )
+    return RefusedFile(name, cause, remedy="If it is real data, unpack it first.")
+
+
+def _damaged(name: str, error: Exception) -> RefusedFile:
+    """The refusal of a broken archive. A fault of our own disk is not the file's."""
+    if isinstance(error, OSError) and error.errno in _DISK_FAULTS:
+        raise error
+    cause = f"the archive is damaged or truncated ({str(error)[:100]!r})"
+    return RefusedFile(name, cause, remedy="Copy or download it again.")

@@ -1,0 +1,158 @@
+"""Which feed a header row belongs to, and which of its cells gives which column."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cache
+
+from deltakw.feeds import words
+from deltakw.feeds.catalog import FEEDS
+from deltakw.feeds.model import Column, Feed
+
+DATE = ("date", "day", "日付", "年月日", "対象日", "対象年月日", "受渡日")
+CLOCK = ("time", "時刻", "時間")
+SLOT = ("slot", "コマ", "時間コマ", "コマ番号", "時刻コード", "スロット", "period")
+_MOMENT = ("timestamp", "datetime", "日時", "年月日時", "タイムスタンプ", "timestamp_jst")
+
+_COMMON_ALIASES = {
+    "area": ("エリア", "エリア名", "エリアコード", "エリア番号", "地域", "供給区域", "area_name"),
+    "timestamp": (*_MOMENT, "計測日時", "計測時刻", "測定日時"),
+    "slot_start": (*_MOMENT, "コマ開始", "コマ開始時刻", "コマ開始日時", "開始日時", "開始時刻"),
+    "start": ("開始", "開始日時", "開始時刻", "開始日", "from", "start_time"),
+    "end": ("終了", "終了日時", "終了時刻", "終了日", "to", "end_time"),
+    "product": ("商品", "商品区分"),
+    "resource": ("リソース", "リソース名"),
+    "block": ("ブロック",),
+}
+_PARTS = {"date": DATE, "clock": CLOCK, "slot": SLOT}
+
+
+@dataclass(frozen=True)
+class Match:
+    """How a header fits a feed."""
+
+    feed: Feed
+    positions: dict[str, int]
+    """Where each of the feed's columns is."""
+    parts: dict[str, int]
+    """Where `date`, and `clock` or `slot`, are when they stand in for the feed's time column."""
+    twice: tuple[int, int] | None
+    """Two cells that name one column."""
+
+    @property
+    def used(self) -> list[int]:
+        return sorted([*self.positions.values(), *self.parts.values()])
+
+    @property
+    def lacking(self) -> list[str]:
+        """What the header must have and does not. The area can come from elsewhere."""
+        feed, found = self.feed, {*self.positions, "area"}
+        if self.parts:
+            found.add(str(feed.time_column))
+        lacking = [c.name for c in feed.columns if c.required and c.name not in found]
+        if not lacking and feed.drops_empty_rows and not set(self.positions) & set(feed.values):
+            return [" or ".join(feed.values)]
+        return lacking
+
+
+def match(feed: Feed, header: Sequence[str]) -> Match:
+    known = _spellings(feed)
+    positions: dict[str, int] = {}
+    parts: dict[str, int] = {}
+    twice = None
+    for position, cell in enumerate(header):
+        heading = words.heading(cell)
+        name = known.get(words.key(cell)) or known.get(heading.key)
+        part = next((part for part, keys in _PARTS.items() if heading.key in keys), None)
+        found, label = (positions, name) if name else (parts, part)
+        if label in found:
+            twice = twice or (found[label], position)
+        elif label:
+            found[label] = position
+    return Match(feed, positions, _time_parts(feed, header, positions, parts), twice)
+
+
+def _time_parts(
+    feed: Feed, header: Sequence[str], positions: dict[str, int], parts: dict[str, int]
+) -> dict[str, int]:
+    """The parts that make up the time column. A lone `time` or `date` is that column itself."""
+    name = feed.time_column
+    if name is None:
+        return {}
+    if name in positions:
+        is_clock = words.heading(header[positions[name]]).key.endswith("時刻")
+        if "date" in parts and is_clock:
+            return {"date": parts["date"], "clock": positions.pop(name)}
+        return {}
+    for partner in ("slot", "clock") if name == "slot_start" else ("clock",):
+        if "date" in parts and partner in parts:
+            return {"date": parts["date"], partner: parts[partner]}
+    lone = parts.get("clock", None if "slot" in parts else parts.get("date"))
+    if lone is not None:
+        positions[name] = lone
+    return {}
+
+
+def best(feeds: Iterable[Feed], header: Sequence[str]) -> list[Match]:
+    """The feeds that account for most of the header; several only if nothing tells them apart."""
+    keys = {words.key(cell) for cell in header}
+
+    def rank(found: Match) -> tuple[int, bool, int]:
+        exact = sum(words.key(name) in keys for name in found.positions)
+        return len(found.used), not found.lacking, exact
+
+    matches = [match(feed, header) for feed in feeds]
+    top = max(map(rank, matches))
+    return [found for found in matches if rank(found) == top]
+
+
+def misspelt(found: Match, cell: str) -> Column | None:
+    """The absent column that an unknown header was probably meant to be."""
+    absent = {
+        spelling: found.feed.column(name)
+        for spelling, name in _spellings(found.feed).items()
+        if name not in found.positions and name != found.feed.time_column
+    }
+    heading = words.heading(cell)
+    for spelling in (words.key(cell), heading.key, heading.stem):
+        if near := get_close_matches(spelling[:80], absent, n=1, cutoff=0.85):
+            return absent[near[0]]
+    within = (column for name, column in absent.items() if name in heading.key and unit_of(column))
+    return next(within, None) if heading.unit else None
+
+
+def unit_of(column: Column) -> words.Unit | None:
+    """The unit of power or energy that a column is kept in."""
+    return words.heading(column.name).unit
+
+
+@cache
+def _spellings(feed: Feed) -> dict[str, str]:
+    known: dict[str, str] = {}
+    for column in feed.columns:
+        for alias in (*_COMMON_ALIASES.get(column.name, ()), *column.aliases):
+            known[words.key(alias)] = column.name
+            for suffix in _suffixes(column):
+                known[words.key(alias + suffix)] = column.name
+    for column in feed.columns:
+        known[words.heading(column.name).key] = known[words.key(column.name)] = column.name
+    return known
+
+
+def _suffixes(column: Column) -> tuple[str, ...]:
+    """The units that may follow an alias when they are the column's own, and need no change."""
+    if column.name.endswith("_yen_per_kw"):
+        return ("円/kW", "円/kW・30分", "円/ΔkW", "円/ΔkW・30分", "yen/kW")
+    if column.name.endswith("_yen_per_kwh"):
+        return ("円/kWh", "yen/kWh")
+    return {"yen": ("円",), "s": ("秒", "s"), "hz": ("Hz",)}.get(column.name.split("_")[-1], ())
+
+
+def is_known(cell: str) -> bool:
+    """Whether any feed has a column of this name."""
+    return not _all_spellings().isdisjoint((words.key(cell), words.heading(cell).key))
+
+
+@cache
+def _all_spellings() -> frozenset[str]:
+    return frozenset(DATE + CLOCK + SLOT).union(*map(_spellings, FEEDS.values()))

@@ -1,0 +1,131 @@
+"""What several layouts do alike: units, dates with times or slots, update stamps."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from deltakw.errors import RefusedFile
+from deltakw.feeds import cells, spellings, words
+from deltakw.feeds.cells import Cells
+from deltakw.feeds.rows import Row
+from deltakw.feeds.source import Source
+from deltakw.periods import SLOT_MINUTES, SLOTS_PER_DAY
+
+SLOT_MICROSECONDS = SLOT_MINUTES * 60 * 10**6
+_UPDATE = re.compile(r"(.*\d.*?)[ ,]*update", re.IGNORECASE)
+
+
+def keys(row: Row) -> list[str]:
+    return [words.heading(cell).key for cell in row.cells]
+
+
+def find_row(head: Sequence[Row], test: Callable[[list[str]], object]) -> int | None:
+    """The first row whose keys pass the test. Rows that start with a digit are data."""
+    worded = (n for n, row in enumerate(head) if not row.cells[0][:1].isdigit())
+    return next((n for n in worded if test(keys(head[n]))), None)
+
+
+def locate(
+    file: str, header: Row, patterns: Mapping[str, str], optional: Sequence[str] = ()
+) -> dict[str, int]:
+    """The one position whose key fits each pattern. A pattern's name is what a message calls it."""
+    found, names = {}, keys(header)
+    for name, pattern in patterns.items():
+        places = [n for n, key in enumerate(names) if re.fullmatch(pattern, key)]
+        if len(places) > 1:
+            both = " and ".join(words.quoted(header.cells[n]) for n in places[:2])
+            raise RefusedFile(file, f"{both} could each be {name}", header.line)
+        if places:
+            found[name] = places[0]
+        elif name not in optional:
+            shown = ", ".join(words.quoted(cell) for cell in header.cells[:24] if cell)
+            raise RefusedFile(file, f"no column {name} among {shown}", header.line)
+    return found
+
+
+def note_ignored(source: Source, headers: Sequence[str]) -> None:
+    if headers:
+        shown = ", ".join(
+            words.quoted(cell) if cell else "one with no name" for cell in headers[:12]
+        )
+        more = f" and {len(headers) - 12} more" if len(headers) > 12 else ""
+        source.note(f"columns ignored: {shown}{more}")
+
+
+def is_unit_row(row: Row) -> bool:
+    """Whether a row below the header holds units, and no data."""
+    others = [cell for cell in row.cells if not words.unit(cell)]
+    return len(others) < len(row.cells) and not any(re.search(r"\d", cell) for cell in others)
+
+
+def units(header: Row, unit_row: Row | None, titles: Sequence[Row]) -> list[words.Unit | None]:
+    """Each column's unit: from its header, else the row of units, else a title above."""
+    stated = {words.unit_in_title(cell) for row in titles for cell in row.cells if cell} - {None}
+    overall = stated.pop() if len(stated) == 1 else None
+    below = dict(enumerate(unit_row.cells)) if unit_row else {}
+    return [
+        words.heading(cell).unit or words.unit(below.get(n, "")) or overall
+        for n, cell in enumerate(header.cells)
+    ]
+
+
+def power(piece: Cells, position: int, unit: words.Unit) -> pa.Array:
+    """A column of numbers in MW."""
+    return cells.scaled(piece.read(position, cells.numbers), unit.factor_to(words.MW))
+
+
+def moments(piece: Cells, date: int, clock: int) -> pa.Array:
+    """A date column and a time column as one."""
+    return pc.add(piece.read(date, cells.days).cast(cells.TIME), piece.read(clock, cells.clocks))
+
+
+def slot_starts(piece: Cells, date: int, slot: int) -> pa.Array:
+    """A date column and a column of slots (コマ) 1 to 48 as the slots' starts."""
+    numbers = piece.read(slot, cells.integers)
+    wrong = cells.first_true(pc.or_(pc.less(numbers, 1), pc.greater(numbers, SLOTS_PER_DAY)))
+    if wrong is not None:
+        raise piece.refuse(wrong, slot, f"is not a slot from 1 to {SLOTS_PER_DAY}")
+    offsets = pc.multiply(pc.subtract(numbers, 1), SLOT_MICROSECONDS).cast(cells.SPAN)
+    return pc.add(piece.read(date, cells.days).cast(cells.TIME), offsets)
+
+
+def blank_the_future(times: pa.Array, demand: pa.Array, *others: pa.Array) -> list[pa.Array]:
+    """The columns, with the zeros after the last demand made missing: those hours are to come."""
+    columns = [demand, *others]
+    load = demand.to_numpy(zero_copy_only=False)
+    if not (load == 0).any():
+        return columns
+    when = times.to_numpy(zero_copy_only=False)
+    metered = when[(load != 0) & ~np.isnan(load)]
+    future = pa.array(when > metered.max() if len(metered) else np.ones(len(when), bool))
+    return [pc.if_else(pc.and_(future, pc.equal(v, 0)), None, v) for v in columns]
+
+
+def update_stamp(source: Source, found: Sequence[Row]) -> datetime | None:
+    """The latest stamp of the form `2024/4/1 13:35 UPDATE`, or under ファイル更新日 and 時間."""
+    stamps = []
+    for index, row in enumerate(found):
+        text = None
+        if match := _UPDATE.fullmatch(words.plain(" ".join(row.cells))[:80]):
+            text = match[1]
+        elif "ファイル更新日" in (names := keys(row)) and index + 1 < len(found):
+            row = found[index + 1]
+            below = dict(zip(names, row.cells, strict=False))
+            clock = below.get("ファイル更新時間") or below.get("ファイル更新時刻", "")
+            stamps.append(_stamp(source, row, below.get("ファイル更新日", ""), clock))
+        if text:
+            stamps.append(_stamp(source, row, text, "0:00"))
+    return max(filter(None, stamps), default=None)
+
+
+def _stamp(source: Source, row: Row, day: str, clock: str) -> datetime | None:
+    try:
+        start, since = spellings.moment(day), spellings.clock(clock)
+        return None if start is None or since is None else start + since
+    except (spellings.Unreadable, OverflowError):
+        cause = f"the update stamp {words.quoted(','.join(row.cells))} is not a date and time"
+        raise RefusedFile(source.name, cause, row.line) from None

@@ -1,0 +1,158 @@
+"""でんき予報: a day's tables in one file, of which the 5-minute one is telemetry, in 万kW."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import pyarrow as pa
+
+from deltakw.errors import RefusedFile
+from deltakw.feeds import cells, headers, rows, spellings, words
+from deltakw.feeds.catalog.grid import TELEMETRY
+from deltakw.feeds.layouts import common
+from deltakw.feeds.rows import Row
+from deltakw.feeds.source import LINE, Reading, Source
+
+_STEP = r"(5分(間隔|間|ごと|毎)?値?)?"
+_DATE, _TIME, _DEMAND, _SOLAR, _WIND = "DATE", "TIME", "当日実績", "太陽光発電実績", "風力発電実績"
+_COLUMNS = {
+    _DATE: "|".join(headers.DATE),
+    _TIME: "|".join(headers.CLOCK),
+    _DEMAND: rf"((当日|エリア)?(需要|使用電力|電力使用量)?実績値?|エリア需要){_STEP}",
+    _SOLAR: rf"太陽光(発電)?(実績|量|出力)?値?{_STEP}",
+    _WIND: rf"風力(発電)?(実績|量|出力)?値?{_STEP}",
+}
+_FEED_COLUMNS = {_DEMAND: "demand_mw", _SOLAR: "solar_mw", _WIND: "wind_mw"}
+_SIGNATURE = re.compile(r"(翌日の?)?(ピーク時供給力|予想最大電力)|当日実績|.*実績5分間")
+_SUMMARY = re.compile("ピーク時|最大|供給力|翌日|使用率|予備率|update")
+_HOURLY_ONLY = {"実績", "予測値", "予想値"}
+_CORRECTION = "修正後"
+
+Table = tuple[Row, list[Row]]
+
+
+def _is_header(keys: list[str]) -> bool:
+    return not set(keys).isdisjoint(headers.DATE) and not set(keys).isdisjoint(headers.CLOCK)
+
+
+def _is_signature(keys: list[str]) -> bool:
+    hourly = _is_header(keys) and not _HOURLY_ONLY.isdisjoint(keys)
+    return hourly or any(map(_SIGNATURE.match, keys))
+
+
+def read(source: Source, head: Sequence[Row], delimiter: str) -> Reading | None:
+    if common.find_row(head, _is_signature) is None:
+        return None
+    found = rows.whole(source.member, delimiter)
+    series, others = _separate(found)
+    if not series and all(len(row.cells) < 2 for row in found):
+        return None
+    area = source.area()
+    stamp = common.update_stamp(source, [r for r in others if "UPDATE" in _capitals(r)])
+
+    def tables() -> Iterator[pa.Table]:
+        fine = [table for table in series if _is_fine(table)]
+        if not fine:
+            _check_next_day(source, series, found)
+            source.note("no 5-minute table, as in a next-day file: nothing to load")
+        elif len({tuple(filter(None, common.keys(header))) for header, _ in fine}) > 1:
+            cause = "the 5-minute tables in this file have different columns"
+            raise RefusedFile(source.name, cause, fine[-1][0].line, remedy="Give them one by one.")
+        for table in fine:
+            yield _telemetry(source, area, table)
+
+    return Reading(TELEMETRY, "denki_yoho", tables, area, stamp)
+
+
+def _capitals(row: Row) -> str:
+    return words.plain("".join(row.cells)).upper()
+
+
+def _separate(found: Sequence[Row]) -> tuple[list[Table], list[Row]]:
+    """The tables with a date and a time, and the other rows. Blank lines mean nothing."""
+    tables: list[Table] = []
+    others: list[Row] = []
+    body = others
+    for row in found:
+        first = row.cells[0]
+        if not first[:1].isdigit() or len(first) > 10 or len(row.cells) < 3 or not row.cells[1]:
+            keys = common.keys(row)
+            if _is_header(keys):
+                tables.append((row, body := []))
+                continue
+            if _SUMMARY.search(next(filter(None, keys), "")):
+                body = others
+        body.append(row)
+    return tables, others
+
+
+def _is_fine(table: Table) -> bool:
+    """Whether this is the 5-minute table. Some years say so only in the times themselves."""
+    header, body = table
+    keys = common.keys(header)
+    if any("5分" in key for key in keys):
+        return True
+    place = next(n for n, key in enumerate(keys) if key in headers.CLOCK)
+    try:
+        times = [spellings.clock(row.cells[place]) for row in body[:12]]
+    except (spellings.Unreadable, IndexError):
+        return False
+    return any(time and time.seconds % 1800 for time in times)
+
+
+def _check_next_day(source: Source, series: Sequence[Table], found: Sequence[Row]) -> None:
+    """Refuse what lacks the 5-minute table for another reason than being tomorrow's."""
+    for header, body in series:
+        rows.as_cells(source.name, header.cells, body[-1:], ())
+        if len(body) > 48:
+            raise RefusedFile(
+                source.name,
+                "this でんき予報 file holds hourly values only, which are too coarse to size from",
+                header.line,
+                remedy="Give the daily files, which have the 5-minute table.",
+            )
+    last = found[-1]
+    if last.unfinished and not re.search(r"\d", last.cells[0]) and last.cells[0].strip():
+        cause = "the file is truncated: it ends in a heading, before the 5-minute table"
+        raise RefusedFile(source.name, cause, last.line, remedy="Copy or download it again.")
+
+
+def _telemetry(source: Source, area: str, table: Table) -> pa.Table:
+    header, body = table
+    shares = [n for n, cell in enumerate(header.cells) if re.search("[%％]|割合", cell)]
+    named = header._replace(cells=["" if n in shares else c for n, c in enumerate(header.cells)])
+    at = common.locate(source.name, named, _COLUMNS, optional=(_SOLAR, _WIND))
+    unknown = [cell for n, cell in enumerate(named.cells) if cell.strip() and n not in at.values()]
+    for cell in unknown:
+        if re.search("太陽光|風力|再エネ", cell) and not re.search("予測|予想|想定", cell):
+            cause = f"{words.quoted(cell)} is not a known column of でんき予報"
+            raise RefusedFile(source.name, cause, header.line)
+    common.note_ignored(source, unknown)
+    if header.unfinished:
+        raise RefusedFile(source.name, "the file is truncated in its header", header.line)
+    body = _corrected(source, body, at[_TIME] + 1, rows.width(header.cells))
+    piece = rows.as_cells(source.name, header.cells, body, at.values())
+    present = {column: at[name] for name, column in _FEED_COLUMNS.items() if name in at}
+    rows.check_last_number(source.name, body, present.values())
+    times = common.moments(piece, at[_DATE], at[_TIME])
+    values = [
+        common.power(piece, n, words.heading(header.cells[n]).unit or words.MAN_KW)
+        for n in present.values()
+    ]
+    columns = dict(zip(present, common.blank_the_future(times, *values), strict=True))
+    keys = {"area": cells.repeated(area, len(body)), "timestamp": times}
+    return pa.table({**keys, **columns, LINE: piece.lines})
+
+
+def _corrected(source: Source, body: list[Row], first: int, last: int) -> list[Row]:
+    """Apply Kansai's 修正後 rows, whose numbers replace those of the row above."""
+    kept: list[Row] = []
+    for row in body:
+        if row.cells[0] != _CORRECTION or not kept:
+            kept.append(row)
+            continue
+        mended = list(kept[-1].cells)
+        for n in range(first, min(last, len(mended), len(row.cells))):
+            mended[n] = row.cells[n].strip() or mended[n]
+        kept[-1] = kept[-1]._replace(cells=mended)
+        source.note(f"line {row.line} ({_CORRECTION}) replaces the values of the row above it")
+    return kept

@@ -1,0 +1,179 @@
+"""The product's own formats: one table, whose header names a feed's columns."""
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from deltakw.errors import RefusedFile
+from deltakw.feeds import cells, headers, rows, words
+from deltakw.feeds.catalog import FEEDS
+from deltakw.feeds.cells import Cells
+from deltakw.feeds.delimited import DelimitedTable
+from deltakw.feeds.headers import Match
+from deltakw.feeds.layouts import common
+from deltakw.feeds.model import Column
+from deltakw.feeds.rows import Row
+from deltakw.feeds.source import LINE, Reading, Source
+
+_NAMES = pa.dictionary(pa.int32(), pa.string())
+_CLEAN_TYPES = {"number": pa.float64(), "time": cells.TIME, "decimal": pa.string()}
+
+
+def find_header(head: Sequence[Row]) -> int | None:
+    """The row that names most columns of some feed, if any names two."""
+    top, place = 1, None
+    for index, row in enumerate(head):
+        if sum(headers.is_known(cell) for cell in row.cells) > top:
+            found = headers.best(FEEDS.values(), row.cells)[0]
+            if len(found.used) > top:
+                top, place = len(found.used), index
+                if not found.lacking:
+                    break
+    return place
+
+
+def read(source: Source, head: Sequence[Row], delimiter: str) -> Reading | None:
+    place = find_header(head)
+    if place is None:
+        return None
+    header = head[place]
+    found = choose(source, header.cells, header.line)
+    below = head[place + 1 : place + 2]
+    unit_row = below[0] if below and common.is_unit_row(below[0]) else None
+    units = common.units(header, unit_row, head[:place])
+    columns = {position: found.feed.column(name) for name, position in found.positions.items()}
+    types = {n: _CLEAN_TYPES.get(column.kind, _NAMES) for n, column in columns.items()}
+    types |= {n: pa.string() if part == "clock" else _NAMES for part, n in found.parts.items()}
+    numeric = tuple(n for n, column in columns.items() if column.kind in ("number", "decimal"))
+    needed = [*numeric, *found.parts.values(), *(n for n, c in columns.items() if c.required)]
+    series = numeric if found.feed.time_column else ()
+    table = DelimitedTable(
+        source.member,
+        delimiter,
+        header.cells,
+        (unit_row or header).last_line + 1,
+        types,
+        rows.width(header.cells) if series else max(needed, default=0) + 1,
+        series,
+    )
+    return reading(source, found, header.cells, units, table.pieces)
+
+
+def choose(source: Source, header: Sequence[str], line: int | None) -> Match:
+    """The feed that the header belongs to, with everything it needs."""
+    asked = FEEDS.get(source.feed_option or "")
+    matches = headers.best(FEEDS.values(), header)
+    if (
+        asked
+        and (wish := headers.match(asked, header))
+        and (not wish.lacking or matches[0].lacking)
+    ):
+        matches = [wish]
+    found = matches[0]
+    if found.lacking:
+        others = [words.quoted(c) for n, c in enumerate(header) if c and n not in found.used]
+        raise RefusedFile(
+            source.name,
+            f"the header is nearest to the {found.feed.name} feed, but has no column "
+            + ", ".join(found.lacking)
+            + (f"; not known: {', '.join(others[:8])}" if others else ""),
+            line,
+            remedy=f"That feed's columns are {', '.join(found.feed.schema.names)}.",
+        )
+    if len(matches) > 1:
+        feeds = " and ".join(other.feed.name for other in matches)
+        raise RefusedFile(source.name, f"the header fits {feeds}", line, remedy="Give --feed.")
+    if found.twice:
+        one, other = (words.quoted(header[n]) for n in found.twice)
+        cause = f"{one} and {other} are the same column twice"
+        raise RefusedFile(source.name, cause, line, remedy="Remove or rename one.")
+    ignored = [cell for n, cell in enumerate(header[: rows.width(header)]) if n not in found.used]
+    for cell in ignored:
+        if meant := headers.misspelt(found, cell):
+            raise RefusedFile(
+                source.name,
+                f"{words.quoted(cell)} is not a column of the {found.feed.name} feed",
+                line,
+                remedy=f"If it is {meant.name}, name it so; if not, remove it.",
+            )
+    common.note_ignored(source, ignored)
+    return found
+
+
+def reading(
+    source: Source,
+    found: Match,
+    header: Sequence[str],
+    units: Sequence[words.Unit | None],
+    pieces: Callable[[], Iterator[Cells]],
+) -> Reading:
+    feed = found.feed
+    area = None
+    if "area" in feed.schema.names and "area" not in found.positions:
+        area = source.area() if feed.column("area").required else source.area_option
+    parsers = {
+        name: cells.parser(
+            feed.column(name), _factor(source, found, feed.column(name), header[n], units[n])
+        )
+        for name, n in found.positions.items()
+    }
+
+    def tables() -> Iterator[pa.Table]:
+        for piece in pieces():
+            columns = {name: piece.read(found.positions[name], parsers[name]) for name in parsers}
+            if "slot" in found.parts:
+                columns["slot_start"] = common.slot_starts(piece, *found.parts.values())
+            elif found.parts:
+                columns[str(feed.time_column)] = common.moments(piece, *found.parts.values())
+            blank = _blank_rows(piece, found, columns)
+            if area:
+                columns["area"] = cells.repeated(area, len(piece.lines))
+            table = pa.table({**columns, LINE: piece.lines})
+            yield table if blank is None else table.filter(pc.invert(blank))
+
+    return Reading(feed, "own", tables, area)
+
+
+def _blank_rows(piece: Cells, found: Match, columns: dict[str, pa.Array]) -> pa.Array | None:
+    """The rows with nothing in any column, if there can be any."""
+    if not all(values.null_count for values in columns.values()):
+        return None
+    parts = [piece.read(n, cells.texts) for n in found.parts.values()]
+    blank, *others = (values.is_null() for values in [*columns.values(), *parts])
+    for other in others:
+        blank = pc.and_(blank, other)
+    return blank
+
+
+def _factor(
+    source: Source, found: Match, column: Column, title: str, stated: words.Unit | None
+) -> Fraction:
+    """What turns the file's unit into the column's."""
+    kept = headers.unit_of(column)
+    if kept is None or (words.key(title) == words.key(column.name) and stated is None):
+        return Fraction(1)
+    if stated is None:
+        source.note(f"{words.quoted(title)} states no unit; read as {column.name}")
+        return Fraction(1)
+    if stated.energy != kept.energy and found.feed.time_column != "slot_start":
+        given, wanted = ("energy", "power") if stated.energy else ("power", "energy")
+        raise RefusedFile(
+            source.name,
+            f"the unit is one of {given}, and the {found.feed.name} feed takes {wanted}",
+            column=words.plain(title),
+            remedy=f"Convert the values, and name the column {column.name}.",
+        )
+    return stated.factor_to(kept)
+
+
+def unrecognised(source: Source, first_row: Sequence[str], line: int | None) -> RefusedFile:
+    """The refusal of a file that is in no known layout, quoting its likeliest header."""
+    shown = ", ".join(words.quoted(cell) for cell in first_row[:8])
+    return RefusedFile(
+        source.name,
+        f"not a known feed or layout: no row is a header that is recognised (it has {shown})",
+        line,
+        remedy="Name the columns as in docs/feeds.md, and separate them by commas or tabs.",
+    )

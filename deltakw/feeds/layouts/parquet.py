@@ -1,0 +1,84 @@
+"""The product's own formats in Parquet. A row's number stands for its line."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from deltakw.errors import RefusedFile
+from deltakw.feeds import headers, limits, words
+from deltakw.feeds.cells import Cells
+from deltakw.feeds.layouts import own
+from deltakw.feeds.source import Reading, Source
+
+_BATCH_ROWS = 500_000
+_BYTES_PER_VALUE = 256
+
+
+def read(source: Source) -> Reading:
+    with _damage_refused(source), pq.ParquetFile(source.member.path) as file:
+        schema, metadata = file.schema_arrow, file.metadata
+    header = schema.names
+    if len(header) > limits.COLUMNS or metadata.num_rows > limits.ROWS:
+        cause = f"past the limit of {limits.COLUMNS:,} columns or {limits.ROWS:,} rows"
+        raise RefusedFile(source.name, cause)
+    if sum(map(headers.is_known, header)) < 2:
+        raise own.unrecognised(source, header, None)
+    found = own.choose(source, header, None)
+    wanted = [header[n] for n in found.used]
+    for name in wanted:
+        if pa.types.is_nested(kind := schema.field(name).type):
+            raise RefusedFile(source.name, f"holds {kind}, not single values", column=name)
+    _check_text_size(source, metadata, wanted)
+
+    def pieces() -> Iterator[Cells]:
+        row = 1
+        options = {"read_dictionary": wanted, "buffer_size": limits.MIB, "pre_buffer": False}
+        with _damage_refused(source), pq.ParquetFile(source.member.path, **options) as file:
+            for group in range(file.num_row_groups):
+                for batch in file.iter_batches(_BATCH_ROWS, [group], wanted):
+                    batch.validate(full=True)
+                    columns = {n: _plain(batch.column(header[n])) for n in found.used}
+                    yield Cells(source.name, header, columns, np.arange(row, row + len(batch)))
+                    row += len(batch)
+
+    def tables() -> Iterator[pa.Table]:
+        with _damage_refused(source):
+            yield from plain.tables()
+
+    units = [words.heading(name).unit for name in header]
+    plain = own.reading(source, found, header, units, pieces)
+    return Reading(plain.feed, plain.layout, tables, plain.area)
+
+
+def _plain(values: pa.Array) -> pa.Array:
+    """Refuse over-long text before a dictionary multiplies it."""
+    if pa.types.is_dictionary(values.type):
+        longest = pc.max(pc.binary_length(values.dictionary.cast(pa.string()))).as_py() or 0
+        if longest > _BYTES_PER_VALUE * 16:
+            raise pa.ArrowInvalid(f"a cell of {longest:,} bytes is past the limit of 4 KiB")
+    return values
+
+
+def _check_text_size(source: Source, metadata: pq.FileMetaData, wanted: list[str]) -> None:
+    for group in map(metadata.row_group, range(metadata.num_row_groups)):
+        for part in map(group.column, range(group.num_columns)):
+            allowed = max(limits.ARCHIVE_FREE_BYTES, group.num_rows * _BYTES_PER_VALUE)
+            if part.path_in_schema in wanted and part.total_uncompressed_size > allowed:
+                cause = f"the cells expand past the limit of {_BYTES_PER_VALUE} bytes each"
+                raise RefusedFile(source.name, cause, column=part.path_in_schema)
+
+
+@contextmanager
+def _damage_refused(source: Source) -> Iterator[None]:
+    try:
+        yield
+    except (pa.ArrowException, OSError, ValueError, KeyError, OverflowError) as error:
+        if isinstance(error, MemoryError) or getattr(error, "errno", None):
+            raise
+        detail = words.plain(str(error)).partition("\n")[0][:120]
+        cause = f"the Parquet file is damaged, truncated or of a kind not read ({detail!r})"
+        raise RefusedFile(source.name, cause, remedy="Copy or write it again.") from None

@@ -1,0 +1,126 @@
+"""Files printed as they are understood: CSV in the feed's own columns."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from functools import reduce
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TextIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from deltakw.errors import RefusedFile, UsageError
+from deltakw.feeds.model import Feed
+from deltakw.feeds.reader import FeedFile, Member, members, open_feed, parse_area, parse_feed
+
+_PRINTED_ROWS = 100_000
+
+
+def preview(
+    paths: Sequence[Path], area: str | None, feed: str | None, out: TextIO, log: TextIO
+) -> bool:
+    """Print one table per feed to `out`, and notes to `log`. False if anything was refused.
+
+    Nothing of a refused file is printed, so the rows wait on disk until all files are read.
+    """
+    area, feed = area and parse_area(area), feed and parse_feed(feed)
+    for path in paths:
+        if not path.exists():
+            raise UsageError(f"{path}: no such file or folder")
+    kept: dict[Feed, list[Path]] = defaultdict(list)
+    present: dict[Feed, set[str]] = defaultdict(set)
+    refused = 0
+    with TemporaryDirectory(prefix="deltakw-inspect-") as folder:
+        scratch = Path(folder)
+        for number, member in enumerate(_members(paths, scratch)):
+            try:
+                if isinstance(member, RefusedFile):
+                    raise member
+                file = open_feed(member, scratch, area, feed)
+                columns, count = _keep(file, scratch / f"rows-{number}")
+            except RefusedFile as refusal:
+                print(f"error: {refusal}", file=log)
+                refused += 1
+                continue
+            kept[file.feed] += [scratch / f"rows-{number}"] if count else []
+            present[file.feed] |= {*file.feed.key, *columns}
+            print(f"{member.name}: {_summary(file, count)}", file=log)
+            for note in file.notes:
+                print(f"  note: {note}", file=log)
+        for number, (found, files) in enumerate(kept.items()):
+            header = [name for name in found.schema.names if name in present[found]]
+            out.write("\n" * bool(number) + ",".join(header) + "\n")
+            for path in files:
+                _print(path, header, out)
+    if not kept and not refused:
+        print("error: no data file was found", file=log)
+    return bool(kept) and not refused
+
+
+def _members(paths: Sequence[Path], scratch: Path) -> Iterator[Member | RefusedFile]:
+    for path in paths:
+        within = (Path(folder, name) for folder, _, names in os.walk(path) for name in names)
+        for file in sorted(within) if path.is_dir() else [path]:
+            yield from members(file, file.as_posix(), scratch)
+
+
+def _summary(file: FeedFile, count: int) -> str:
+    facts = [f"{file.feed.name}, {count:,} row{'s' * (count != 1)}", f"layout {file.layout}"]
+    facts += [f"area {file.area}"] if file.area else []
+    facts += [f"updated {file.stamp}"] if file.stamp else []
+    return ", ".join(facts)
+
+
+def _keep(file: FeedFile, path: Path) -> tuple[list[str], int]:
+    """Write the file's rows to `path`; return their columns and their number."""
+    columns: list[str] = []
+    count = 0
+    with ExitStack() as stack:
+        for chunk in map(_with_residual, file.chunks()):
+            if not count:
+                sink = stack.enter_context(pa.OSFile(str(path), "wb"))
+                writer = stack.enter_context(pa.ipc.new_stream(sink, chunk.schema))
+            writer.write_table(chunk, _PRINTED_ROWS)
+            columns, count = chunk.column_names, count + len(chunk)
+    return columns, count
+
+
+def _with_residual(chunk: pa.Table) -> pa.Table:
+    """Add residual demand (残余需要) where the parts give it; no wind column counts as no wind."""
+    present = chunk.column_names
+    if "timestamp" not in present or "demand_mw" not in present or "solar_mw" not in present:
+        return chunk
+    parts = [chunk[name] for name in ("demand_mw", "solar_mw", "wind_mw") if name in present]
+    with np.errstate(all="ignore"):
+        exact = reduce(pc.subtract, parts)
+        values = exact.to_numpy()
+        tidy = np.where(np.abs(values) < 1e6, values.round(9), values)
+    residual = pc.if_else(exact.is_valid(), pa.array(tidy), None)
+    if "residual_demand_mw" in present:
+        residual = pc.coalesce(chunk["residual_demand_mw"], residual)
+        chunk = chunk.drop_columns("residual_demand_mw")
+    return chunk.append_column("residual_demand_mw", residual)
+
+
+def _print(path: Path, header: list[str], out: TextIO) -> None:
+    with pa.OSFile(str(path)) as source:
+        for batch in pa.ipc.open_stream(source):
+            texts = [_text(batch[name]) if name in batch.schema.names else "" for name in header]
+            lines = pc.binary_join_element_wise(*texts, ",", null_handling="replace")
+            out.write("\n".join(lines.to_pylist()) + "\n")
+
+
+def _text(values: pa.Array) -> pa.Array:
+    text = values.cast(pa.string())
+    if pa.types.is_timestamp(values.type):
+        return pc.replace_substring(text, ".000000", "")
+    if pa.types.is_decimal(values.type):
+        return pc.utf8_rtrim(pc.utf8_rtrim(text, "0"), ".")
+    if values.type != pa.string():
+        return text
+    quoted = pc.binary_join_element_wise('"', pc.replace_substring(text, '"', '""'), '"', "")
+    return pc.if_else(pc.match_substring_regex(text, '[",\r\n]'), quoted, text)

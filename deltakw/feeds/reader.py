@@ -1,0 +1,103 @@
+"""The way in to the readers: `members` opens a file on disk, and `open_feed` reads each member."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import pyarrow as pa
+
+from deltakw.errors import RefusedFile
+from deltakw.feeds import checks, rows
+from deltakw.feeds.catalog import FEEDS
+from deltakw.feeds.collate import collate
+from deltakw.feeds.containers import is_junk, members
+from deltakw.feeds.layouts import denki_yoho, disclosure, eprx, eria_jukyu, hjks, own
+from deltakw.feeds.names import parse_area, parse_feed
+from deltakw.feeds.source import Member, Reading, Source
+
+__all__ = ["FeedFile", "Member", "is_junk", "members", "open_feed", "parse_area", "parse_feed"]
+
+_LAYOUTS = (disclosure, eria_jukyu, denki_yoho, hjks, eprx, own)
+
+
+class FeedFile:
+    """A recognised file, ready to be read."""
+
+    def __init__(self, source: Source, reading: Reading, scratch: Path) -> None:
+        self._source, self._reading, self._scratch = source, reading, scratch
+        self.feed = reading.feed
+        self.layout = reading.layout
+        self.area = reading.area
+        """The area taken from --area or the name; None if the file has a column for it."""
+        self.stamp = reading.stamp
+        """The file's own update stamp."""
+        self.notes = source.notes
+        """What the user should know; complete once the chunks are read."""
+
+    def chunks(self) -> Iterator[pa.Table]:
+        """The rows, in the feed's key columns and the others that the file brings.
+
+        No key comes twice. A chunk of telemetry is one area's whole month, in time order. The
+        file may be refused at any point up to the end.
+        """
+        name, feed = self._source.name, self.feed
+        tables = (checks.checked(name, feed, table) for table in self._reading.tables())
+        unit_check, empty = checks.UnitCheck(name, feed), True
+        for chunk in collate(name, feed, tables, self._scratch):
+            unit_check.add(chunk)
+            self._note_on(chunk)
+            empty = False
+            yield chunk
+        unit_check.finish()
+        if empty and not any("nothing to load" in note for note in self.notes):
+            self._source.note("no row has a value: nothing to load")
+
+    def _note_on(self, chunk: pa.Table) -> None:
+        present, option = chunk.column_names, self._source.area_option
+        if self.feed.name == "telemetry" and "residual_demand_mw" not in present:
+            for part in ("demand", "solar"):
+                if f"{part}_mw" not in present:
+                    self._source.note(f"no {part} column, so no residual demand")
+        by_column = option and self.area is None and "area" in present
+        if by_column and chunk["area"].unique().to_pylist() != [option]:
+            self._source.note(f"the file names its own areas, so --area {option} does not apply")
+
+
+def open_feed(
+    member: Member, scratch: Path, area: str | None = None, feed: str | None = None
+) -> FeedFile:
+    """Recognise a member by its content. `area` and `feed` settle what the content cannot."""
+    source = Source(
+        member,
+        parse_area(area) if area else None,
+        parse_feed(feed) if feed else None,
+        list(member.notes),
+    )
+    reading = _recognise(source)
+    asked = source.feed_option
+    if asked and reading.feed.name != (asked if asked in FEEDS else "slots"):
+        cause = f"--feed says {asked}, but the content is of the {reading.feed.name} feed"
+        raise RefusedFile(member.name, cause, remedy="Leave --feed out for this file.")
+    return FeedFile(source, reading, scratch)
+
+
+def _recognise(source: Source) -> Reading:
+    with source.member.path.open("rb") as file:
+        is_parquet = file.read(4) == b"PAR1"
+    if is_parquet:
+        from deltakw.feeds.layouts import parquet
+
+        return parquet.read(source)
+    block = rows.head_block(source.member)
+    heads = []
+    for delimiter in rows.delimiters(block):
+        heads.append(rows.head(source.name, block, delimiter))
+        for layout in _LAYOUTS:
+            if reading := layout.read(source, heads[-1], delimiter):
+                return reading
+    if not heads[0]:
+        raise RefusedFile(source.name, "the file is empty: it starts with blank lines only")
+    if block.data.lstrip()[:1] == b"<":
+        cause = "this is a web page or XML, not a table; a download may have failed"
+        raise RefusedFile(source.name, cause)
+    widest = max(heads[0][:10], key=lambda row: rows.width(row.cells))
+    raise own.unrecognised(source, widest.cells, widest.line)

@@ -1,0 +1,167 @@
+"""Delimited text as rows of cells, and the rules for rows that do not fit their header."""
+
+import csv
+import io
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from deltakw.errors import RefusedFile
+from deltakw.feeds import decoding, limits, spellings, words
+from deltakw.feeds.cells import Cells
+from deltakw.feeds.decoding import Block
+from deltakw.feeds.source import Member
+
+DELIMITERS = ",\t;|"
+REMARK_MARKS = ("※", "# ", "注:", "注：", "注)", "注）")
+_HEAD_BYTES = 2 * limits.LINE_BYTES
+_END = "\0"  # never in a file's text, so as a row of its own it shows that every quote was closed
+_FETCH_AGAIN = "Copy or download the file again."
+
+
+class Row(NamedTuple):
+    """A row that is not blank."""
+
+    line: int
+    cells: list[str]
+    last_line: int
+    unfinished: bool = False
+    """Whether the file ends in this row, without a line break."""
+
+
+def split(name: str, block: Block, delimiter: str) -> Iterator[Row]:
+    """The rows of a block, without the blank ones."""
+    text = block.data.decode()
+    finished = text.endswith("\n")
+    stream = io.StringIO(text + ("" if finished else "\n") + _END, newline="\n")
+    reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
+    line = block.first_line
+    open_line = 0 if finished else line + block.line_breaks
+    try:
+        for cells in reader:
+            last = block.first_line + reader.line_num - 1
+            if cells and cells[-1].endswith(_END):
+                if cells != [_END]:
+                    cause = "a quotation mark is never closed, or the file is truncated mid-row"
+                    raise RefusedFile(name, cause, line)
+            elif "".join(cells).strip():
+                if len(cells) > limits.COLUMNS:
+                    cells = _within_limit(name, cells, line)
+                yield Row(line, cells, last, last == open_line)
+            line = last + 1
+    except csv.Error:
+        cause = "the row has a quotation mark that is never closed, or a stray carriage return"
+        raise RefusedFile(name, cause, line) from None
+
+
+def _within_limit(name: str, cells: list[str], line: int) -> list[str]:
+    if "".join(cells[limits.COLUMNS :]).strip():
+        raise RefusedFile(name, f"more columns than the limit of {limits.COLUMNS:,}", line)
+    return cells[: limits.COLUMNS]
+
+
+def head_block(member: Member) -> Block:
+    """The start of a file, which holds its header."""
+    for block in decoding.blocks(member, _HEAD_BYTES):
+        return block
+    raise RefusedFile(member.name, "the file is empty")
+
+
+def delimiters(block: Block) -> list[str]:
+    """The delimiters that the block may use, the likeliest first."""
+    counts = {mark: block.data.count(mark.encode(), 0, 16 * limits.KIB) for mark in DELIMITERS}
+    return sorted(filter(counts.get, DELIMITERS), key=lambda mark: -counts[mark]) or [","]
+
+
+def head(name: str, block: Block, delimiter: str) -> list[Row]:
+    return list(islice(split(name, block, delimiter), limits.HEADER_ROWS))
+
+
+def whole(member: Member, delimiter: str) -> list[Row]:
+    """Every row of a file in a publisher's layout, without remarks."""
+    found: list[Row] = []
+    if member.path.stat().st_size <= limits.PUBLISHED_BYTES:
+        for block in decoding.blocks(member, limits.MIB):
+            found += (row for row in split(member.name, block, delimiter) if not is_remark(row))
+            if len(found) > limits.PUBLISHED_ROWS:
+                break
+        else:
+            return found
+    size = f"{limits.in_words(limits.PUBLISHED_BYTES)} or {limits.PUBLISHED_ROWS:,} rows"
+    cause = f"the file is past the limit for a publisher's layout, {size}"
+    raise RefusedFile(member.name, cause, remedy="Split it.")
+
+
+def is_remark(row: Row) -> bool:
+    """A footnote or comment on a line of its own."""
+    return row.cells[0].startswith(REMARK_MARKS) and not "".join(row.cells[1:]).strip()
+
+
+def width(header: Sequence[str]) -> int:
+    """The number of columns up to the last that has a name."""
+    return max((n + 1 for n, cell in enumerate(header) if cell.strip()), default=0)
+
+
+def same_cells(one: Sequence[str], other: Sequence[str]) -> bool:
+    return [*map(words.key, one[: width(one)])] == [*map(words.key, other[: width(other)])]
+
+
+def as_cells(
+    name: str,
+    header: Sequence[str],
+    rows: Sequence[Row],
+    positions: Collection[int],
+    least: int | None = None,
+) -> Cells:
+    """The columns at `positions`. Rows may stop after `least` cells, by default after all."""
+    full = width(header)
+    fitted = [
+        row.cells if len(row.cells) == full else _fit(name, row, full, least or full)
+        for row in rows
+    ]
+    columns = {n: pa.array([cells[n] for cells in fitted], pa.string()) for n in positions}
+    return Cells(name, header, columns, np.array([row.line for row in rows], np.int64))
+
+
+def _fit(name: str, row: Row, full: int, least: int) -> list[str]:
+    count = len(row.cells)
+    if "".join(row.cells[full:]).strip():
+        raise RefusedFile(
+            name,
+            f"the row has {width(row.cells)} cells and the header {full}",
+            row.line,
+            remedy="Name every column, and quote numbers that have thousands separators.",
+        )
+    if count < (full if row.unfinished else least):
+        cause = f"the row has {count} of the header's {full} cells: it is truncated or incomplete"
+        remedy = _FETCH_AGAIN if row.unfinished else "Give every row all its cells, even if empty."
+        raise RefusedFile(name, cause, row.line, remedy=remedy)
+    return row.cells + [""] * (full - count)
+
+
+def check_last_number(name: str, rows: Sequence[Row], positions: Collection[int]) -> None:
+    """Refuse a series whose very last number has lost digits, to judge by those before it.
+
+    Many whole files have no final line break, so that alone proves nothing.
+    """
+    if len(rows) < 3 or not rows[-1].unfinished:
+        return
+    last, position = rows[-1], len(rows[-1].cells) - 1
+    cell = last.cells[position].strip()
+    with suppress(spellings.Unreadable, IndexError):
+        before = [spellings.number(row.cells[position]) for row in rows[-6:-1]]
+        value = spellings.number(cell)
+        sizes = [abs(float(number or 0)) for number in before]
+        shrunk = value != 0 and min(sizes) > 5 * abs(float(value or 0))
+        if position in positions and shrunk and (value is not None or not cell):
+            raise RefusedFile(
+                name,
+                f"the file seems truncated mid-row: it ends in {words.quoted(cell)} with no line "
+                f"break, after values near {before[-1]}",
+                last.line,
+                remedy=f"{_FETCH_AGAIN} If the row is whole, end it with a line break.",
+            )

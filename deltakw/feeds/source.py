@@ -1,0 +1,72 @@
+"""A data file on its way in: where it is, what the user said of it, and what it proves to be."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+
+import pyarrow as pa
+
+from deltakw.errors import RefusedFile
+from deltakw.feeds import names
+from deltakw.feeds.model import Feed
+
+LINE = "_line"
+"""The column in which each row carries its line number until the file is checked."""
+
+
+@dataclass(frozen=True)
+class Member:
+    """One data file: a file on disk, a gzip's content, a zip's member or a workbook's sheet."""
+
+    name: str
+    """The name the user knows, with folders, archives and sheet: `kyushu/2024.zip/202404.csv`."""
+    path: Path
+    part: str = ""
+    """The place within the file on disk; empty when that file holds nothing else."""
+    notes: tuple[str, ...] = ()
+
+
+@dataclass
+class Source:
+    """A member being read, with the user's options and the notes gathered so far."""
+
+    member: Member
+    area_option: str | None = None
+    feed_option: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return self.member.name
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def area(self) -> str:
+        """The area of a file that has no area column: --area, else its name."""
+        named = names.areas_in_path(self.name)
+        if self.area_option:
+            if len(named) == 1 and named != [self.area_option]:
+                self.note(f"read as {self.area_option} (--area), though its name says {named[0]}")
+            return self.area_option
+        if len(named) == 1:
+            return named[0]
+        found = f"its name fits {' and '.join(named)}" if named else "its name does not say"
+        raise RefusedFile(
+            self.name,
+            f"the area is not known: the file has no area column, and {found}",
+            remedy="Give --area, or put the file in a folder named for its area.",
+        )
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a layout makes of a file. Its tables hold the feed's columns and `LINE`, unchecked."""
+
+    feed: Feed
+    layout: str
+    tables: Callable[[], Iterator[pa.Table]]
+    area: str | None = None
+    stamp: datetime | None = None

@@ -1,0 +1,100 @@
+"""Headers and words reduced to their meaning, whatever their width, case and punctuation."""
+
+import re
+import unicodedata
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+_INVISIBLE = dict.fromkeys([0xFEFF, 0x200B, 0x200C, 0x200D, 0x200E, 0x200F, 0x2060, 0xAD])
+_OTHER_WIDTH = re.compile("[\uff01-\uffef\u3000\xa0]+")
+_PUNCTUATION = re.compile(r"[\W_]+")
+_BRACKETED = re.compile(r"[(\[【〔<]([^()\[\]【】〔〕<>]*)[)\]】〕>]")
+_FORMAT_HINT = re.compile(r"[ymdhis/:\-. ]{4,}|jst|日本時間|1時?[~〜-]48時?")
+_UNIT = r"(?:30分)?(百万|万|千)?([kmg]?)w(h?)(?:平均|/?30(?:分|min)|/(?:slot|コマ))?"
+_UNIT_ALONE = re.compile(rf"(?:単位:?|unit:?)?{_UNIT}")
+_UNIT_AT_END = re.compile(rf"(?:[_ /]|(?<=[^\x00-\x7f]))({_UNIT})$")
+_UNIT_IN_TITLE = re.compile(rf"(?:単位|units?)[:=(\[【]*({_UNIT})(?![a-z])")
+_WATTS = {"": 1, None: 1, "k": 10**3, "m": 10**6, "g": 10**9}
+_MULTIPLES = {None: 1, "千": 10**3, "万": 10**4, "百万": 10**6}
+
+
+class Unit(NamedTuple):
+    """A unit of power, or of energy, as so many watts or watt-hours."""
+
+    watts: int
+    energy: bool = False
+
+    def factor_to(self, other: "Unit") -> Fraction:
+        """The multiplier into `other`; between energy and power, over a 30-minute slot."""
+        return Fraction(self.watts, other.watts) * Fraction(2) ** (self.energy - other.energy)
+
+
+KW, MW, MAN_KW, KWH = Unit(10**3), Unit(10**6), Unit(10**7), Unit(10**3, energy=True)
+
+
+class Heading(NamedTuple):
+    """A header cell: its key without the unit, the unit, and its key before any bracket."""
+
+    key: str
+    unit: Unit | None
+    stem: str
+
+
+def plain(text: str) -> str:
+    """NFKC, trimmed, without invisible characters."""
+    if text.isascii():
+        return text.strip()
+    return unicodedata.normalize("NFKC", text).translate(_INVISIBLE).strip()
+
+
+def same_width(text: str) -> str:
+    """A name with full-width letters and half-width kana made ordinary; ① and the like stay."""
+    folded = _OTHER_WIDTH.sub(lambda run: unicodedata.normalize("NFKC", run[0]), text)
+    return unicodedata.normalize("NFC", folded).translate(_INVISIBLE).strip()
+
+
+@lru_cache(maxsize=4096)
+def key(text: str) -> str:
+    """The letters and digits of `text`, in lower case."""
+    return _PUNCTUATION.sub("", plain(text).casefold())
+
+
+def unit(text: str) -> Unit | None:
+    """The unit that `text` is, such as `万kW` or `30分kWh`."""
+    match = _UNIT_ALONE.fullmatch(plain(text).casefold().replace(" ", "").strip("()[]"))
+    if not match:
+        return None
+    return Unit(_MULTIPLES[match[1]] * _WATTS[match[2]], bool(match[3]))
+
+
+def unit_in_title(text: str) -> Unit | None:
+    """The unit that a line above the header states, as in `単位[MW平均]` or a lone `[kWh]`."""
+    match = _UNIT_IN_TITLE.search(plain(text).casefold().replace(" ", ""))
+    if match:
+        return unit(match[1])
+    return next(filter(None, map(unit, [text, *_BRACKETED.findall(plain(text))])), None)
+
+
+@lru_cache(maxsize=4096)
+def heading(text: str) -> Heading:
+    """Split a header such as `需要(万kW)` or `demand_kw` into its name and unit."""
+    name = plain(text).casefold()
+    found = None
+    for bracket in _BRACKETED.finditer(name):
+        stated = unit(bracket[1])
+        if stated or _FORMAT_HINT.fullmatch(bracket[1]):
+            found = stated or found
+            name = name.replace(bracket[0], "").strip()
+    suffix = _UNIT_AT_END.search(name)
+    if suffix and not re.search(r"(per|yen|円)$", name[: suffix.start()]):
+        if found and found != unit(suffix[1]):
+            return Heading(key(text), found, key(name))  # two units: a name nothing matches
+        found, name = unit(suffix[1]), name[: suffix.start()]
+    return Heading(key(name), found, key(re.split(r"[(\[【〔<]", name)[0]))
+
+
+def quoted(text: object) -> str:
+    """A cell as a message shows it: short, with control characters escaped."""
+    whole = str(text)
+    return repr(whole if len(whole) <= 40 else whole[:40] + "…")
