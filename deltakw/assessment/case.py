@@ -1,0 +1,137 @@
+"""Everything known about one resource in one month."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import NamedTuple
+
+from deltakw.assessment.baselines import Forecasts, Load
+from deltakw.assessment.following import Commands
+from deltakw.assessment.money import Price
+from deltakw.assessment.timeline import Flags, Floats, Ints, Objects, Timeline
+
+
+class Resource(NamedTuple):
+    resource: str
+    area: str | None
+    kind: str | None
+    """None when the resources feed does not list it."""
+    baseline: str
+    gf: bool
+    lfc: bool
+    edc_cycle_s: int
+
+    @property
+    def sign(self) -> int:
+        """The direction in which metered power moves when reserve is delivered."""
+        return -1 if self.kind == "demand" else 1
+
+
+class Slots(NamedTuple):
+    """A value for each slot of the timeline."""
+
+    plan_kw: Floats
+    upper_limit_kw: Floats
+    planned_reduction_kw: Floats
+    contract_kw: Floats
+    """電源Ⅰ-a and Ⅰ-b."""
+    prime_contract_kw: Floats
+    price_cap_yen_per_kwh: Objects
+    called_kw: Floats
+    """NaN where calls overlap."""
+    spare_capacity: Flags
+    frequency_event: Flags
+    lfc: Flags
+    grid_curtailment: Flags
+    incident: Floats
+    """A number that the slots of one agreed incident share; NaN outside any."""
+
+
+class AwardSlots(NamedTuple):
+    """A value for each award and slot, sorted by slot and then price."""
+
+    slot: Ints
+    product: Objects
+    start_minute: Ints
+    awarded_kw: Floats
+    price_yen_per_kw: Objects
+
+
+class Award(NamedTuple):
+    product: str
+    start: datetime
+    end: datetime
+    awarded_kw: float
+    bid_kw: float
+    pattern: str | None
+
+
+class Trial(NamedTuple):
+    product: str
+    start: datetime
+    end: datetime
+    trial_kw: float
+
+
+class Call(NamedTuple):
+    start: datetime
+    end: datetime
+
+
+class Customer(NamedTuple):
+    customer: str
+    retailer: str
+    voltage: str
+    loss_pct: float | None
+    prime: bool
+
+
+class Pattern(NamedTuple):
+    quarter: date
+    pattern: str
+    product: str
+    tested_kw: float
+    filed_on: date | None
+    customers: Sequence[str]
+
+
+class Swap(NamedTuple):
+    product: str
+    start: datetime
+    pattern: str
+    swapped_at: datetime
+
+
+class Finding(NamedTuple):
+    """Something wrong with the inputs, or a rule of the customer lists broken."""
+
+    finding: str
+    start: datetime | None
+    detail: str
+
+
+@dataclass(frozen=True)
+class Case:
+    resource: Resource
+    timeline: Timeline
+    slots: Slots
+    award_slots: AwardSlots
+    meter_kw: Floats
+    """The mean of each minute of the timeline."""
+    earlier_meter_kw: Callable[[datetime, datetime], Floats]
+    """The same for any other period."""
+    commands: Commands
+    forecasts: Forecasts
+    awards: Sequence[Award]
+    """Of demand only, with those of earlier months if the baseline is measured."""
+    trials: Sequence[Trial]
+    calls: Sequence[Call]
+    """With those of earlier months, whose days High 4 of 5 skips."""
+    prices: Sequence[Price]
+    customers: Sequence[Customer]
+    customer_load: Mapping[str, Load]
+    """As metered, all from one start."""
+    patterns: Sequence[Pattern]
+    swaps: Sequence[Swap]
+    retailer_baseline_kwh: Mapping[str, Floats]
+    findings: Sequence[Finding]

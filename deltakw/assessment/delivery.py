@@ -1,0 +1,167 @@
+"""Assessment II of one resource, for its awards or for a trial run."""
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from deltakw.assessment import baselines, following, prime
+from deltakw.assessment.case import Case
+from deltakw.assessment.notes import Notes
+from deltakw.assessment.parameters import Parameters
+from deltakw.assessment.timeline import (
+    BLOCK_MINUTES,
+    Flags,
+    Floats,
+    by_slot,
+    minute_number,
+    per_minute,
+)
+from deltakw.periods import SLOT_MINUTES
+
+
+class Duty(NamedTuple):
+    """What the resource owed in each slot."""
+
+    kw: Floats
+    by_minute: Flags
+    """Whether 三次① is among the products."""
+    since_minute: Floats
+    """When the slot's earliest award began."""
+    blocks: Iterable[baselines.Block]
+
+
+class Delivery(NamedTuple):
+    """The test's working. Per minute unless marked."""
+
+    baseline_kw: Floats
+    command_kw: Floats
+    low_kw: Floats
+    high_kw: Floats
+    metered_response_kw: Floats
+    response_kw: Floats
+    """As tested: without GF, and for 三次② the slot's mean."""
+    in_band: Flags
+    points_in_band: Floats
+    """Per slot; NaN for 三次② and where there is no verdict."""
+    passed: Floats
+    """Per slot: 1, 0, or NaN where there is no verdict."""
+
+
+def meter_between(case: Case, start: datetime, end: datetime) -> Floats:
+    """The meter's minutes in any period."""
+    timeline = case.timeline
+    if start < timeline.start or end > timeline.end:
+        return case.earlier_meter_kw(start, end)
+    first = minute_number(timeline.start)
+    return case.meter_kw[minute_number(start) - first : minute_number(end) - first]
+
+
+def market_baseline(case: Case, duty: Duty, rules: Parameters) -> Floats:
+    """The level from which the response is measured, in kW for each minute."""
+    timeline, slots = case.timeline, case.slots
+    if case.resource.kind != "demand":
+        return per_minute(prime.deemed_baseline(slots.plan_kw, slots.called_kw))
+    if case.resource.baseline == "forecast":
+        on_clock = timeline.slot_minutes // BLOCK_MINUTES * BLOCK_MINUTES
+        deadline = np.fmax(duty.since_minute, on_clock) - rules.forecast_lead_min
+        return baselines.forecast_baseline(case.forecasts, per_minute(deadline))
+    if case.resource.baseline == "measured":
+        level = np.full(timeline.slots, np.nan)
+        lead = timedelta(minutes=baselines.MEASURED_POINTS)
+        for run in baselines.runs(duty.blocks):
+            if (covered := timeline.covering(run.start, run.end)).any():
+                points = meter_between(case, run.start - lead, run.start)
+                level[covered] = baselines.measured_baseline(points)
+        return per_minute(level)
+    return per_minute(slots.plan_kw)
+
+
+def assess_delivery(
+    case: Case, duty: Duty, assessed: Flags, rules: Parameters, notes: Notes
+) -> Delivery:
+    """Test the `assessed` slots, and note why any fails or has no verdict."""
+    resource, timeline = case.resource, case.timeline
+    baseline = market_baseline(case, duty, rules)
+    continuous = resource.area in rules.continuous_command_areas
+    commands = following.edc_commands(case.commands, resource.edc_cycle_s, continuous)
+    slower = timeline.by_day(rules.tertiary2_change_min.on)
+    change_min = per_minute(np.where(duty.by_minute, rules.tertiary1_change_min, slower))
+    span = following.command_span(commands, timeline.minutes, change_min, baseline, resource.sign)
+    low, high = following.band(span, per_minute(duty.kw), float(rules.band_share))
+
+    output = case.meter_kw
+    if resource.gf:
+        changed = span.changed
+        if resource.kind != "demand" or resource.baseline == "plan":
+            # A command is relative to the plan, so a step in the plan moves the EDC target too.
+            target = baseline + resource.sign * span.command
+            changed = changed | (np.abs(np.diff(target, prepend=np.nan)) > 1e-6)
+        output = following.without_governor(output, changed, rules.gf_half_window_min)
+    response = resource.sign * (output - baseline)
+
+    no_baseline = by_slot(np.isnan(baseline)).all(axis=1)
+    no_command = by_slot(np.isnan(low) & ~np.isnan(baseline)).any(axis=1)
+    judged = assessed & ~no_baseline & ~no_command
+    present = by_slot(~np.isnan(response)).sum(axis=1)
+    if (by_mean := per_minute(~duty.by_minute & (duty.kw > 0))).any():
+        slot_low, slot_high = following.slot_band(low, high)
+        low = np.where(by_mean, per_minute(slot_low), low)
+        high = np.where(by_mean, per_minute(slot_high), high)
+        mean = per_minute(following.slot_mean(response))
+        response = np.where(by_mean & ~np.isnan(response), mean, response)
+    in_band = following.in_band(response, low, high)
+    points = by_slot(in_band).sum(axis=1)
+    passed = points >= rules.points_required
+
+    _note_gaps(case, assessed & no_baseline, judged, baseline, notes)
+    notes.add(assessed & no_command, "two commands share a timestamp", "unavailable")
+    notes.add(
+        judged & duty.by_minute & ~passed,
+        lambda slot: f"{points[slot]} of 30 minutes in band, {rules.points_required} needed",
+    )
+    notes.add(
+        judged & ~duty.by_minute & (present > 0) & (points == 0),
+        lambda slot: (
+            f"mean response {np.nanmax(by_slot(response)[slot]):,.1f} kW is outside "
+            f"{low[slot * SLOT_MINUTES]:,.1f} to {high[slot * SLOT_MINUTES]:,.1f} kW"
+        ),
+    )
+    notes.add(
+        judged & ~duty.by_minute & passed & (present < SLOT_MINUTES),
+        lambda slot: f"the mean is of {present[slot]} minutes",
+        "approximate",
+    )
+    return Delivery(
+        baseline,
+        span.command,
+        low,
+        high,
+        resource.sign * (case.meter_kw - baseline),
+        response,
+        in_band,
+        np.where(judged & duty.by_minute, points, np.nan),
+        np.where(judged, passed, np.nan),
+    )
+
+
+def _note_gaps(case: Case, without: Flags, judged: Flags, baseline: Floats, notes: Notes) -> None:
+    unmetered = by_slot(np.isnan(case.meter_kw)).sum(axis=1)
+    unforecast = by_slot(np.isnan(baseline)).sum(axis=1)
+    notes.add(judged & (unmetered > 0), lambda s: f"meter missing for {unmetered[s]} of 30 minutes")
+    notes.add(
+        judged & (unforecast > 0),
+        lambda slot: f"forecast baseline missing or late for {unforecast[slot]} of 30 minutes",
+    )
+    method = case.resource.baseline if case.resource.kind == "demand" else "plan"
+    if method == "plan":
+        # Without a plan the whole award falls short, so no penalty hangs on this verdict.
+        no_plan = np.isnan(case.slots.plan_kw)
+        notes.add(without & no_plan, "not assessed: no baseline without a plan")
+        notes.add(without & ~no_plan, "no baseline: 電源Ⅰ´ calls overlap", "unavailable")
+    elif method == "measured":
+        reason = "no baseline: the meter is missing in the five minutes before the first block"
+        notes.add(without, reason, "unavailable")
+    else:
+        notes.add(without, "no baseline: the forecast is missing or was filed late", "unavailable")

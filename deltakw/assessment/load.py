@@ -1,0 +1,290 @@
+"""Reading `Case`s from the dbt models, a few resources at a time so that memory stays flat."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from datetime import datetime
+from functools import partial
+from itertools import pairwise, starmap
+from typing import Any, TypeVar
+
+import numpy as np
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+
+from deltakw.assessment import case
+from deltakw.assessment.baselines import HISTORY, Forecasts, Load
+from deltakw.assessment.following import Commands
+from deltakw.assessment.money import Price
+from deltakw.assessment.parameters import LONGEST_CHANGE_MIN
+from deltakw.assessment.timeline import SLOT, SLOT_HOURS, Floats, Timeline, minute_number
+
+Row = TypeVar("Row")
+
+_BATCH = 20
+_OURS = "resource between $first and $last"
+_IN_MONTH = 'start < $closes and "end" > $opens'
+
+
+def _slot(column: str = "slot_start") -> str:
+    return f"date_diff('minute', $start, {column}) // 30"
+
+
+def resources_on_duty(connection: DuckDBPyConnection, timeline: Timeline) -> list[case.Resource]:
+    """The resources with an award, a call or a trial in the month, by name."""
+    found = connection.execute(
+        """
+        select resource, area, kind, coalesce(baseline, 'plan'), coalesce(gf, false),
+            coalesce(lfc, false), coalesce(edc_cycle_s, 300)
+        from (
+            select distinct resource from intermediate.int_duties
+            where start < $closes and ("end" > $opens or start >= $opens)
+        )
+        left join intermediate.int_resources using (resource)
+        order by resource
+        """,
+        {"opens": timeline.opens, "closes": timeline.closes},
+    )
+    return list(starmap(case.Resource, found.fetchall()))
+
+
+def load_cases(
+    connection: DuckDBPyConnection, timeline: Timeline, resources: Sequence[case.Resource]
+) -> Iterator[case.Case]:
+    """A `Case` for each of `resources`, which are sorted by name."""
+    everyone = _Batch(connection, timeline, resources)
+    findings = everyone.records(
+        case.Finding,
+        f"""select resource, finding, start, detail from intermediate.int_input_findings
+        where start is null or ({_IN_MONTH}) order by all""",
+    )
+    for first in range(0, len(resources), _BATCH):
+        batch = _Batch(connection, timeline, resources[first : first + _BATCH])
+        yield from batch.cases(findings)
+
+
+def _array(column: pa.ChunkedArray) -> np.ndarray:
+    if not pa.types.is_decimal(column.type):
+        return np.asarray(column.to_numpy())
+    encoded = column.combine_chunks().dictionary_encode(null_encoding="encode")
+    return np.array(encoded.dictionary.to_pylist(), dtype=object)[encoded.indices.to_numpy()]
+
+
+def _spread(length: int, at: np.ndarray, values: np.ndarray, empty: Any = np.nan) -> np.ndarray:
+    dense = np.full(length, empty, dtype=values.dtype)
+    dense[at] = values
+    return dense
+
+
+class _Batch:
+    def __init__(
+        self, connection: DuckDBPyConnection, timeline: Timeline, resources: Sequence[case.Resource]
+    ) -> None:
+        self.connection, self.timeline, self.resources = connection, timeline, resources
+        self.names = [row.resource for row in resources]
+
+    def execute(self, query: str, **given: Any) -> pa.Table:
+        timeline = self.timeline
+        known = {
+            "first": self.names[0],
+            "last": self.names[-1],
+            "names": self.names,
+            "opens": timeline.opens,
+            "closes": timeline.closes,
+            "start": timeline.start,
+            "end": timeline.end,
+        } | given
+        used = {name: value for name, value in known.items() if f"${name}" in query}
+        return self.connection.sql(query, params=used).to_arrow_table()
+
+    def records(self, row: Callable[..., Row], query: str) -> dict[str, list[Row]]:
+        """The query's rows by resource, which is its first column."""
+        found = defaultdict(list)
+        for resource, *values in zip(*self.execute(query).to_pydict().values(), strict=True):
+            found[resource].append(row(*values))
+        return found
+
+    def arrays(self, columns: str, source: str, order: str = "") -> list[list[np.ndarray]]:
+        """For each resource in turn, an array for each of `columns`."""
+        table = self.execute(
+            f"""select list_position($names, resource) as place, {columns} from {source}
+            and {_OURS} and place is not null order by place{", " * bool(order)}{order}"""
+        )
+        place, *arrays = (_array(column) for column in table.columns)
+        bounds = np.searchsorted(place, np.arange(len(self.names) + 1) + 1)
+        return [[array[a:b] for array in arrays] for a, b in pairwise(bounds)]
+
+    def cases(self, findings: dict[str, list[case.Finding]]) -> Iterator[case.Case]:
+        duties = f"intermediate.int_duties where {_OURS} and on_slots"
+        awards = self.records(
+            case.Award,
+            f"""select resource, product, start, "end", kw, bid_kw, pattern
+            from intermediate.int_resources join intermediate.int_duties using (resource)
+            where {_OURS} and on_slots and duty = 'award' and kind = 'demand' and start < $closes
+                and ("end" > $opens or baseline = 'measured')
+            order by all""",
+        )
+        trials = self.records(
+            case.Trial,
+            f"""select resource, product, start, "end", kw from {duties}
+            and duty = 'trial' and {_IN_MONTH} order by start, product""",
+        )
+        calls = self.records(
+            case.Call,
+            f"""select resource, start, "end" from {duties}
+            and duty = 'call' and start < $closes order by start""",
+        )
+        prices = self.records(
+            Price,
+            f"""select resource, start, registered_at, v1_yen_per_kwh, v2_yen_per_kwh
+            from raw.energy_prices where {_OURS} and start < $closes""",
+        )
+        customers = self.records(
+            case.Customer,
+            f"""select resource, customer, retailer, voltage, loss_pct, coalesce(prime, true)
+            from raw.customers where {_OURS} order by customer""",
+        )
+        patterns = self.records(
+            case.Pattern,
+            f"""select resource, quarter, pattern, product, tested_kw, filed_on, customers
+            from intermediate.int_patterns where {_OURS} order by quarter, pattern""",
+        )
+        swaps = self.records(
+            case.Swap,
+            f"""select resource, product, start, pattern, swapped_at from raw.pattern_swaps
+            where {_OURS} and start < $closes""",
+        )
+        series = zip(
+            self.resources,
+            self.slots(),
+            self.award_slots(),
+            self.meters(),
+            self.commands(),
+            self.forecasts(),
+            strict=True,
+        )
+        for resource, slots, award_slots, meter, commands, forecasts in series:
+            name = resource.resource
+            yield case.Case(
+                resource=resource,
+                timeline=self.timeline,
+                slots=slots,
+                award_slots=award_slots,
+                meter_kw=meter,
+                earlier_meter_kw=partial(self.meter_between, name),
+                commands=commands,
+                forecasts=forecasts,
+                awards=awards[name],
+                trials=trials[name],
+                calls=calls[name],
+                prices=prices[name],
+                customers=customers[name],
+                customer_load=self.customer_load(name, calls[name]) if customers[name] else {},
+                patterns=patterns[name],
+                swaps=swaps[name],
+                retailer_baseline_kwh=self.retailer_baselines(name) if customers[name] else {},
+                findings=findings[name],
+            )
+
+    def slots(self) -> Iterator[case.Slots]:
+        empty = (np.nan, np.nan, np.nan, 0, 0, None, 0, False, False, False, False, np.nan)
+        for slot, *columns in self.arrays(
+            f"{_slot()}, {', '.join(case.Slots._fields[:-1])}, epoch(incident_start)",
+            "intermediate.int_resource_slots where slot_start >= $start and slot_start < $end",
+        ):
+            spread = partial(_spread, self.timeline.slots, slot)
+            yield case.Slots(*starmap(spread, zip(columns, empty, strict=True)))
+
+    def award_slots(self) -> Iterator[case.AwardSlots]:
+        found = self.arrays(
+            f"{_slot()}, product, epoch_ms(start) // 60000, kw, price_yen_per_kw",
+            f"""intermediate.int_duty_slots where duty = 'award' and {_IN_MONTH}
+            and slot_start >= $opens and slot_start < $closes""",
+            order="slot_start, price_yen_per_kw, product, start, kw",
+        )
+        return starmap(case.AwardSlots, found)
+
+    def meters(self) -> Iterator[Floats]:
+        length = len(self.timeline.minutes)
+        for minute, kw in self.arrays(
+            "minute, power_kw",
+            """(
+                select resource, date_diff('minute', $start, "timestamp") as minute,
+                    avg(power_kw) as power_kw
+                from intermediate.int_meter_readings
+                where "timestamp" >= $start and "timestamp" < $end group by all
+            ) where true""",
+        ):
+            yield _spread(length, minute, kw)
+
+    def meter_between(self, resource: str, start: datetime, end: datetime) -> Floats:
+        found = self.execute(
+            """select date_diff('minute', $start, "timestamp"), avg(power_kw)
+            from intermediate.int_meter_readings
+            where resource = $first and "timestamp" >= $start and "timestamp" < $end
+            group by all""",
+            first=resource,
+            start=start,
+            end=end,
+        )
+        return _spread(minute_number(end) - minute_number(start), *map(_array, found.columns))
+
+    def commands(self) -> Iterator[Commands]:
+        """Those that can reach the month, and the last before them, which may still hold."""
+        since = f"$start - interval {LONGEST_CHANGE_MIN + 30} minutes"
+        found = self.arrays(
+            'epoch("timestamp"), kw, absolute',
+            f"""(
+                from intermediate.int_commands where "timestamp" >= {since} and "timestamp" < $end
+                union all
+                select resource, max("timestamp"), arg_max_null(kw, "timestamp"),
+                    arg_max(absolute, "timestamp")
+                from intermediate.int_commands where "timestamp" < {since} group by resource
+            ) where true""",
+            order='"timestamp"',
+        )
+        return starmap(Commands, found)
+
+    def forecasts(self) -> Iterator[Forecasts]:
+        found = self.arrays(
+            """date_diff('minute', $start, "timestamp") as minute, baseline_kw,
+            coalesce(epoch(filed_at) / 60, '-infinity'::double) as filed""",
+            'raw.forecast_baselines where "timestamp" >= $start and "timestamp" < $end',
+            order='minute, filed, "timestamp"',
+        )
+        return starmap(Forecasts, found)
+
+    def _by_name(self, query: str, resource: str, start: datetime, end: datetime) -> dict[str, Any]:
+        """A dense array over [start, end) for each name, from rows of (name, slots, values)."""
+        table = self.execute(query, first=resource, start=start, end=end)
+        return {
+            name.as_py(): _spread((end - start) // SLOT, np.array(at.values), np.array(kw.values))
+            for name, at, kw in zip(*table.columns, strict=True)
+        }
+
+    def customer_load(self, resource: str, calls: Sequence[case.Call]) -> dict[str, Load]:
+        timeline = self.timeline
+        current = [call for call in calls if call.end > timeline.opens]
+        start = min([timeline.start, *(call.start - HISTORY for call in current)])
+        end = max([timeline.end, *(call.end for call in current)])
+        energy = self._by_name(
+            f"""select customer, list({_slot()}), list(energy_kwh)
+            from intermediate.int_customer_slots
+            where customer in (select customer from raw.customers where resource = $first)
+                and slot_start >= $start and slot_start < $end and energy_kwh is not null
+            group by customer""",
+            resource,
+            start,
+            end,
+        )
+        return {name: Load(start, kwh / SLOT_HOURS) for name, kwh in energy.items()}
+
+    def retailer_baselines(self, resource: str) -> dict[str, Floats]:
+        return self._by_name(
+            f"""select retailer, list({_slot()}), list(baseline_kwh) from raw.retailer_baselines
+            where resource = $first and slot_start >= $start and slot_start < $end
+                and epoch(slot_start) % 1800 = 0
+            group by retailer""",
+            resource,
+            self.timeline.start,
+            self.timeline.end,
+        )

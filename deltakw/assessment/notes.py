@@ -1,0 +1,29 @@
+"""What is said about each slot, and the status that follows from it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from deltakw.assessment.timeline import Flags, Objects
+
+STATUSES = ("ok", "approximate", "unavailable")
+
+
+class Notes:
+    def __init__(self, scope: Flags) -> None:
+        """Only the slots in `scope` take notes."""
+        self._scope = scope
+        self._rank = np.zeros(len(scope), dtype=np.int64)
+        self.text: Objects = np.full(len(scope), None)
+
+    def add(self, where: Flags, text: str | Callable[[int], str], status: str = "ok") -> None:
+        """Append `text`, or `text(slot)`, to each slot in `where`; the worst status stands."""
+        slots = np.flatnonzero(where & self._scope)
+        self._rank[slots] = np.maximum(self._rank[slots], STATUSES.index(status))
+        for slot in slots.tolist():
+            words = text if isinstance(text, str) else text(slot)
+            self.text[slot] = f"{self.text[slot]}; {words}" if self.text[slot] else words
+
+    @property
+    def status(self) -> Objects:
+        return np.array(STATUSES, dtype=object)[self._rank]

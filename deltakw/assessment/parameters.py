@@ -1,0 +1,163 @@
+"""The assessment's parameters: `parameters.toml`, by rule set, under the user's overrides."""
+
+import tomllib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from importlib.resources import files
+from typing import Any
+
+from deltakw.errors import UsageError, suggest
+from deltakw.reference import AREAS
+
+VOLTAGES = ("extra_high", "high", "low")
+
+
+@dataclass(frozen=True)
+class Dated:
+    """A number of minutes that changed over time, as (first delivery day, value), oldest first."""
+
+    steps: tuple[tuple[date, int], ...]
+
+    def on(self, day: date) -> int:
+        return [value for since, value in self.steps if since <= day][-1]
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Each is described in docs/assessment.md."""
+
+    band_share: Decimal
+    points_required: int
+    tertiary1_change_min: int
+    tertiary2_change_min: Dated
+    gf_half_window_min: int
+    continuous_command_areas: tuple[str, ...]
+    forecast_lead_min: int
+    penalty1_strength: Decimal
+    penalty2_strength: Decimal
+    curtailed_strength: Decimal
+    failure_limit: int
+    failure_unit_min: int
+    loss_pct: Mapping[str, Mapping[str, float]]
+    price_lead_min: int
+    patterns_per_quarter: int
+    pattern_lead_months: int
+    swap_lead_min: int
+    prime_season_months: tuple[int, ...]
+    prime_price_lead_min: Dated
+    prime_required_share: Decimal
+    same_day_adjustment: bool
+
+
+def _whole(low: int, high: int, step: int = 1) -> Callable[[Any], int]:
+    def read(value: Any) -> int:
+        if type(value) is not int or not low <= value <= high or value % step:
+            kind = "a whole number" if step == 1 else f"a multiple of {step}"
+            raise ValueError(f"{kind} from {low} to {high}")
+        return value
+
+    return read
+
+
+def _decimal(high: int) -> Callable[[Any], Decimal]:
+    def read(value: Any) -> Decimal:
+        if type(value) not in (int, float) or not 0 <= value <= high or round(value, 4) != value:
+            raise ValueError(f"a number from 0 to {high} with at most four decimals")
+        return Decimal(str(value))
+
+    return read
+
+
+def _list_of(choices: tuple[Any, ...]) -> Callable[[Any], tuple[Any, ...]]:
+    def read(value: Any) -> tuple[Any, ...]:
+        if not isinstance(value, list | tuple) or any(item not in choices for item in value):
+            raise ValueError(f"a list drawn from {', '.join(map(str, choices))}")
+        return tuple(value)
+
+    return read
+
+
+def _switch(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise ValueError("true or false")
+    return value
+
+
+def _loss_rates(value: Any) -> dict[str, dict[str, float]]:
+    if not isinstance(value, Mapping) or not all(
+        area in AREAS and isinstance(rates, Mapping) and set(rates) <= set(VOLTAGES)
+        for area, rates in value.items()
+    ):
+        raise ValueError("a table such as kansai = { extra_high = 2.9, high = 4.2, low = 7.8 }")
+    percent = _decimal(50)
+    return {
+        area: {voltage: float(percent(rate)) for voltage, rate in rates.items()}
+        for area, rates in value.items()
+    }
+
+
+LONGEST_CHANGE_MIN = 180
+
+_READERS: dict[str, Callable[[Any], Any]] = {
+    "band_share": _decimal(1),
+    "points_required": _whole(1, 30),
+    "tertiary1_change_min": _whole(0, LONGEST_CHANGE_MIN),
+    "tertiary2_change_min": _whole(0, LONGEST_CHANGE_MIN),
+    "gf_half_window_min": _whole(1, 30),
+    "continuous_command_areas": _list_of(tuple(AREAS)),
+    "forecast_lead_min": _whole(0, 10_080),
+    "penalty1_strength": _decimal(10),
+    "penalty2_strength": _decimal(10),
+    "curtailed_strength": _decimal(10),
+    "failure_limit": _whole(1, 1488),
+    "failure_unit_min": _whole(30, 1440, step=30),
+    "loss_pct": _loss_rates,
+    "price_lead_min": _whole(0, 10_080),
+    "patterns_per_quarter": _whole(1, 1000),
+    "pattern_lead_months": _whole(0, 12),
+    "swap_lead_min": _whole(0, 10_080),
+    "prime_season_months": _list_of(tuple(range(1, 13))),
+    "prime_price_lead_min": _whole(0, 10_080),
+    "prime_required_share": _decimal(1),
+    "same_day_adjustment": _switch,
+}
+_DATED = ("tertiary2_change_min", "prime_price_lead_min")
+
+
+def entries() -> dict[str, list[dict[str, Any]]]:
+    """Every built-in value with its source and basis."""
+    return tomllib.loads((files(__package__) / "parameters.toml").read_text(encoding="utf-8"))
+
+
+def load_parameters(base: str, *overrides: Mapping[str, Any]) -> Parameters:
+    """The parameters of rule set `base`, under each `[assessment]` table in turn.
+
+    An override holds for every date. Loss rates are merged by area and voltage.
+    """
+    values: dict[str, Any] = {}
+    for name, listed in entries().items():
+        steps = tuple(
+            (entry.get("since", date.min), _READERS[name](entry["value"]))
+            for entry in listed
+            if entry.get("rules", base) == base
+        )
+        values[name] = Dated(steps) if name in _DATED else steps[-1][1]
+    for table in overrides:
+        for name, given in table.items():
+            value = _read_override(name, given)
+            if name == "loss_pct":
+                known = values[name]
+                value = known | {area: known.get(area, {}) | value[area] for area in value}
+            values[name] = Dated(((date.min, value),)) if name in _DATED else value
+    return Parameters(**values)
+
+
+def _read_override(name: str, given: Any) -> Any:
+    if name not in _READERS:
+        raise UsageError(f"[assessment] has no setting {name!r}. {suggest(name, _READERS)}")
+    try:
+        return _READERS[name](given)
+    except ValueError as wanted:
+        raise UsageError(f"[assessment] {name} is {given!r}; it must be {wanted}.") from None

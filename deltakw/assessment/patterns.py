@@ -1,0 +1,143 @@
+"""Customer-list patterns (需要家リスト・パターン): who is behind an award, and may they be?"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime, timedelta
+
+from deltakw.assessment.case import Award, Customer, Finding, Pattern, Swap
+from deltakw.assessment.parameters import Parameters
+from deltakw.periods import add_months, midnight
+from deltakw.reference import PRODUCTS
+
+
+def quarter_of(day: date) -> date:
+    return date(day.year, day.month - (day.month - 1) % 3, 1)
+
+
+def minimum_bid_kw(product: str) -> float:
+    """The lowest of the product's minimums, since the feeds do not say which link is used."""
+    limits = PRODUCTS[product]
+    return 1000 * (limits.relaxed_minimum_bid_mw or limits.minimum_bid_mw or 0)
+
+
+def some(names: Iterable[str]) -> str:
+    """A few names, and how many more there are."""
+    listed = sorted(names)
+    return ", ".join(listed[:5]) + (f" and {len(listed) - 5} more" if len(listed) > 5 else "")
+
+
+class CustomerLists:
+    """One resource's customers and patterns."""
+
+    def __init__(
+        self, customers: Sequence[Customer], patterns: Sequence[Pattern], rules: Parameters
+    ) -> None:
+        self.everyone = frozenset(row.customer for row in customers)
+        self.prime = frozenset(row.customer for row in customers if row.prime)
+        self._patterns = {(row.quarter, row.pattern): row for row in patterns}
+        self._members = {key: frozenset(row.customers) for key, row in self._patterns.items()}
+        self._rules = rules
+
+    def pattern(self, award: Award) -> Pattern | None:
+        return self._patterns.get((quarter_of(award.start), award.pattern or ""))
+
+    def customers(self, award: Award) -> frozenset[str]:
+        """The whole list if the award names no pattern; nobody if its pattern is not known."""
+        if award.pattern is None:
+            return self.everyone
+        return self._members.get((quarter_of(award.start), award.pattern), frozenset())
+
+    def swapped(
+        self, awards: Sequence[Award], swaps: Sequence[Swap]
+    ) -> tuple[list[Award], list[Finding]]:
+        """The awards with every valid swap made, and the swaps that were not valid."""
+        result, refused = list(awards), []
+        for swap in sorted(swaps, key=lambda swap: swap.swapped_at):
+            chosen = [
+                index
+                for index, award in enumerate(result)
+                if (award.product, award.start) == (swap.product, swap.start)
+            ]
+            if fault := self._swap_fault(swap, [result[index] for index in chosen]):
+                detail = f"the swap to pattern {swap.pattern} is ignored: {fault}"
+                refused.append(Finding("swap_refused", swap.start, detail))
+                continue
+            for index in chosen:
+                award = result[index]
+                result[index] = award._replace(pattern=swap.pattern, bid_kw=award.awarded_kw)
+        return result, refused
+
+    def _swap_fault(self, swap: Swap, awards: Sequence[Award]) -> str | None:
+        pattern = self._patterns.get((quarter_of(swap.start), swap.pattern))
+        due = swap.start - timedelta(minutes=self._rules.swap_lead_min)
+        awarded = sum(award.awarded_kw for award in awards)
+        if not awards:
+            return f"no {swap.product} award starts then"
+        if swap.swapped_at > due:
+            return f"it came after plans were due at {due:%Y-%m-%d %H:%M}"
+        if pattern is None:
+            return "it is not filed for the quarter"
+        if not _qualified(pattern, swap.product):
+            return f"it is a {pattern.product} pattern"
+        if pattern.tested_kw < awarded:
+            return f"its {pattern.tested_kw:,.0f} kW do not cover the {awarded:,.0f} kW awarded"
+        return None
+
+    def filing_findings(self, quarter: date) -> Iterator[Finding]:
+        """Faults in what was filed for a quarter."""
+        filed = [row for row in self._patterns.values() if row.quarter == quarter]
+        start, limit = midnight(quarter), self._rules.patterns_per_quarter
+        due = add_months(quarter, -self._rules.pattern_lead_months)
+        for product, count in Counter(row.product for row in filed).items():
+            if count > limit:
+                detail = f"{count} {product} patterns are filed; the limit is {limit}"
+                yield Finding("too_many_patterns", start, detail)
+        for row in filed:
+            if row.filed_on and row.filed_on > due:
+                detail = f"pattern {row.pattern} was filed on {row.filed_on}; it was due by {due}"
+                yield Finding("pattern_filed_late", start, detail)
+            if not row.customers:
+                detail = f"pattern {row.pattern} has no rows in pattern_customers"
+                yield Finding("empty_pattern", start, detail)
+            if strangers := set(row.customers) - self.everyone:
+                detail = f"pattern {row.pattern} has {some(strangers)}, not in the customers feed"
+                yield Finding("unknown_customer", start, detail)
+        first, second = (
+            {name for row in filed if row.product == product for name in row.customers}
+            for product in ("tertiary1", "tertiary2")
+        )
+        if both := first & second:
+            detail = f"{some(both)}: in both a tertiary1 and a tertiary2 pattern"
+            yield Finding("customer_in_both_products", start, detail)
+
+    def bid_findings(self, awards: Sequence[Award]) -> Iterator[Finding]:
+        """Faults in how the awards use their patterns."""
+        named = [award for award in awards if award.pattern is not None]
+        for award in named:
+            pattern, label = self.pattern(award), f"pattern {award.pattern}"
+            if pattern is None:
+                yield Finding("unknown_pattern", award.start, f"{label} is not filed that quarter")
+                continue
+            together = [row for row in named if _uses(row, award.pattern, award.start)]
+            bid = sum(row.bid_kw for row in together if row.product == award.product)
+            held = max(bid, sum(row.awarded_kw for row in together))
+            if held > pattern.tested_kw:
+                detail = f"{held:,.0f} kW bid with {label}, tested at {pattern.tested_kw:,.0f} kW"
+                yield Finding("bid_over_tested", award.start, detail)
+            if bid < (minimum := minimum_bid_kw(award.product)):
+                detail = f"{bid:,.0f} kW bid in {award.product}, whose minimum is {minimum:,.0f} kW"
+                yield Finding("bid_under_minimum", award.start, detail)
+            if not _qualified(pattern, award.product):
+                detail = f"{label} is for {pattern.product} but was awarded {award.product}"
+                yield Finding("pattern_wrong_product", award.start, detail)
+            elif {row.product for row in together} >= {"tertiary1", "tertiary2"}:
+                detail = f"{label} won tertiary1, so it may not bid in tertiary2 for that time"
+                yield Finding("pattern_already_awarded", award.start, detail)
+
+
+def _qualified(pattern: Pattern, product: str) -> bool:
+    return pattern.product == product or product == "tertiary2"
+
+
+def _uses(award: Award, pattern: str | None, moment: datetime) -> bool:
+    return award.pattern == pattern and award.start <= moment < award.end
