@@ -178,13 +178,13 @@ CONTRACTS = Feed(
     "Capacity under 電源Ⅰ-a, Ⅰ-b and Ⅰ´ contracts",
     (
         RESOURCE,
-        Column("contract", "choice", "Kind", required=True, choices=("i_a", "i_b", "i_prime")),
+        Column("contract_type", "choice", "Kind", True, choices=("i_a", "i_b", "i_prime")),
         START,
         END,
         _kw("contract_kw", "Capacity contracted", "契約電力", required=True),
         _yen("price_cap_yen_per_kwh", "電源Ⅰ´ energy price, which caps the registered one"),
     ),
-    key=("resource", "contract", "start"),
+    key=("resource", "contract_type", "start"),
     period=("start", "end"),
 )
 
