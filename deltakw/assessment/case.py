@@ -127,6 +127,8 @@ class Case:
     trials: Sequence[Trial]
     calls: Sequence[Call]
     """With those of earlier months, whose days High 4 of 5 skips."""
+    dispatch_days: Sequence[date]
+    """Days with a market command other than 0, which it skips too."""
     prices: Sequence[Price]
     customers: Sequence[Customer]
     customer_load: Mapping[str, Load]

@@ -110,7 +110,7 @@ class Energy:
     def _use_high_4_of_5(self) -> None:
         case = self.case
         self.reference_kw[self.called] = np.nan
-        event_days = {
+        call_days = {
             call.start.date() + timedelta(days=day)
             for call in case.calls
             for day in range(((call.end - SLOT).date() - call.start.date()).days + 1)
@@ -128,7 +128,12 @@ class Energy:
                         reason = "High 4 of 5 is from the resource's meter, not its customers'"
                         self.prime_notes.add(where, reason, "approximate")
                 length = (call.end - call.start) // SLOT
+                event_days = call_days.union(case.dispatch_days)
                 chosen = baselines.high_days(load, call.start, length, event_days)
+                if not chosen.days and case.dispatch_days:
+                    chosen = baselines.high_days(load, call.start, length, call_days)
+                    reason = "days with market commands were let in, for want of others"
+                    self.prime_notes.add(where & bool(chosen.days), reason, "approximate")
                 self.reference_kw[where] = self._high_4_of_5(load, index, chosen)[where]
                 self._high_days.append((customers, index, chosen))
                 self._note_days(where, chosen)

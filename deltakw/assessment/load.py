@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from functools import partial
 from itertools import pairwise, starmap
 from typing import Any, TypeVar
@@ -176,6 +176,7 @@ class _Batch:
                 awards=awards[name],
                 trials=trials[name],
                 calls=calls[name],
+                dispatch_days=self.dispatch_days(name) if calls[name] else [],
                 prices=prices[name],
                 customers=customers[name],
                 customer_load=self.customer_load(name, calls[name]) if customers[name] else {},
@@ -243,6 +244,11 @@ class _Batch:
             order='"timestamp"',
         )
         return starmap(Commands, found)
+
+    def dispatch_days(self, resource: str) -> list[date]:
+        query = """select distinct "timestamp"::date from intermediate.int_commands
+            where resource = $first and kw <> 0 and not absolute and "timestamp" < $end"""
+        return list(self.execute(query, first=resource).column(0).to_pylist())
 
     def forecasts(self) -> Iterator[Forecasts]:
         found = self.arrays(

@@ -49,6 +49,7 @@ class Parameters:
     prime_price_lead_min: Dated
     prime_required_share: Decimal
     same_day_adjustment: bool
+    charted_blocks: int
 
 
 def _whole(low: int, high: int, step: int = 1) -> Callable[[Any], int]:
@@ -122,6 +123,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "prime_price_lead_min": _whole(0, 10_080),
     "prime_required_share": _decimal(1),
     "same_day_adjustment": _switch,
+    "charted_blocks": _whole(1, 248),
 }
 _DATED = ("tertiary2_change_min", "prime_price_lead_min")
 

@@ -49,7 +49,7 @@ def assess_resource(case: Case, rules: Parameters) -> dict[str, pa.Table]:
     tables["prime_slots"] = energy.prime_slots()
     if retailers := list(energy.retailer_energy()):
         tables["retailer_energy"] = pa.concat_tables(retailers)
-    tables["assessment_minutes"] = _minutes(case, duty, delivery)
+    tables["assessment_minutes"] = _minutes(case, delivery, rules.charted_blocks)
     tables["prequalification"] = records("prequalification", list(_trials(case, rules)))
 
     findings = [*case.findings, *energy.findings, *_list_findings(case, lists, awards, rules)]
@@ -177,7 +177,7 @@ def _charge(
     return {
         "assessment_awards": rows(
             "assessment_awards",
-            np.ones(len(slot), dtype=bool),
+            np.bincount(slot)[slot] > 1,
             slot_start=timeline.slot_minutes[slot],
             fill_order=np.arange(len(slot)) - np.searchsorted(slot, slot) + 1,
             product=awards.product,
@@ -203,11 +203,12 @@ def _charge(
     }
 
 
-def _minutes(case: Case, duty: Duty, delivery: Delivery) -> pa.Table:
-    """The working of each 3-hour block with a failed slot, or else of the most eventful one."""
+def _minutes(case: Case, delivery: Delivery, limit: int) -> pa.Table:
+    """The working of the 3-hour blocks with most failed slots, or else of the most eventful one."""
     judged = ~np.isnan(delivery.passed)
     block = case.timeline.slot_minutes // BLOCK_MINUTES
-    shown = block[delivery.passed == 0]
+    shown, failures = np.unique(block[delivery.passed == 0], return_counts=True)
+    shown = shown[np.argsort(-failures, kind="stable")[:limit]]
     if not shown.size and judged.any():
         misses = by_slot(~delivery.in_band).sum(axis=1)
         asked = np.nan_to_num(by_slot(np.abs(delivery.command_kw))).sum(axis=1)

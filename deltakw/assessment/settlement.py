@@ -50,8 +50,9 @@ def settle(
             "unavailable",
             "電源Ⅰ´ slots without a verdict: {}",
         ),
-        (unpriced, "approximate", "slots whose energy is unknown or unpriced, and left out: {}"),
+        (unpriced, "approximate", "slots whose energy is left out, unknown or unpriced: {}"),
         (stand_ins, "approximate", "figures that rest on a stand-in or on partial data: {}"),
+        (_count(prime["passed"], False), "ok", "電源Ⅰ´ slots failed: {}"),
         (len(findings), "ok", "findings: {}"),
     ]
     status = max((word for count, word, _ in remarks if count), key=STATUSES.index, default="ok")
@@ -60,7 +61,9 @@ def settle(
         notes.append("prequalification is required again" + (f" for {patterns}" * bool(patterns)))
     known = first is not None and second is not None and not left_out
     delivered = [energy["market_kwh"], energy["prime_kwh"]]
-    unmeasured = any(column.null_count for column in delivered)
+    measured = pc.is_valid(pc.add(*delivered))
+    settled = pc.is_null(energy["imbalance_kwh"])
+    unmeasured = _count(settled, True) and not _count(pc.and_(settled, measured), True)
     up, down = (
         sum(_sum(pick(column, 0), skip_nulls=True) for column in delivered)
         for pick in (pc.max_element_wise, pc.min_element_wise)
@@ -78,8 +81,8 @@ def settle(
         "fee_yen": fee,
         "penalty1_yen": first,
         "penalty2_yen": second,
-        "up_kwh": None if unmeasured and not up else up,
-        "down_kwh": None if unmeasured and not down else -down,
+        "up_kwh": None if unmeasured else up,
+        "down_kwh": None if unmeasured else -down,
         "imbalance_kwh": pc.sum(energy["imbalance_kwh"]).as_py(),
         "energy_yen": None if unpriced and not energy_yen else energy_yen,
         "net_yen": money.whole_yen(fee - first - second + energy_yen) if known else None,

@@ -1,0 +1,134 @@
+"""A synthetic generator and aggregator for August 2026, each with a few things going wrong."""
+
+import csv
+from collections import defaultdict
+from datetime import date, datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from deltakw.feeds.catalog import FEEDS
+
+MONTH = date(2026, 8, 1)
+GENERATOR, AGGREGATOR = "synthetic-gas-turbine", "synthetic-aggregator"
+_MINUTE, _SLOT, _HOUR = timedelta(minutes=1), timedelta(minutes=30), timedelta(hours=1)
+_DAYS = (3, 4, 5, 6, 7, 17, 18, 19, 20, 21)
+
+# name, retailer, voltage, loss rate, usual kW at the sending end
+_CUSTOMERS = (
+    ("cold-store", "retailer-a", "high", 0.042, 5000),
+    ("paper-mill", "retailer-a", "extra_high", 0.029, 9000),
+    ("water-works", "retailer-b", "high", 0.042, 6000),
+)
+
+
+class _Rows:
+    def __init__(self) -> None:
+        self.feeds: dict[str, list[dict[str, object]]] = defaultdict(list)
+        self.resource = ""
+
+    def add(self, feed: str, **row: object) -> None:
+        self.feeds[feed].append({"resource": self.resource} | row)
+
+
+def write_resource_feeds(folder: Path, seed: int) -> list[Path]:
+    """Write a CSV file for each feed used, and return their paths."""
+    rows, random = _Rows(), np.random.default_rng(seed)
+    _generator(rows, random)
+    _aggregator(rows, random)
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = []
+    for feed, listed in rows.feeds.items():
+        names = [c.name for c in FEEDS[feed].columns if any(c.name in row for row in listed)]
+        paths.append(folder / f"synthetic_{feed}.csv")
+        with paths[-1].open("w", encoding="utf-8", newline="") as file:
+            writer = csv.DictWriter(file, names, extrasaction="ignore", lineterminator="\n")
+            writer.writeheader()
+            writer.writerows(listed)
+    return paths
+
+
+def _at(day: int, hour: int, minute: int = 0) -> datetime:
+    return datetime(MONTH.year, MONTH.month, day, hour, minute)
+
+
+def _follow(rows: _Rows, start: datetime, commands: dict[int, int], ramp_kw: float) -> np.ndarray:
+    """Issue `commands` by minute, and return the response of a unit that ramps `ramp_kw` a minute."""
+    response, level, asked = np.zeros(180), 0.0, 0
+    for minute in range(180):
+        if minute in commands:
+            asked = commands[minute]
+            rows.add("commands", timestamp=start + minute * _MINUTE, command_kw=asked)
+        level += float(np.clip(asked - level, -ramp_kw, ramp_kw))
+        response[minute] = level
+    return response
+
+
+def _generator(rows: _Rows, random: np.random.Generator) -> None:
+    """GF is on. It ramps too slowly on the 5th, is derated on the 18th and unmetered on the 20th."""
+    rows.resource, plan_kw = GENERATOR, 120_000
+    rows.add("resources", area="tokyo", kind="generator", gf="on", lfc="off")
+    rows.add("energy_prices", start=_at(1, 0), v1_yen_per_kwh="14.20", v2_yen_per_kwh="11.80")
+    rows.add("waivers", waiver="spare_capacity", start=_at(7, 11), end=_at(7, 12))
+    for day in _DAYS:
+        start = _at(day, 9)
+        block = {"start": start, "end": start + 3 * _HOUR}
+        rows.add("awards", product="tertiary1", awarded_kw=20_000, price_yen_per_kw="3.25", **block)
+        rows.add("awards", product="tertiary2", awarded_kw=10_000, price_yen_per_kw="1.10", **block)
+        for slot in range(6):
+            limit = 144_000 if day == 18 and slot >= 3 else 160_000
+            rows.add(
+                "plans", slot_start=start + slot * _SLOT, plan_kw=plan_kw, upper_limit_kw=limit
+            )
+        later = 1000 * int(random.integers(4, 14))
+        commands = {20: 24_000, 85: later, 95: later + 4000, 160: 0}
+        response = _follow(rows, start, commands, 700 if day == 5 else 4000)
+        governor = 2600 * np.sin(np.arange(180) * 2.1) + random.normal(0, 500, 180)
+        for minute, kw in enumerate(plan_kw + response + governor):
+            if not (day == 20 and 130 <= minute < 136):
+                rows.add("meter", timestamp=start + minute * _MINUTE, power_kw=round(kw))
+
+
+def _aggregator(rows: _Rows, random: np.random.Generator) -> None:
+    """A customer drops out for a while on the 6th. 電源Ⅰ´ is called on the 19th."""
+    rows.resource, usual_kw = AGGREGATOR, sum(customer[-1] for customer in _CUSTOMERS)
+    pattern = {"quarter": date(2026, 7, 1), "pattern": "summer"}
+    year = {"start": datetime(2026, 4, 1), "end": datetime(2027, 4, 1)}
+    rows.add("resources", area="tokyo", kind="demand", baseline="plan")
+    rows.add("energy_prices", start=_at(1, 0), v1_yen_per_kwh="32.00", v2_yen_per_kwh="9.50")
+    rows.add(
+        "contracts", contract_type="i_prime", contract_kw=4000, price_cap_yen_per_kwh=30, **year
+    )
+    rows.add("patterns", product="tertiary1", tested_kw=7000, filed_on="2026-03-23", **pattern)
+    rows.add("prime_calls", start=_at(19, 15), end=_at(19, 18), called_kw=4000)
+    shed: dict[datetime, float] = {}
+    for day in _DAYS:
+        start, baseline_kw = _at(day, 15), usual_kw - (4200 if day == 19 else 0)
+        block = {"start": start, "end": start + 3 * _HOUR, "pattern": "summer"}
+        rows.add("awards", product="tertiary1", awarded_kw=6000, price_yen_per_kw="4.80", **block)
+        response = _follow(rows, start, {35: 1000 * int(random.integers(4, 7)), 125: 0}, 700)
+        if day == 6:
+            response[78:101] -= 1700
+        demand = baseline_kw - response + random.normal(0, 130, 180)
+        for minute, kw in enumerate(demand):
+            rows.add("meter", timestamp=start + minute * _MINUTE, power_kw=round(kw))
+        for slot, kw in enumerate(demand.reshape(6, 30).mean(axis=1)):
+            when = start + slot * _SLOT
+            shed[when] = kw
+            rows.add("plans", slot_start=when, plan_kw=baseline_kw)
+            for retailer in ("retailer-a", "retailer-b"):
+                share = sum(each[-1] for each in _CUSTOMERS if each[1] == retailer) / usual_kw
+                own = {"retailer": retailer, "slot_start": when}
+                rows.add("retailer_baselines", baseline_kwh=round(share * baseline_kw / 2), **own)
+                actual = round(90_000 - share * (usual_kw - kw) / 2 + random.normal(0, 400))
+                rows.add(
+                    "retailer_demand", area="tokyo", planned_kwh=90_000, actual_kwh=actual, **own
+                )
+    for name, retailer, voltage, loss, own_kw in _CUSTOMERS:
+        rows.add("customers", customer=name, retailer=retailer, voltage=voltage)
+        rows.add("pattern_customers", customer=name, **pattern)
+        for slot in range(-7 * 48, 21 * 48):
+            when = _at(1, 0) + slot * _SLOT
+            total_kw = shed.get(when, usual_kw + random.normal(0, 100))
+            kwh = round(total_kw * own_kw / usual_kw * (1 - loss) / 2, 1)
+            rows.add("customer_energy", customer=name, start=when, minutes=30, energy_kwh=kwh)
