@@ -5,8 +5,7 @@ Its features follow the errors day by day. A day's figure is thus the same which
 is asked for.
 """
 
-from collections.abc import Mapping
-from datetime import date, timedelta
+from datetime import timedelta
 
 import numpy as np
 import pandas as pd
@@ -30,35 +29,27 @@ _IDLE_DRAW = 0.0025
 SLOT = pd.Timedelta(minutes=SLOT_MINUTES)
 
 
-def adaptive_cover(slots: pd.DataFrame, product: str, levels: Mapping[date, float]) -> pd.DataFrame:
-    """`cover_mw` and `note` for every slot of the days in `levels`, each at its day's level.
+def adaptive_cover(slots: pd.DataFrame, product: str, levels: pd.Series) -> pd.DataFrame:
+    """`cover_mw` and `note` for the slots that index `levels`, each at its own level.
 
-    `slots` is one area's `COLUMNS` by slot start, with any gaps, and may run past the days asked
+    `slots` is one area's `COLUMNS` by slot start, with any gaps, and may run past the slots asked
     for. Where the method has no figure, `cover_mw` is NaN and `note` says why.
     """
-    months: dict[date, dict[date, float]] = {}
-    for day in sorted(levels):
-        months.setdefault(month_start(day), {})[day] = levels[day]
+    months = levels.groupby(levels.index.to_period("M"))
     with threadpool_limits(limits=1):
-        return pd.concat(_month(slots, product, month, days) for month, days in months.items())
+        return pd.concat(_month(slots, product, each) for _, each in months)
 
 
-def _month(
-    slots: pd.DataFrame, product: str, month: date, levels: Mapping[date, float]
-) -> pd.DataFrame:
-    index = pd.date_range(
-        month - timedelta(days=HISTORY_DAYS),
-        max(levels) + timedelta(days=1),
-        freq=SLOT,
-        inclusive="left",
-        name="slot_start",
-    )
+def _month(slots: pd.DataFrame, product: str, levels: pd.Series) -> pd.DataFrame:
+    wanted, days = levels.index, sorted(set(levels.index.date))
+    month = month_start(days[0])
+    first, until = month - timedelta(days=HISTORY_DAYS), days[-1] + timedelta(days=1)
+    index = pd.date_range(first, until, freq=SLOT, inclusive="left")
     slots = slots.reindex(index=index, columns=COLUMNS).astype(float)
-    wanted = index[index.normalize().isin(pd.to_datetime(list(levels)))]
     result = pd.DataFrame({"cover_mw": np.nan, "note": ""}, index=wanted)
 
     fitted_at = bids_close(month, trades_daily=True)
-    known = slots.loc[: fitted_at - SLOT]
+    known = slots[index < fitted_at]
     past = known.index[known[product].notna()]
     if len(past) < MINIMUM_DAYS * SLOTS_PER_DAY:
         return result.assign(
@@ -66,7 +57,7 @@ def _month(
             f"of errors by {fitted_at:%Y-%m-%d %H:%M}, and it needs {MINIMUM_DAYS}"
         )
 
-    level = np.array([levels[day] for day in wanted.date])
+    level = levels.to_numpy()
     features = slot_features(slots, product, known)
     if product == "tertiary2":
         cover = _renewable_cover(slots, features, past, wanted, level)
@@ -77,9 +68,10 @@ def _month(
 
     if known.loc[past, "ahead_mw"].notna().mean() > 0.5:
         result.loc[slots.loc[wanted, "ahead_mw"].isna(), "note"] = "no ahead forecast for the slot"
-    for day in levels:
+    for day in days:
         close = bids_close(day, trades_daily=True)
-        if not slots.loc[close - timedelta(days=STALE_DAYS) : close - SLOT, product].count():
+        recent = (index >= close - timedelta(days=STALE_DAYS)) & (index < close)
+        if not slots.loc[recent, product].count():
             result.loc[day.isoformat(), "note"] = (
                 f"too little history for the adaptive method: no errors in the {STALE_DAYS} days "
                 "before bids closed"
@@ -97,8 +89,8 @@ def _renewable_cover(
 ) -> np.ndarray:
     """三次②, modelled as √forecast − √actual.
 
-    Output cannot fall far below nothing, so a small forecast can miss only by little. The square root
-    builds that in, and the volume never exceeds the loss of all output.
+    Output cannot fall far below nothing, so a small forecast can miss only by little. The square
+    root builds that in, and the volume never exceeds the loss of all output.
     """
     forecast = slots["ahead_mw"]
     actual = (forecast - slots["tertiary2"]).loc[past]
@@ -109,7 +101,7 @@ def _renewable_cover(
     def root(output_mw: pd.Series) -> np.ndarray:
         return np.asarray(np.sqrt(np.maximum(output_mw.to_numpy() + offset, 0)))
 
-    model = TailModel(features.loc[past], root(forecast.loc[past]) - root(actual), scale_power=0.5)
+    model = TailModel(features.loc[past], root(forecast.loc[past]) - root(actual), scale_power=0.6)
     low_root = root(forecast.loc[wanted]) - model.quantile(features.loc[wanted], level)
     low_output = np.maximum(np.maximum(low_root, 0) ** 2 - offset, lowest)
     return np.asarray(forecast.loc[wanted].to_numpy() - low_output)

@@ -19,6 +19,39 @@ ENDED_AT_CLOSE = 28
 CURVED = ("forecast", "wind", "sun", "slot", "clearness")
 """Features whose effect is not monotonic, and so get a spline in the linear models."""
 
+SITUATION = {
+    "forecast": 1.5,
+    "wind": 1.5,
+    "sun": 1.0,
+    "night": 1.0,
+    "morning": 0.7,
+    "winter": 0.7,
+    "roughness": 0.7,
+    "ramp": 0.7,
+    "day_mean": 0.7,
+    "broken_cloud": 0.7,
+    "clearness": 0.5,
+    "wind_trend": 0.5,
+    "bulge": 0.5,
+    "day_off": 0.4,
+}
+"""Features that act together, each with its weight in judging how alike two slots are."""
+
+SKEWED = ("forecast", "wind", "sun", "roughness", "broken_cloud")
+"""Those of them that are compared by their square roots."""
+
+FOREST = (
+    *SITUATION,
+    "slot",
+    "movement",
+    "above_trough",
+    "below_peak",
+    "clear_sky",
+    "spread_week",
+    "like_40",
+)
+"""What the forests see. Given every running mean, they would learn to recognise single weeks."""
+
 _BEFORE_DAWN, _AFTER_DUSK = slice(4, 9), slice(42, 46)
 
 
@@ -74,7 +107,7 @@ def _calendar(days: pd.DatetimeIndex) -> dict[str, Grid]:
     slot = np.arange(SLOTS_PER_DAY, dtype=float)
     national = holidays.country_holidays("JP", years=days.year.unique())
     day_off = [day.weekday() >= 5 or day in national for day in days.date]
-    since_solstice = days.dayofyear.to_numpy() + 10
+    since_solstice = days.day_of_year.to_numpy() + 10
     return {
         "slot": slot,
         "half_hour": slot % 2,
@@ -157,8 +190,7 @@ def _recent_spread(need: pd.Series) -> dict[str, Grid]:
 
 def _bias_at_like_forecast(need: pd.Series, forecast: Grid, high_mw: float) -> dict[str, Grid]:
     """The recent mean need among slots whose forecast was about as high as this one's."""
-    if not high_mw > 0:
-        return {}
+    high_mw = high_mw if high_mw > 0 else 1.0  # an area may have no ahead forecast at all
     levels = np.linspace(0, 1.2, 9)
     likeness = np.exp(-0.5 * ((forecast[..., None] / high_mw - levels) / 0.11) ** 2)
 

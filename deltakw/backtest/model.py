@@ -2,9 +2,9 @@
 
     volume = location(features) + scale(features) × z
 
-Location and scale are each the mean of a penalised linear model and a forest. Both are
-cross-fitted by whole weeks, so z comes from residuals that no model was fitted on and that share
-no weather with its training slots.
+Location and scale are each the mean of a penalised linear model, on splines and kernel features,
+and a forest. Both are cross-fitted by whole weeks, so z comes from residuals of weather that the
+predicting models had not seen.
 """
 
 import math
@@ -15,16 +15,17 @@ import pandas as pd
 from sklearn.base import RegressorMixin, clone
 from sklearn.compose import ColumnTransformer
 from sklearn.ensemble import ExtraTreesRegressor
+from sklearn.kernel_approximation import Nystroem
 from sklearn.linear_model import GammaRegressor, Ridge
-from sklearn.pipeline import make_pipeline
+from sklearn.pipeline import FeatureUnion, make_pipeline
 from sklearn.preprocessing import FunctionTransformer, SplineTransformer, StandardScaler
 
-from deltakw.backtest.features import CURVED
+from deltakw.backtest.features import CURVED, FOREST, SITUATION, SKEWED
 from deltakw.periods import SLOTS_PER_DAY
 
 SEED = 0
 FOLDS = 5
-LOCATION_WEIGHT = 0.6
+LOCATION_WEIGHT = 0.8
 """The far tail moves less than the mean does, so only part of the predicted bias is passed on."""
 
 
@@ -39,14 +40,13 @@ class _Ensemble:
     def fit(
         cls,
         linear: RegressorMixin,
-        leaf_size: int,
         design: np.ndarray,
         raw: np.ndarray,
         target: np.ndarray,
     ) -> "_Ensemble":
         forest = ExtraTreesRegressor(
             n_estimators=40,
-            min_samples_leaf=leaf_size,
+            min_samples_leaf=10,
             max_features=0.3,
             bootstrap=True,
             max_samples=0.3,
@@ -76,21 +76,21 @@ class TailModel:
     def __init__(self, features: pd.DataFrame, target: np.ndarray, scale_power: float) -> None:
         self._scale_power = scale_power
         self._encoder = _encoder().fit(features)
-        design, raw = self._encoder.transform(features), features.to_numpy()
+        design, raw = self._encoder.transform(features), features[list(FOREST)].to_numpy()
         # A few wild readings must not bend the fit; they still count in full towards z.
         tamed = np.clip(target, *np.quantile(target, [0.001, 0.999]))
-        self._location = _Ensemble.fit(Ridge(alpha=200), 10, design, raw, tamed)
+        self._location = _Ensemble.fit(Ridge(alpha=200), design, raw, tamed)
         miss = abs(tamed - self._location.held_out)
         relative_miss = miss / (miss.mean() or 1.0) + 0.01
         self._scale = _Ensemble.fit(
-            GammaRegressor(alpha=0.01, max_iter=500), 20, design, raw, relative_miss
+            GammaRegressor(alpha=0.01, max_iter=500), design, raw, relative_miss
         )
         centred = target - LOCATION_WEIGHT * self._location.held_out
         self._residuals = np.sort(centred / self._scale.held_out**scale_power)
 
     def quantile(self, features: pd.DataFrame, levels: np.ndarray) -> np.ndarray:
         """The value that each row's target stays under with the probability in `levels`."""
-        design, raw = self._encoder.transform(features), features.to_numpy()
+        design, raw = self._encoder.transform(features), features[list(FOREST)].to_numpy()
         count = len(self._residuals)
         ranks = [min(math.ceil(level * (count + 1)), count) for level in levels]
         z = self._residuals[np.array(ranks) - 1]
@@ -98,12 +98,26 @@ class TailModel:
         return np.asarray(LOCATION_WEIGHT * self._location.predict(design, raw) + scale * z)
 
 
-def _encoder() -> ColumnTransformer:
+def _encoder() -> FeatureUnion:
     """Inputs of the linear models, bounded so that a day unlike any before cannot run away."""
     splines = SplineTransformer(n_knots=5, degree=2, extrapolation="constant")
-    straight = make_pipeline(StandardScaler(), FunctionTransformer(_damped))
-    return ColumnTransformer([("curved", splines, list(CURVED))], remainder=straight)
+    straight = make_pipeline(StandardScaler(), FunctionTransformer(_bounded, kw_args={"by": 0.2}))
+    apart = ColumnTransformer([("curved", splines, list(CURVED))], remainder=straight)
+    together = make_pipeline(
+        FunctionTransformer(_situation),
+        StandardScaler(),
+        FunctionTransformer(_bounded, kw_args={"by": np.array(list(SITUATION.values()))}),
+        Nystroem(gamma=0.06, n_components=150, random_state=SEED),
+    )
+    return FeatureUnion(
+        [("apart", apart), ("together", together)], transformer_weights={"together": 4}
+    )
 
 
-def _damped(standardised: np.ndarray) -> np.ndarray:
-    return np.asarray(0.2 * np.clip(standardised, -3, 3))
+def _bounded(standardised: np.ndarray, by: np.ndarray | float) -> np.ndarray:
+    return np.asarray(by * np.clip(standardised, -3, 3))
+
+
+def _situation(features: pd.DataFrame) -> np.ndarray:
+    roots = {name: np.sqrt(features[name].clip(lower=0)) for name in SKEWED}
+    return np.asarray(features[list(SITUATION)].assign(**roots))

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.stats import gamma
+from scipy.stats import gamma, norm, t
 
 CONFIDENCE = 0.95
 DEPENDENT_DAYS = 7
@@ -41,11 +41,12 @@ def coverage_interval(
         2 * (1 - lag / (DEPENDENT_DAYS + 1)) * float(excess[lag:] @ excess[:-lag])
         for lag in range(1, DEPENDENT_DAYS + 1)
     )
-    # Deviations from the mean of few days understate the spread; of one day they show none.
     days = np.count_nonzero(samples_by_day)
-    spread = (same_day + max(across_days, 0)) * days / (days - 1) if days > 1 else short**2
-    variance = max(spread, short)
-    episode = max(variance / short if short else 0, least_episode)
+    spread = same_day + max(across_days, 0) if days > 1 else short**2
+    # The spread is itself uncertain: widen it as Student's t does, by the independent weeks in it.
+    freedom = max(1.5 * days / (DEPENDENT_DAYS + 1), 2)
+    variance = max(spread * (t.ppf(_TAILS[1], freedom) / norm.ppf(_TAILS[1])) ** 2, short)
+    episode = max(spread / short if short else 0, least_episode)
 
     def bound(mean: float, variance: float, tail: float) -> float:
         return float(gamma.ppf(tail, mean**2 / variance, scale=variance / mean)) if mean else 0.0
@@ -54,13 +55,12 @@ def coverage_interval(
     return max(1 - most / samples, 0.0), 1 - bound(short, variance, _TAILS[0]) / samples
 
 
-def longest_run(starts: np.ndarray, ends: np.ndarray) -> np.timedelta64:
-    """The longest unbroken stretch made of the ordered spans [start, end)."""
+def longest_run(starts: np.ndarray, ends: np.ndarray) -> int:
+    """The length of the longest unbroken stretch made of the ordered spans [start, end)."""
     if not len(starts):
-        return np.timedelta64(0, "s")
+        return 0
     breaks = starts[1:] > ends[:-1]
-    longest: np.timedelta64 = (ends[np.r_[breaks, True]] - starts[np.r_[True, breaks]]).max()
-    return longest
+    return int((ends[np.r_[breaks, True]] - starts[np.r_[True, breaks]]).max())
 
 
 def cover_ratios(need: np.ndarray, cover: np.ndarray) -> np.ndarray:
@@ -83,14 +83,16 @@ def least_factor(ratios: np.ndarray, allowed: int) -> float:
     return float(np.partition(ratios, rank)[rank])
 
 
+def equal_coverage_volume(need: np.ndarray, cover: np.ndarray, rule: np.ndarray) -> float:
+    """The mean of `cover` once scaled to just reach the coverage of `rule`; NaN if it cannot."""
+    factor = least_factor(cover_ratios(need, cover), int(np.count_nonzero(shortfall(need, rule))))
+    return factor * float(cover.mean()) if math.isfinite(factor) else math.nan
+
+
 def saving_at_equal_coverage(need: np.ndarray, cover: np.ndarray, rule: np.ndarray) -> float:
-    """The share of volume saved once both covers are scaled to just reach the rule's coverage."""
-    allowed = int(np.count_nonzero(shortfall(need, rule)))
-    ours, theirs = (
-        least_factor(cover_ratios(need, volume), allowed) * float(volume.mean())
-        for volume in (cover, rule)
-    )
-    return 1 - ours / theirs if theirs > 0 and math.isfinite(ours) else math.nan
+    """The share of volume saved. The rule is scaled too, so that its slack is no saving."""
+    ours, theirs = (equal_coverage_volume(need, volume, rule) for volume in (cover, rule))
+    return 1 - ours / theirs if theirs > 0 else math.nan
 
 
 def saving_interval(

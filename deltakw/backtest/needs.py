@@ -1,0 +1,68 @@
+"""What happened: each product's samples, by the definitions that size it."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+import pandas as pd
+
+from deltakw.backtest import adaptive
+from deltakw.periods import month_start
+from deltakw.series import DAY, SECOND, SLOT, Series, to_micros
+from deltakw.sizing.inputs import AreaInputs
+from deltakw.sizing.request import Request
+from deltakw.sizing.samples import telemetry_samples
+
+_COMPOSITE_SPACING_S = 60
+
+
+def slot_history(inputs: AreaInputs, add_back_curtailment: bool) -> pd.DataFrame:
+    """The adaptive method's `COLUMNS` for every slot. Excluded slots keep only their forecast."""
+    slots = inputs.renewables
+    ahead = np.where(slots.ahead_is_plan, np.nan, slots.ahead)
+    metered = np.where(slots.excluded, np.nan, slots.actual)
+    actual = metered + np.nan_to_num(slots.curtailed) if add_back_curtailment else metered
+    columns = {
+        "ahead_mw": Series(slots.times, ahead),
+        "tertiary2": Series(slots.times, ahead - actual),
+        "renewable_error_mw": Series(slots.times, slots.gate_closure - metered),
+        "error_mw": inputs.errors,
+        **inputs.slot_samples,
+    }
+    frame = pd.DataFrame(
+        {
+            name: pd.Series(values, index=times.astype("datetime64[us]"), dtype=float)
+            for name, (times, values) in columns.items()
+        }
+    ).sort_index()
+    frame["demand_error_mw"] = frame["error_mw"] - frame["renewable_error_mw"]
+    return frame[list(adaptive.COLUMNS)]
+
+
+def needs(inputs: AreaInputs, request: Request, product: str) -> Iterator[tuple[Series, int]]:
+    """The samples of the request's days in pieces, in order, each with its spacing in µs.
+
+    Telemetry counts at each day's own step, whatever step the volume was sized at.
+    """
+    start, end = to_micros(request.days[0]), to_micros(request.days[-1]) + DAY
+    if product in adaptive.PRODUCTS:
+        need = slot_history(inputs, request.add_back_curtailment)[product].dropna()
+        times = need.index.to_numpy("datetime64[us]").astype(np.int64)
+        yield Series(times, need.to_numpy()).between(start, end), SLOT
+        return
+
+    steps = {day: each.step_s for day, each in inputs.telemetry.days.items()}
+    for (_, step_s, parameters), run in groupby(
+        request.days,
+        lambda day: (
+            month_start(day),
+            steps.get(to_micros(day), 0),
+            request.rules.at(day, inputs.area),
+        ),
+    ):
+        if not 0 < step_s <= parameters.step_limits_s(product)[1]:
+            continue
+        days = [to_micros(day) for day in run]
+        found = telemetry_samples(inputs, days[0], days[-1] + DAY, step_s, parameters, [product])
+        spacing_s = max(step_s, _COMPOSITE_SPACING_S) if product == "composite" else step_s
+        yield from ((piece, spacing_s * SECOND) for piece in found[product])

@@ -1,0 +1,130 @@
+"""A backtest or a day's advice, an area and product to a task, as rows for the published tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from deltakw.backtest import adaptive
+from deltakw.backtest.needs import needs, slot_history
+from deltakw.backtest.outcome import compare, set_against, summarise
+from deltakw.backtest.rule import rule_cover
+from deltakw.sizing.adjustments import Adjustments
+from deltakw.sizing.inputs import AreaInputs
+from deltakw.sizing.request import Request
+
+_CURVE_SHORT_SHARES = np.geomspace(0.5, 0.0001, 75)
+
+
+@dataclass(frozen=True)
+class Task:
+    inputs: AreaInputs
+    adjustments: Adjustments
+    request: Request
+    """Its days are consecutive."""
+    product: str
+    method: str
+
+    @property
+    def key(self) -> dict[str, str]:
+        return {"rules": self.request.rules.name, "area": self.inputs.area, "product": self.product}
+
+
+@dataclass(frozen=True)
+class Result:
+    """One method, area and product."""
+
+    summary: dict[str, Any]
+    slots: pd.DataFrame
+    curve: dict[float, float]
+    """The mean volume in MW that each coverage would have taken."""
+
+
+def backtest(task: Task) -> list[Result]:
+    """The rule's result and, if asked for, the adaptive method's, which is judged against it."""
+    rule = rule_cover(task.inputs, task.adjustments, task.request, task.product)
+    covers = {"rule": rule.assign(sized_by="rule")}
+    if task.method == "adaptive":
+        covers["adaptive"] = _adaptive_or_rule(task, rule)
+    outcomes = {
+        method: set_against(each, needs(task.inputs, task.request, task.product))
+        for method, each in covers.items()
+    }
+    results = []
+    for method, outcome in outcomes.items():
+        key = {"method": method, **task.key}
+        span = {"first_day": task.request.days[0], "last_day": task.request.days[-1]}
+        summary = key | span | summarise(outcome) | _standing(outcome.slots, method)
+        if method == "adaptive":
+            summary |= compare(outcome, outcomes["rule"])
+        shares = _CURVE_SHORT_SHARES[_CURVE_SHORT_SHARES * outcome.sample_count >= 1]
+        curve = {1 - share: outcome.volume_for(1 - share) for share in shares.tolist()}
+        results.append(Result(summary, _slot_rows(outcome.slots).assign(**key), curve))
+    return results
+
+
+def advise(task: Task) -> pd.DataFrame:
+    """Per slot, the adaptive volume beside the official one, both as a block's normal part."""
+    rule = rule_cover(task.inputs, task.adjustments, task.request, task.product)
+    advice = _adaptive_or_rule(task, rule)
+    bought = (advice["cover_mw"] - rule["subtracted_mw"]).clip(lower=0).round(3)
+    advice["adaptive_mw"] = bought.where(advice["sized_by"] == "adaptive", rule["normal_mw"])
+    lacks_term = advice["cover_mw"].notna() & advice["adaptive_mw"].isna()
+    advice.loc[lacks_term, "status"] = "unavailable"
+    advice.loc[lacks_term, "note"] = "no gate-closure term to subtract: " + rule["note"]
+    advice = advice.assign(official_mw=rule["normal_mw"], delivery_date=advice.index.date)
+    return advice.drop(columns="normal_mw").reset_index().assign(**task.key)
+
+
+def _adaptive_or_rule(task: Task, rule: pd.DataFrame) -> pd.DataFrame:
+    history = slot_history(task.inputs, task.request.add_back_curtailment)
+    own = adaptive.adaptive_cover(history, task.product, rule["level"])
+    sized = own["cover_mw"].notna()
+    instead = ("the rule has no value either: " + rule["note"]).where(
+        rule["cover_mw"].isna(), "the rule's value stands in"
+    )
+    return rule.assign(
+        cover_mw=own["cover_mw"].fillna(rule["cover_mw"]),
+        sized_by=np.where(sized, "adaptive", "rule"),
+        status=rule["status"].replace("ok", "approximate").mask(sized, "ok"),
+        note=(own["note"] + "; " + instead).mask(sized),
+    )
+
+
+def _slot_rows(slots: pd.DataFrame) -> pd.DataFrame:
+    """The slots that have a volume or a sample."""
+    scored = slots["need_mw"].notna() & slots["cover_mw"].notna()
+    rows = slots[["cover_mw", "level", "sized_by", "status", "note"]].assign(
+        need_mw=slots["need_mw"].round(3),
+        sample_count=slots["sample_count"].astype("int64"),
+        short_count=slots["short_count"].where(scored).astype("Int64"),
+    )
+    return rows.dropna(subset=["need_mw", "cover_mw"], how="all").reset_index()
+
+
+def _standing(slots: pd.DataFrame, method: str) -> dict[str, Any]:
+    """The summary's status, with a note that counts the slots not scored or not `ok`."""
+    unsized = slots[slots["cover_mw"].isna()]
+    sized = slots[slots["cover_mw"].notna()]
+    rough, unmeasured = sized[sized["status"] != "ok"], sized[sized["need_mw"].isna()]
+    notes = []
+    if len(unsized):
+        notes.append(f"{len(unsized):,} slots have no volume ({_commonest(unsized['note'])})")
+    if len(rough):
+        notes.append(f"{len(rough):,} slots are approximate ({_commonest(rough['note'])})")
+    if len(unmeasured):
+        notes.append(f"{len(unmeasured):,} slots have no sample to set the volume against")
+    status = "approximate" if len(unsized) or len(rough) else "ok"
+    return {
+        "unsized_count": len(unsized),
+        "fallback_count": int((sized["sized_by"] != method).sum()),
+        "status": "unavailable" if len(unmeasured) == len(sized) else status,
+        "note": "; ".join(notes) or None,
+    }
+
+
+def _commonest(notes: Sequence[str]) -> str:
+    counts = pd.Series(notes).value_counts()
+    return str(counts.index[0]) if len(counts) == 1 else f"for example: {counts.index[0]}"
