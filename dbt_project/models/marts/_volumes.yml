@@ -1,0 +1,228 @@
+# Tables that Python assets write. The store creates them from these descriptions.
+sources:
+  - name: marts
+    tables:
+      - name: procurement
+        description: >
+          The volume to buy, as last published. One row per rules, area, product, delivery_date and
+          block.
+        columns:
+          - {name: rules, data_type: varchar, description: "Name of the rule set"}
+          - {name: area, data_type: varchar, description: "Grid area"}
+          - {name: product, data_type: varchar, description: "Reserve product"}
+          - {name: delivery_date, data_type: date, description: "Delivery day"}
+          - {name: block, data_type: integer, description: "Block of the day, from 1"}
+          - {name: week_start, data_type: date, description: "The Saturday that opens the delivery week"}
+          - {name: block_minutes, data_type: integer, description: "Length of the block, minutes"}
+          - name: normal_mw
+            data_type: double
+            description: Normal part (平常時), MW; includes additional_mw only when that is called for
+          - name: contingency_mw
+            data_type: double
+            description: Share of the pool's largest unit (電源脱落), MW; 0 for 二次② and 三次②
+          - name: requirement_mw
+            data_type: double
+            description: normal_mw + contingency_mw (必要量), MW to 1 kW; NULL when unavailable
+          - name: additional_mw
+            data_type: double
+            description: The rest up to 3σ where 1σ is bought, MW; otherwise 0
+          - name: additional_called
+            data_type: boolean
+            description: Whether a low reserve margin calls for the additional volume
+          - name: deducted_mw
+            data_type: double
+            description: Pumped storage and headroom held outside the market, MW
+          - name: tendered_mw
+            data_type: double
+            description: >
+              Volume tendered (募集量): requirement_mw less deducted_mw, at least 0, MW
+          - name: status
+            data_type: varchar
+            description: ok, approximate (a stand-in or too little data) or unavailable
+          - {name: note, data_type: varchar, description: "What stood in, or what is missing"}
+          - name: warning
+            data_type: varchar
+            description: >
+              Doubtful values that move the figure, a line each, with the exclusions row to add
+          - name: revision
+            data_type: integer
+            description: 1 when first published, and one more at each change of this row
+          - {name: synthetic, data_type: boolean, description: "Whether any input file is labelled synthetic"}
+          - name: inputs_id
+            data_type: varchar
+            description: The document in evidence that lists the window's files
+          - {name: evidence_id, data_type: varchar, description: "The document in evidence that explains the row"}
+
+      - name: procurement_history
+        description: Every revision ever published. One row per key of procurement and revision.
+        columns:
+          - {name: rules, data_type: varchar, description: "Name of the rule set"}
+          - {name: area, data_type: varchar, description: "Grid area"}
+          - {name: product, data_type: varchar, description: "Reserve product"}
+          - {name: delivery_date, data_type: date, description: "Delivery day"}
+          - {name: block, data_type: integer, description: "Block of the day, from 1"}
+          - {name: week_start, data_type: date, description: "The Saturday that opens the delivery week"}
+          - {name: block_minutes, data_type: integer, description: "Length of the block, minutes"}
+          - name: normal_mw
+            data_type: double
+            description: Normal part (平常時), MW; includes additional_mw only when that is called for
+          - name: contingency_mw
+            data_type: double
+            description: Share of the pool's largest unit (電源脱落), MW; 0 for 二次② and 三次②
+          - name: requirement_mw
+            data_type: double
+            description: normal_mw + contingency_mw (必要量), MW to 1 kW; NULL when unavailable
+          - name: additional_mw
+            data_type: double
+            description: The rest up to 3σ where 1σ is bought, MW; otherwise 0
+          - name: additional_called
+            data_type: boolean
+            description: Whether a low reserve margin calls for the additional volume
+          - name: deducted_mw
+            data_type: double
+            description: Pumped storage and headroom held outside the market, MW
+          - name: tendered_mw
+            data_type: double
+            description: >
+              Volume tendered (募集量): requirement_mw less deducted_mw, at least 0, MW
+          - name: status
+            data_type: varchar
+            description: ok, approximate (a stand-in or too little data) or unavailable
+          - {name: note, data_type: varchar, description: "What stood in, or what is missing"}
+          - name: warning
+            data_type: varchar
+            description: >
+              Doubtful values that move the figure, a line each, with the exclusions row to add
+          - name: revision
+            data_type: integer
+            description: 1 when first published, and one more at each change of this row
+          - {name: synthetic, data_type: boolean, description: "Whether any input file is labelled synthetic"}
+          - name: inputs_id
+            data_type: varchar
+            description: The document in evidence that lists the window's files
+          - {name: evidence_id, data_type: varchar, description: "The document in evidence that explains the row"}
+          - {name: published_at, data_type: timestamp, description: "When the revision was published, Japan time"}
+          - {name: publication, data_type: integer, description: "Number of the journal entry that published it"}
+
+      - name: monthly_requirements
+        description: >
+          The normal part of every product but 三次②, as last sized. One row per rules, area, product,
+          month, valid_from and block.
+        columns:
+          - {name: rules, data_type: varchar, description: "Name of the rule set"}
+          - {name: area, data_type: varchar, description: "Grid area"}
+          - {name: product, data_type: varchar, description: "Reserve product"}
+          - {name: month, data_type: date, description: "First day of the delivery month"}
+          - name: valid_from
+            data_type: date
+            description: >
+              First delivery day of the table: that of the month, unless a rule changes in it
+          - {name: block, data_type: integer, description: "Block of the day, from 1"}
+          - {name: block_minutes, data_type: integer, description: "Length of the block, minutes"}
+          - {name: normal_mw, data_type: double, description: "The σ-equivalent value at level, at least 0, MW"}
+          - name: additional_mw
+            data_type: double
+            description: The rest up to 3σ where 1σ is bought, MW; otherwise 0
+          - {name: level, data_type: double, description: "Level of the percentile bought, 0 to 1"}
+          - {name: sample_count, data_type: integer, description: "Number of samples ranked"}
+          - {name: coverage, data_type: double, description: "Samples ÷ those of a complete window, 0 to 1"}
+          - name: resolution_s
+            data_type: integer
+            description: Step of the telemetry the window was computed at, seconds
+          - {name: set_at, data_type: timestamp, description: "Time of the sample of that rank"}
+          - name: status
+            data_type: varchar
+            description: ok, approximate (a stand-in or too little data) or unavailable
+          - {name: note, data_type: varchar, description: "What stood in, or what is missing"}
+          - name: warning
+            data_type: varchar
+            description: >
+              Doubtful values that move the figure, a line each, with the exclusions row to add
+          - {name: synthetic, data_type: boolean, description: "Whether any input file is labelled synthetic"}
+          - {name: evidence_id, data_type: varchar, description: "The document in evidence that explains the row"}
+
+      - name: tertiary2_table
+        description: >
+          The 三次② table (必要量テーブル), before any reduction factor. One row per rules, area, month,
+          valid_from, block and band.
+        columns:
+          - {name: rules, data_type: varchar, description: "Name of the rule set"}
+          - {name: area, data_type: varchar, description: "Grid area"}
+          - {name: month, data_type: date, description: "First day of the delivery month"}
+          - name: valid_from
+            data_type: date
+            description: >
+              First delivery day of the table: that of the month, unless a rule changes in it
+          - {name: block, data_type: integer, description: "3-hour block of the day, 1 to 8"}
+          - name: band
+            data_type: integer
+            description: Band of the ahead forecast as a share of installed capacity, from 1
+          - {name: ahead_mw, data_type: double, description: "σ-equivalent value of ahead forecast − actual, MW"}
+          - {name: gc_mw, data_type: double, description: "σ-equivalent value of gate-closure forecast − actual, MW"}
+          - {name: requirement_mw, data_type: double, description: "ahead_mw − gc_mw, at least 0, MW"}
+          - {name: sample_count, data_type: integer, description: "Number of samples ranked"}
+          - {name: band_from, data_type: integer, description: "Lowest band whose samples the cell takes in"}
+          - {name: band_to, data_type: integer, description: "Highest band whose samples the cell takes in"}
+          - {name: coverage, data_type: double, description: "The block's coverage in the later year, 0 to 1"}
+          - name: status
+            data_type: varchar
+            description: ok, approximate (a stand-in or too little data) or unavailable
+          - {name: note, data_type: varchar, description: "What stood in, or what is missing"}
+          - name: warning
+            data_type: varchar
+            description: >
+              Doubtful values that move the figure, a line each, with the exclusions row to add
+          - {name: synthetic, data_type: boolean, description: "Whether any input file is labelled synthetic"}
+          - {name: evidence_id, data_type: varchar, description: "The document in evidence that explains the row"}
+
+      - name: largest_units
+        description: >
+          Each area's share of its pool's largest unit. One row per rules, area and delivery_date.
+        columns:
+          - {name: rules, data_type: varchar, description: "Name of the rule set"}
+          - {name: area, data_type: varchar, description: "Grid area"}
+          - {name: delivery_date, data_type: date, description: "Delivery day"}
+          - {name: week_start, data_type: date, description: "The Saturday that opens the delivery week"}
+          - {name: pool, data_type: varchar, description: "50hz, 60hz or okinawa"}
+          - {name: unit, data_type: varchar, description: "The largest unit able to run on any day of the week"}
+          - {name: unit_area, data_type: varchar, description: "The unit's area"}
+          - {name: unit_mw, data_type: double, description: "The unit's capacity, MW"}
+          - name: shared_mw
+            data_type: double
+            description: >
+              What the pool shares: the unit, less any emergency support, MW
+          - name: fiscal_year
+            data_type: integer
+            description: Fiscal year of the capacities; NULL for the built-in ones
+          - {name: area_capacity_mw, data_type: double, description: "The area's system capacity, MW"}
+          - {name: pool_capacity_mw, data_type: double, description: "The pool's system capacity, MW"}
+          - name: contingency_mw
+            data_type: double
+            description: shared_mw × area_capacity_mw ÷ pool_capacity_mw, MW
+          - name: status
+            data_type: varchar
+            description: ok, approximate (a stand-in or too little data) or unavailable
+          - {name: note, data_type: varchar, description: "What stood in, or what is missing"}
+
+      - name: evidence
+        description: What stands behind each figure; deltakw explain reads it. One row per document.
+        columns:
+          - {name: evidence_id, data_type: varchar, description: "Hash of the document"}
+          - name: detail
+            data_type: varchar
+            description: >
+              The document as JSON; an object with the key $ref stands for another document
+
+      - name: quality_checks
+        description: >
+          Each gate's latest verdicts, and each warning. One row per check and scope, or per thing
+          warned of.
+        columns:
+          - {name: gate, data_type: varchar, description: "Name of the gate"}
+          - name: scope
+            data_type: varchar
+            description: What it looked at, such as a rule set and week; all for the feeds
+          - {name: check_name, data_type: varchar, description: "What was checked"}
+          - {name: verdict, data_type: varchar, description: "passed, warned or failed"}
+          - {name: area, data_type: varchar, description: "Grid area, where the row concerns one"}
+          - {name: detail, data_type: varchar, description: "What was found, and what to do"}

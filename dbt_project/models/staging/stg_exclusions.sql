@@ -1,0 +1,2 @@
+select area, "start" as start_time, "end" as end_time
+from {{ source("raw", "exclusions") }}

@@ -1,0 +1,11 @@
+deltakw:
+  target: build
+  outputs:
+    build:
+      type: duckdb
+      # The pipeline points this at <home>/work/build.duckdb.
+      path: "{{ env_var('DELTAKW_BUILD_DATABASE', 'build.duckdb') }}"
+      threads: 1
+      keep_open: true
+      settings:
+        memory_limit: 640MB

@@ -1,0 +1,1 @@
+"""Judging data: screening of values, and the gates between the stages."""

@@ -1,0 +1,150 @@
+"""Telling impossible values, which are left out, from doubtful ones, which are used.
+
+A figure is a far tail: a fault sets it, and over-eager cleaning lowers it. So only what cannot
+be true is removed. Thresholds are shares of the area's system capacity; docs/quality.md lists them.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from deltakw.series import HOUR, MINUTE, Floats, Ints, Mask, Series
+
+DEMANDS = ("demand_mw", "demand_actual_mw", "demand_plan_mw")
+RESIDUAL = "residual_demand_mw"
+
+_ALWAYS_SENTINELS = (-9999.0, -9999.9, -9999.99, -99999.0, -99990.0)
+_NINES = (999.0, 999.9, 9990.0, 9999.0, 9999.9, 32767.0, 32768.0, 65535.0, 99990.0, 99999.0)
+_POSSIBLE_SENTINELS = np.array(sorted({*_NINES, *(-each for each in _NINES)}))
+_MOST_NEGATIVE_OUTPUT = 0.05
+_FAR_FROM_NEIGHBOURS = 0.05
+_LONGEST_EXCURSION = 3 * HOUR
+
+
+def impossible_values(quantity: str, values: Floats, capacity_mw: float) -> dict[str, Ints]:
+    """Positions of the values that cannot be true, by reason. NaN is missing, not impossible."""
+    found: dict[str, Ints] = {}
+    if not len(values):
+        return found
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    remaining = values
+
+    def flag(reason: str, positions: Ints) -> None:
+        nonlocal remaining
+        if len(positions):
+            found[reason] = np.concatenate([found.get(reason, positions[:0]), positions])
+            remaining = remaining.copy()
+            remaining[positions] = np.nan
+
+    if low <= 0 or high > 2 * capacity_mw:
+        flag("not finite", np.flatnonzero(np.isinf(remaining)))
+        flag("sentinel", np.flatnonzero(np.isin(remaining, _ALWAYS_SENTINELS)))
+        reason = "over twice the area's system capacity"
+        flag(reason, np.flatnonzero(np.abs(remaining) > 2 * capacity_mw))
+        if quantity in DEMANDS:
+            flag("demand of zero or less", np.flatnonzero(remaining <= 0))
+        elif quantity != RESIDUAL:
+            negative = np.isin(remaining, _POSSIBLE_SENTINELS[_POSSIBLE_SENTINELS < 0])
+            flag("sentinel", np.flatnonzero(negative))
+            below = remaining < -_MOST_NEGATIVE_OUTPUT * capacity_mw
+            flag("output far below zero", np.flatnonzero(below))
+    for sentinel in _POSSIBLE_SENTINELS[
+        (low <= _POSSIBLE_SENTINELS) & (high >= _POSSIBLE_SENTINELS)
+    ]:
+        flag("sentinel", _isolated_runs(remaining, sentinel, _FAR_FROM_NEIGHBOURS * capacity_mw))
+    if quantity == RESIDUAL and low <= 0 <= high:
+        flag("drops to zero and straight back", _isolated_runs(remaining, 0.0, 0.005 * capacity_mw))
+    return found
+
+
+def _isolated_runs(values: Floats, exactly: float, distance: float) -> Ints:
+    """Positions of runs of one exact value that the series jumps to and then straight back from.
+
+    A series that passes through the value, or comes near it by itself, is left alone.
+    """
+    if not (values == exactly).any():
+        return np.empty(0, np.int64)
+    present = np.flatnonzero(~np.isnan(values))
+    known = values[present]
+    hit = known == exactly
+    others = known[~hit]
+    if len(others) > 1:
+        steps = np.abs(np.diff(others))[:: max(1, len(others) // 10_000)]
+        # Solar is still for half the day, so the typical step is taken among those that move.
+        distance = max(distance, 5 * float(np.median(steps[steps > 0])) if steps.any() else 0)
+    flagged = np.zeros(len(known), bool)
+    for first, last in zip(*runs(hit), strict=True):
+        sides = [known[i] - exactly for i in (first - 1, last) if 0 <= i < len(known)]
+        if sides and (min(sides) > distance or max(sides) < -distance):
+            flagged[first:last] = True
+    return present[flagged]
+
+
+def runs(mask: Mask) -> tuple[Ints, Ints]:
+    """The first position of each run of True, and the position after its last."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+@dataclass(frozen=True)
+class Doubt:
+    start: int
+    end: int
+    kind: str
+    detail: str
+
+
+def steps_away_and_back(series: Series, step: int, least_mw: float) -> Iterator[Doubt]:
+    """A jump of at least `least_mw` between neighbouring samples, undone within three hours."""
+    times, values = series
+    changes = np.diff(values)
+    jumps = np.flatnonzero(np.abs(changes) >= least_mw)
+    jumps = jumps[times[jumps + 1] - times[jumps] <= 2 * step].tolist()
+    index = 0
+    while index < len(jumps) - 1:
+        away, back = jumps[index], jumps[index + 1]
+        undone = 0.5 <= -changes[back] / changes[away] <= 2
+        if undone and times[back] - times[away] <= _LONGEST_EXCURSION:
+            size = (changes[away] - changes[back]) / 2
+            detail = f"is about {abs(size):,.0f} MW {'high' if size > 0 else 'low'}"
+            yield Doubt(int(times[away + 1]), int(times[back + 1]), "a step away and back", detail)
+            index += 1
+        index += 1
+
+
+def stuck_values(series: Series, step: int, least_samples: int) -> Iterator[Doubt]:
+    """The same value for `least_samples` samples and at least ten minutes."""
+    times, values = series
+    first, last = runs(values[1:] == values[:-1])
+    long = (last - first + 1 >= least_samples) & (times[last] - times[first] >= 10 * MINUTE)
+    for a, b in zip(first[long], last[long], strict=True):
+        detail = f"stays at {values[a]:,.1f} MW for {b - a + 1} samples"
+        yield Doubt(int(times[a]), int(times[b]) + step, "a stuck value", detail)
+
+
+def large_ramps(series: Series, span: int, least_mw: float) -> Iterator[Doubt]:
+    """A change of at least `least_mw` within `span`, read once a minute."""
+    times, values = series
+    if not len(times):
+        return
+    here = np.unique(times.searchsorted(np.arange(times[0], times[-1] + 1, MINUTE)))
+    later = times.searchsorted(times[here] + span, side="right") - 1
+    changes = values[later] - values[here]
+    for first, last in zip(*runs(np.abs(changes) >= least_mw), strict=True):
+        size = max(changes[first:last], key=abs)
+        detail = f"moves by {size:+,.0f} MW within {span // MINUTE} minutes"
+        start, end = times[here[first]], times[later[last - 1]] // MINUTE * MINUTE + MINUTE
+        yield Doubt(int(start), int(end), "a large ramp", detail)
+
+
+def forecast_misses(times: Ints, misses: Floats, step: int, least_mw: float) -> Iterator[Doubt]:
+    """Runs of slots in which a forecast is off by at least `least_mw`."""
+    missed = np.flatnonzero(np.abs(misses) >= least_mw)
+    for run in np.split(missed, np.flatnonzero(np.diff(times[missed]) != step) + 1):
+        if len(run):
+            size = max(misses[run], key=abs)
+            detail = f"is up to {abs(size):,.0f} MW {'above' if size > 0 else 'below'} the actual"
+            yield Doubt(
+                int(times[run[0]]), int(times[run[-1]]) + step, "a big forecast miss", detail
+            )

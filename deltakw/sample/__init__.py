@@ -1,0 +1,1 @@
+"""Seeded, synthetic feeds for the demo. No figure here was measured."""

@@ -1,0 +1,1 @@
+"""The requirement formulas, as plain functions of arrays. docs/method.md states each one."""

@@ -1,0 +1,195 @@
+"""From the monthly tables to the volume of each block of a delivery day."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from deltakw.periods import MINUTES_PER_DAY
+from deltakw.rules import Parameters
+from deltakw.series import DAY, HOUR, MINUTE, SLOT, to_datetime, to_micros
+from deltakw.sizing.adjustments import Adjustments
+from deltakw.sizing.inputs import RenewableSlots
+from deltakw.sizing.normal import NormalFigure
+from deltakw.sizing.status import Standing, approximate, to_kw, unavailable
+from deltakw.sizing.tertiary2 import (
+    Tertiary2Cell,
+    Tertiary2Table,
+    capacity_at,
+    output_band,
+    subtraction,
+    tertiary2_requirement,
+)
+
+
+@dataclass(frozen=True)
+class SlotLookup:
+    """The 三次② value of one slot, found by the slot's own ahead forecast."""
+
+    start: int
+    forecast_mw: float
+    capacity_mw: float
+    cell: Tertiary2Cell
+    factor: float
+    requirement_mw: float
+    full_mw: float
+    terms: tuple[str, str]
+    """The names, in `cell.terms`, of the ahead term and the gate-closure term subtracted."""
+    standing: Standing
+
+
+@dataclass(frozen=True)
+class BlockVolume:
+    """The normal part of one block, before the largest unit's share is added."""
+
+    block: int
+    start: int
+    end: int
+    normal_mw: float | None
+    additional_mw: float | None
+    called: bool
+    """Whether the additional volume is called for, and so is part of `normal_mw`."""
+    standing: Standing
+    warnings: tuple[str, ...] = ()
+    figure: NormalFigure | None = None
+    lookups: Sequence[SlotLookup] = field(default_factory=tuple)
+
+
+def _blocks(day: date, minutes: int) -> Iterator[tuple[int, int, int]]:
+    for index in range(MINUTES_PER_DAY // minutes):
+        start = to_micros(day) + index * minutes * MINUTE
+        yield index + 1, start, start + minutes * MINUTE
+
+
+def normal_blocks(
+    table: Sequence[NormalFigure],
+    product: str,
+    day: date,
+    parameters: Parameters,
+    adjustments: Adjustments,
+) -> list[BlockVolume]:
+    volumes = []
+    for (block, start, end), figure in zip(
+        _blocks(day, parameters.block_minutes), table, strict=True
+    ):
+        called = product in parameters.base_level_products
+        called = called and adjustments.calls_additional(start, end, parameters)
+        normal = figure.full_mw if called else figure.normal_mw
+        volumes.append(
+            BlockVolume(
+                block,
+                start,
+                end,
+                normal,
+                figure.additional_mw,
+                called,
+                figure.standing,
+                figure.warnings,
+                figure,
+            )
+        )
+    return volumes
+
+
+def has_forecast(renewables: RenewableSlots, day: date) -> bool:
+    first, last = renewables.times.searchsorted((to_micros(day), to_micros(day) + DAY))
+    return not np.isnan(renewables.ahead[first:last]).all()
+
+
+def tertiary2_blocks(
+    table: Tertiary2Table,
+    renewables: RenewableSlots,
+    day: date,
+    parameters: Parameters,
+    adjustments: Adjustments,
+    allow_partial: bool = False,
+) -> list[BlockVolume]:
+    """Each slot is looked up by its own ahead forecast; a block takes the largest of its slots."""
+    lookups = list(_look_up(table, renewables, day, parameters, adjustments))
+    volumes = []
+    for block, start, end in _blocks(day, parameters.tertiary2_block_minutes):
+        own = [each for each in lookups if start <= each.start < end]
+        standing = table.cells[start % DAY // (3 * HOUR) + 1, 1].standing
+        if standing.available:
+            standing = _forecast_standing(len(own), (end - start) // SLOT, day, allow_partial)
+        if not standing.available:
+            volumes.append(BlockVolume(block, start, end, None, None, False, standing))
+            continue
+        largest = max(own, key=lambda each: each.requirement_mw)
+        standing += largest.standing
+        for each in own:
+            standing += each.standing if each.standing.status != "ok" else Standing()
+        normal = to_kw(largest.requirement_mw)
+        additional = to_kw(to_kw(max(each.full_mw for each in own)) - normal)
+        warnings = tuple(dict.fromkeys(text for each in own for text in each.cell.warnings))
+        volumes.append(
+            BlockVolume(block, start, end, normal, additional, False, standing, warnings, None, own)
+        )
+    return volumes
+
+
+def _forecast_standing(found: int, wanted: int, day: date, allow_partial: bool) -> Standing:
+    if found == wanted:
+        return Standing()
+    if not found:
+        return unavailable(f"no ahead renewable forecast for this block of {day}")
+    note = f"{wanted - found} of the block's {wanted} slots have no ahead renewable forecast"
+    return approximate(note) if allow_partial else unavailable(f"{note} (see --allow-partial)")
+
+
+def _look_up(
+    table: Tertiary2Table,
+    renewables: RenewableSlots,
+    day: date,
+    parameters: Parameters,
+    adjustments: Adjustments,
+) -> Iterator[SlotLookup]:
+    midnight = to_micros(day)
+    slots = renewables.where(slice(*renewables.times.searchsorted((midnight, midnight + DAY))))
+    slots = slots.where(~np.isnan(slots.ahead))
+    if not any(cell.standing.available for cell in table.cells.values()):
+        return
+    if table.stand_in_capacity_mw is None:
+        capacity, exact = capacity_at(renewables.installed, slots.times)
+    else:
+        capacity = np.full(len(slots.times), table.stand_in_capacity_mw)
+        exact = np.ones(len(slots.times), bool)
+    bands = output_band(slots.ahead, capacity, 100 // parameters.band_width_pct)
+    for index, start in enumerate(slots.times.tolist()):
+        block = start % DAY // (3 * HOUR) + 1
+        cell = table.cells[block, int(bands[index])]
+        if not cell.standing.available:
+            continue
+        standing = cell.standing
+        if slots.ahead_is_plan[index]:
+            standing += approximate(
+                "the BG plan's renewables stand in for the day's ahead forecast"
+            )
+        if not exact[index]:
+            standing += approximate("the last installed capacity given stands in for the day's")
+        factor = adjustments.factor(day, block, parameters)
+        length = parameters.block_minutes * MINUTE
+        composite = start // length * length
+        called = parameters.tertiary2_follows_composite and adjustments.calls_additional(
+            composite, composite + length, parameters
+        )
+        value, ahead, subtracted = tertiary2_requirement(cell.terms, factor, called)
+        full = subtraction(cell.terms["ahead_full"], cell.terms["gc_full"]) * factor
+        forecast, installed = float(slots.ahead[index]), float(capacity[index])
+        yield SlotLookup(
+            start, forecast, installed, cell, factor, value, full, (ahead, subtracted), standing
+        )
+
+
+def lookup_evidence(lookup: SlotLookup) -> dict[str, Any]:
+    return {
+        "slot_start": to_datetime(lookup.start),
+        "forecast_mw": lookup.forecast_mw,
+        "capacity_mw": lookup.capacity_mw,
+        "band": lookup.cell.band,
+        "reduction_factor": lookup.factor,
+        "terms": list(lookup.terms),
+        "requirement_mw": to_kw(lookup.requirement_mw),
+    }

@@ -1,0 +1,63 @@
+"""What stands behind each figure, kept as JSON documents named by their content.
+
+A document refers to another as {"$ref": id}, so what thousands of figures share is kept once.
+"""
+
+import json
+from collections.abc import Callable
+from dataclasses import asdict
+from datetime import date
+from typing import Any
+
+from deltakw.digest import digest
+from deltakw.rules import RuleSet
+
+
+class Evidence:
+    def __init__(self) -> None:
+        self.documents: dict[str, str] = {}
+        self._named: dict[object, dict[str, str]] = {}
+
+    def add(self, document: Any) -> str:
+        text = json.dumps(document, ensure_ascii=False, separators=(",", ":"), default=str)
+        identifier = digest(text.encode())
+        self.documents[identifier] = text
+        return identifier
+
+    def ref(self, name: object, make: Callable[[], Any]) -> dict[str, str]:
+        """A reference to the document known in this run as `name`, made on first use."""
+        if name not in self._named:
+            self._named[name] = {"$ref": self.add(make())}
+        return self._named[name]
+
+
+def rule_document(rules: RuleSet, day: date, area: str) -> dict[str, Any]:
+    """Every parameter in force, and the changes that set them."""
+    origins = rules.origins(day, area)
+    return {
+        "name": rules.name,
+        "base": rules.base,
+        "parameters": asdict(rules.at(day, area)),
+        "changes": [
+            {
+                "from": None if change.start == date.min else change.start,
+                "summary": change.summary,
+                "basis": change.basis,
+                "source": change.source,
+                "sets": sets,
+            }
+            for change in rules.applying(day, area)
+            if (sets := [name for name, origin in origins.items() if origin is change])
+        ],
+    }
+
+
+def expand(document: Any, fetch: Callable[[str], str]) -> Any:
+    """`document` with each reference replaced by what it refers to."""
+    if isinstance(document, list):
+        return [expand(item, fetch) for item in document]
+    if isinstance(document, dict):
+        if "$ref" in document:
+            return expand(json.loads(fetch(document["$ref"])), fetch)
+        return {key: expand(value, fetch) for key, value in document.items()}
+    return document

@@ -1,0 +1,75 @@
+"""What sizing one area needs. Everything here can be pickled and sent to another machine."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from deltakw.quality.findings import Finding
+from deltakw.series import Floats, Ints, Mask, Series, Spans
+
+
+class DayStep(NamedTuple):
+    step_s: int
+    """The usual interval between a day's samples; 0 for a lone sample."""
+    has_finer: bool = False
+    """Whether part of the day is sampled faster than that."""
+
+
+class Telemetry(Protocol):
+    """One area's usable residual demand."""
+
+    @property
+    def days(self) -> Mapping[int, DayStep]:
+        """By the day's midnight."""
+
+    def read(self, start: int, end: int) -> Series: ...
+
+    def fingerprint(self, start: int, end: int) -> str:
+        """Text that changes whenever a sample between the two times does."""
+
+
+@dataclass(frozen=True)
+class RenewableSlots:
+    """Per slot, in order of time; NaN is missing."""
+
+    times: Ints
+    actual: Floats
+    gate_closure: Floats
+    ahead: Floats
+    capacity: Floats
+    curtailed: Floats
+    ahead_is_plan: Mask
+    """Where the BG plan's renewables stand in for the ahead forecast."""
+    excluded: Mask
+
+    @property
+    def installed(self) -> Series:
+        """Installed capacity, wherever it is given."""
+        return Series(self.times, self.capacity).where(self.capacity > 0)
+
+    def where(self, keep: Mask | slice) -> "RenewableSlots":
+        return RenewableSlots(**{name: each[keep] for name, each in vars(self).items()})
+
+
+@dataclass(frozen=True)
+class AreaInputs:
+    area: str
+    telemetry: Telemetry
+    errors: Series
+    """e(k) of every slot that has one and is not excluded."""
+    slot_samples: Mapping[str, Series]
+    """The samples of `secondary2` and `tertiary1`."""
+    renewables: RenewableSlots
+    exclusions: Spans = field(default_factory=Spans)
+    suspects: Sequence[Finding] = ()
+    coarse_slots: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    """Slots whose mean residual demand rests on telemetry coarser than a minute."""
+    months_with: Mapping[str, frozenset[int]] = field(default_factory=dict)
+    """For each slot quantity, the months (as their first midnight) in which it has a value."""
+
+    def steps_between(self, start: int, end: int) -> list[int]:
+        """The telemetry's resolutions in seconds, finest first."""
+        days = self.telemetry.days.items()
+        return sorted({each.step_s for day, each in days if start <= day < end} - {0})

@@ -1,0 +1,166 @@
+"""The contingency part (電源脱落): each area's share of its pool's largest unit."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+
+from deltakw.errors import DeltakwError
+from deltakw.periods import days_between, fiscal_year, midnight, week_start
+from deltakw.reference import AREAS, pool_members
+from deltakw.rules import Parameters
+from deltakw.series import Spans, to_micros
+from deltakw.sizing.status import Standing, approximate, to_kw, unavailable
+
+
+def shared_unit(largest_mw: float, support_mw: float) -> float:
+    """The loss a pool covers itself when the other frequency's system lends `support_mw`."""
+    return max(largest_mw - support_mw, support_mw)
+
+
+def largest_unit_share(unit_mw: float, area_capacity_mw: float, pool_capacity_mw: float) -> float:
+    """系統容量按分値: the unit × the area's system capacity ÷ the pool's, in MW."""
+    return unit_mw * area_capacity_mw / pool_capacity_mw
+
+
+@dataclass(frozen=True)
+class UnitPeriod:
+    area: str
+    unit: str
+    capacity_mw: float
+    first_day: date = date.min
+    last_day: date = date.max
+    precedence: int = 0
+    """That of its file: higher is later."""
+    from_hjks: bool = False
+
+
+@dataclass(frozen=True)
+class Outage:
+    area: str
+    unit: str
+    start: datetime
+    end: datetime = datetime.max
+    reduction_mw: float | None = None
+
+
+@dataclass(frozen=True)
+class Share:
+    """One area's share on one day, with the numbers it is made of."""
+
+    contingency_mw: float | None
+    standing: Standing
+    pool: str
+    unit: str | None
+    unit_area: str | None
+    unit_mw: float | None
+    shared_mw: float | None
+    fiscal_year: int | None
+    area_capacity_mw: float
+    pool_capacity_mw: float
+
+
+@dataclass
+class Pools:
+    """The units and system capacities that the user has given."""
+
+    units: Sequence[UnitPeriod] = ()
+    outages: Sequence[Outage] = ()
+    capacities: Mapping[tuple[str, int], float] = field(default_factory=dict)
+    _largest: dict[tuple[str, date], tuple[UnitPeriod | None, Standing]] = field(
+        default_factory=dict
+    )
+
+    def share(self, area: str, day: date, parameters: Parameters) -> Share:
+        pool, week = AREAS[area].pool, week_start(day)
+        if (pool, week) not in self._largest:
+            self._largest[pool, week] = self._largest_unit(pool, week)
+        unit, standing = self._largest[pool, week]
+        year, capacities, capacity_standing = self._capacities(pool, fiscal_year(day))
+        own, total = capacities[area], sum(capacities.values())
+        if unit is None:
+            return Share(None, standing, pool, None, None, None, None, year, own, total)
+        shared = shared_unit(unit.capacity_mw, parameters.unit_support_mw)
+        amount = to_kw(largest_unit_share(shared, own, total))
+        standing += capacity_standing
+        return Share(
+            amount, standing, pool, unit.unit, unit.area, unit.capacity_mw, shared, year, own, total
+        )
+
+    def _largest_unit(self, pool: str, week: date) -> tuple[UnitPeriod | None, Standing]:
+        members = pool_members(pool)
+        periods = [each for each in self.units if each.area in members]
+        if not periods:
+            area = max((AREAS[name] for name in members), key=lambda a: a.reference_unit_mw)
+            unit = UnitPeriod(area.name, "largest unit of FY2018", area.reference_unit_mw)
+            return unit, approximate(
+                "no units given: the built-in largest unit of FY2018 stands in"
+            )
+        _require_whole_pool("units", pool, {each.area for each in periods})
+
+        by_unit: dict[tuple[str, str], list[UnitPeriod]] = defaultdict(list)
+        for each in periods:
+            by_unit[each.area, each.unit].append(each)
+        stops: dict[tuple[str, str], list[Outage]] = defaultdict(list)
+        for outage in self.outages:
+            stops[outage.area, outage.unit].append(outage)
+        able = [
+            period
+            for key, own in sorted(by_unit.items())
+            for day in days_between(week, week + timedelta(days=6))
+            if (period := _planned(own, day)) and not _stopped(period, stops[key], day)
+        ]
+        if not able:
+            return None, unavailable(f"no unit of the {pool} pool can run in the week of {week}")
+        largest = max(able, key=lambda each: each.capacity_mw)
+        if largest.from_hjks and not any(each.area == largest.area for each in self.outages):
+            note = f"no outage list for {largest.area}: the HJKS unit list includes idle units"
+            return largest, approximate(note)
+        return largest, Standing()
+
+    def _capacities(self, pool: str, year: int) -> tuple[int | None, dict[str, float], Standing]:
+        members = pool_members(pool)
+        years = {given for area, given in self.capacities if area in members}
+        if not years:
+            note = "no system capacities given: the built-in FY2026 figures stand in"
+            return None, {a: AREAS[a].reference_capacity_mw for a in members}, approximate(note)
+        nearest = min(years, key=lambda given: (abs(given - year), given))
+        present = {area for area, given in self.capacities if given == nearest}
+        _require_whole_pool(f"system_capacity for FY{nearest}", pool, present)
+        note = f"system capacities of FY{nearest} stand in for FY{year}"
+        standing = Standing() if nearest == year else approximate(note)
+        return nearest, {area: self.capacities[area, nearest] for area in members}, standing
+
+
+def _require_whole_pool(what: str, pool: str, present: set[str]) -> None:
+    if missing := [area for area in pool_members(pool) if area not in present]:
+        raise DeltakwError(
+            f"{what}: the {pool} pool is given in part; {', '.join(missing)} "
+            f"{'is' if len(missing) == 1 else 'are'} missing. Add the missing rows, "
+            "or withdraw the file to use the built-in figures."
+        )
+
+
+def _planned(periods: Sequence[UnitPeriod], day: date) -> UnitPeriod | None:
+    """The unit's period on `day`, by the latest file that speaks of that day.
+
+    A file speaks of every day from its first period to its last, so a gap in a newer plan is
+    an outage even where an older plan had the unit running.
+    """
+    for precedence in sorted({each.precedence for each in periods}, reverse=True):
+        own = [each for each in periods if each.precedence == precedence]
+        if min(each.first_day for each in own) <= day <= max(each.last_day for each in own):
+            running = [each for each in own if each.first_day <= day <= each.last_day]
+            return max(running, key=lambda each: each.capacity_mw, default=None)
+    return None
+
+
+def _stopped(period: UnitPeriod, outages: Sequence[Outage], day: date) -> bool:
+    """Whether full stops cover the whole day. A unit that runs reduced can still trip."""
+    start, end = to_micros(midnight(day)), to_micros(midnight(day + timedelta(days=1)))
+    stops = Spans(
+        (to_micros(each.start), to_micros(each.end))
+        for each in outages
+        if each.reduction_mw is None or each.reduction_mw >= period.capacity_mw
+    )
+    return stops.within(start, end).spans == ((start, end),)

@@ -1,0 +1,240 @@
+"""The normal part (平常時) of 一次, 二次①, 二次②, 三次① and 複合: one figure per month and block."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from deltakw.periods import MINUTES_PER_DAY
+from deltakw.quality.findings import Finding
+from deltakw.rules import Parameters
+from deltakw.series import DAY, MINUTE, SECOND, SLOT, Floats
+from deltakw.sizing.availability import missing_for
+from deltakw.sizing.influence import influence_warnings, lone_slot
+from deltakw.sizing.inputs import AreaInputs
+from deltakw.sizing.percentile import OrderStatistic, order_statistic, trace
+from deltakw.sizing.samples import SLOT_PRODUCTS, Drawn, MonthlySamples, SampleSet
+from deltakw.sizing.status import Standing, approximate, by_coverage, to_kw, unavailable
+from deltakw.sizing.window import Window, block_slots, sample_window
+
+_ERROR_QUANTITIES = (
+    "demand_actual_mw",
+    "demand_plan_mw",
+    "renewable_actual_mw",
+    "renewable_forecast_gc_mw",
+)
+
+
+@dataclass(frozen=True)
+class NormalFigure:
+    """A block's figure. `normal_mw` is bought; `full_mw` is the same at the 3σ level."""
+
+    block: int
+    normal_mw: float | None
+    full_mw: float | None
+    sample_count: int
+    coverage: float
+    standing: Standing
+    warnings: tuple[str, ...] = ()
+    evidence: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def additional_mw(self) -> float | None:
+        if self.normal_mw is None or self.full_mw is None:
+            return None
+        return to_kw(self.full_mw - self.normal_mw)
+
+
+@dataclass(frozen=True)
+class _Population:
+    """A window's samples at the one resolution chosen for it."""
+
+    samples: SampleSet
+    complete: Floats
+    step_s: int | None
+    standing: Standing
+
+    @property
+    def coverage(self) -> float:
+        total = self.complete.sum()
+        return float(self.samples.counts().sum() / total) if total else 0.0
+
+
+def normal_table(
+    inputs: AreaInputs,
+    product: str,
+    month: date,
+    parameters: Parameters,
+    allow_partial: bool = False,
+    shared: MonthlySamples | None = None,
+) -> list[NormalFigure]:
+    """Every block's figure for delivery in `month`. Pass `shared` when sizing several tables."""
+    window = sample_window(month, parameters)
+    if product in SLOT_PRODUCTS:
+        population = _slot_population(inputs, product, window)
+    else:
+        shared = shared or MonthlySamples(inputs, [product])
+        population = _telemetry_population(inputs, product, window, parameters, shared)
+    sizer = _BlockSizer(inputs, product, window, parameters, allow_partial, population)
+    return [sizer.figure(n + 1) for n in range(MINUTES_PER_DAY // parameters.block_minutes)]
+
+
+def _slot_population(inputs: AreaInputs, product: str, window: Window) -> _Population:
+    samples = SampleSet.by_day(inputs.slot_samples[product].between(window.start, window.end))
+    complete = window.complete_counts(SLOT, inputs.exclusions.widened_to(SLOT))
+    return _Population(samples, complete, None, Standing())
+
+
+def _telemetry_population(
+    inputs: AreaInputs, product: str, window: Window, parameters: Parameters, shared: MonthlySamples
+) -> _Population:
+    """The finest resolution with enough coverage; failing that, the one with the most."""
+    ok_step, max_step = parameters.step_limits_s(product)
+    tried = []
+    for step in inputs.steps_between(window.start, window.end):
+        if step > max_step:
+            break
+        if product == "composite":
+            spacing, exclusions = max(step * SECOND, MINUTE), inputs.exclusions.widened_to(SLOT)
+        else:
+            spacing, exclusions = step * SECOND, inputs.exclusions
+        coarse = f"{step} s telemetry stands in for {ok_step} s or finer"
+        population = _Population(
+            shared.of(product, window.months, step, parameters),
+            window.complete_counts(spacing, exclusions),
+            step,
+            approximate(coarse) if step > ok_step else Standing(),
+        )
+        if population.coverage >= parameters.min_coverage and population.samples.days:
+            return population
+        tried.append(population)
+    nothing = _Population(
+        SampleSet([]), window.complete_counts(SLOT, inputs.exclusions), None, Standing()
+    )
+    return max(tried, key=lambda each: round(each.coverage, 2), default=nothing)
+
+
+class _BlockSizer:
+    def __init__(
+        self,
+        inputs: AreaInputs,
+        product: str,
+        window: Window,
+        parameters: Parameters,
+        allow_partial: bool,
+        population: _Population,
+    ) -> None:
+        self._inputs, self._product, self._window = inputs, product, window
+        self._parameters, self._allow_partial = parameters, allow_partial
+        self._population, self._counts = population, population.samples.counts()
+        self._levels = {"full": parameters.level}
+        if product in parameters.base_level_products:
+            self._levels["base"] = parameters.base_level
+        self._bought = "base" if "base" in self._levels else "full"
+        self._caps: dict[int, tuple[Drawn, dict[str, OrderStatistic]]] = {}
+        self._suspects = [
+            each
+            for each in inputs.suspects
+            if window.start - SLOT <= each.end and each.start < window.end + SLOT
+            if each.feed == "telemetry"
+            or (product not in ("primary", "secondary1") and each.quantity in _ERROR_QUANTITIES)
+        ]
+
+    def figure(self, block: int) -> NormalFigure:
+        parameters, minutes = self._parameters, self._parameters.block_minutes
+        neighbours = parameters.neighbour_slots if minutes < 180 else 0
+        slots = block_slots(block, minutes, neighbours)
+        count, complete = int(self._counts[slots].sum()), self._population.complete[slots].sum()
+        coverage = min(float(count / complete), 1.0) if complete else 0.0
+        standing = self._standing(slots, count, coverage)
+        evidence: dict[str, Any] = {
+            "windows": [{"start": self._window.first, "end": self._window.until}],
+            "slots": [slot + 1 for slot in slots],
+            "resolution_s": self._population.step_s,
+            "sample_count": count,
+            "complete_count": round(float(complete), 3),
+            "coverage": coverage,
+        }
+        if not standing.available:
+            return NormalFigure(block, None, None, count, coverage, standing, (), evidence)
+
+        cells = [self._ranked(slots)]
+        evidence["percentiles"] = self._traced(*cells[0])
+        if neighbours:
+            cap_block = (block - 1) * minutes // 180 + 1
+            cap_slots = block_slots(cap_block, 180)
+            if self._counts[cap_slots].any():
+                if cap_block not in self._caps:
+                    self._caps = {cap_block: self._ranked(cap_slots)}
+                cells.append(self._caps[cap_block])
+                evidence["cap"] = {
+                    "slots": [slot + 1 for slot in cap_slots],
+                    "sample_count": len(cells[1][0].values),
+                    "percentiles": self._traced(*cells[1]),
+                }
+        values = {
+            name: to_kw(max(0.0, min(ranked[name].value for _, ranked in cells)))
+            for name in self._levels
+        }
+        normal, warnings = values[self._bought], self._warnings(cells, values[self._bought])
+        return NormalFigure(
+            block, normal, values["full"], count, coverage, standing, warnings, evidence
+        )
+
+    def _standing(self, slots: list[int], count: int, coverage: float) -> Standing:
+        window, parameters = self._window, self._parameters
+        if not count:
+            return unavailable(missing_for(self._inputs, self._product, window, parameters))
+        standing = self._population.standing
+        standing += by_coverage(coverage, parameters.min_coverage, self._allow_partial, window)
+        if self._product not in ("primary", "secondary1"):
+            coarse = self._inputs.coarse_slots
+            coarse = coarse[(coarse >= window.start) & (coarse < window.end)]
+            if used := int(np.isin(coarse % DAY // SLOT, slots).sum()):
+                standing += approximate(
+                    f"telemetry coarser than 60 s stands in for the actuals of {used} slots"
+                )
+        return standing
+
+    def _ranked(self, slots: list[int]) -> tuple[Drawn, dict[str, OrderStatistic]]:
+        drawn = self._population.samples.draw(slots)
+        return drawn, {n: order_statistic(drawn.values, lv) for n, lv in self._levels.items()}
+
+    def _traced(self, drawn: Drawn, ranked: dict[str, OrderStatistic]) -> dict[str, Any]:
+        return {
+            name: trace(statistic, self._levels[name], drawn.values, drawn.time_at)
+            for name, statistic in ranked.items()
+        }
+
+    def _warnings(
+        self, cells: list[tuple[Drawn, dict[str, OrderStatistic]]], figure: float
+    ) -> tuple[str, ...]:
+        drawn, ranked = min(cells, key=lambda cell: cell[1][self._bought].value)
+        statistic, level = ranked[self._bought], self._levels[self._bought]
+
+        def without(suspect: Finding) -> float | None:
+            reach = self._reach(suspect)
+            first, last = drawn.positions_between(*reach)
+            above = np.diff(statistic.at_or_above.searchsorted((first, last)))[0]
+            # Fewer than one in twenty of the top samples cannot move the figure noticeably.
+            if 20 * above < len(statistic.at_or_above):
+                return None
+            rest = [np.delete(d.values, slice(*d.positions_between(*reach))) for d, _ in cells]
+            if not all(len(each) for each in rest):
+                return None
+            return max(0.0, min(order_statistic(each, level).value for each in rest))
+
+        setter = lone_slot(self._inputs.area, drawn.time_at(statistic.position))
+        return tuple(influence_warnings(figure, [*self._suspects, setter], without))
+
+    def _reach(self, suspect: Finding) -> tuple[int, int]:
+        """The times of the samples that the suspect's values enter."""
+        parameters = self._parameters
+        widths = {"primary": parameters.short_mean_s, "secondary1": parameters.long_mean_s}
+        if self._product in widths:
+            half = widths[self._product] * SECOND // 2
+            step = (self._population.step_s or 0) * SECOND
+            return suspect.start - half + 1, suspect.end + half - step + 1
+        after = 0 if self._product == "composite" else SLOT
+        return suspect.start // SLOT * SLOT, -(-suspect.end // SLOT) * SLOT + after

@@ -1,0 +1,50 @@
+"""How far a figure can be trusted, and why."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Status = Literal["ok", "approximate", "unavailable"]
+_WORST_FIRST: tuple[Status, ...] = ("unavailable", "approximate", "ok")
+
+
+@dataclass(frozen=True)
+class Standing:
+    """A status with its reasons. Adding two gives the worse status and the reasons of both."""
+
+    status: Status = "ok"
+    notes: tuple[str, ...] = ()
+
+    def __add__(self, other: "Standing") -> "Standing":
+        status = next(each for each in _WORST_FIRST if each in (self.status, other.status))
+        if status == "unavailable" and self.status != other.status:
+            return self if self.status == status else other
+        return Standing(status, tuple(dict.fromkeys(self.notes + other.notes)))
+
+    @property
+    def available(self) -> bool:
+        return self.status != "unavailable"
+
+    @property
+    def note(self) -> str | None:
+        return "; ".join(self.notes) or None
+
+
+def approximate(note: str) -> Standing:
+    return Standing("approximate", (note,))
+
+
+def unavailable(note: str) -> Standing:
+    return Standing("unavailable", (note,))
+
+
+def by_coverage(coverage: float, minimum: float, allow_partial: bool, window: object) -> Standing:
+    if coverage >= minimum:
+        return Standing()
+    shown = int(coverage * 1000) / 10
+    note = f"coverage of {window} is {shown:.1f}%, under the {minimum:.0%} needed"
+    return approximate(note) if allow_partial else unavailable(f"{note} (see --allow-partial)")
+
+
+def to_kw(megawatts: float) -> float:
+    """MW rounded to 1 kW, as figures are published."""
+    return round(megawatts, 3) + 0.0

@@ -1,0 +1,186 @@
+"""The private build database: opening it, and its tables."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pyarrow as pa
+
+from deltakw.dictionary import described_tables
+from deltakw.digest import digest
+from deltakw.errors import DeltakwError
+from deltakw.feeds.catalog import FEEDS
+from deltakw.feeds.model import Feed
+from deltakw.warehouse import identifier
+
+Connection = duckdb.DuckDBPyConnection
+MEMORY_LIMIT = "640MB"
+_LAYOUT = 1
+"""Raise when the private tables change; a database of another layout is built anew."""
+_LOCK_WAIT_S = 60
+
+_SQL_TYPES = {
+    "area": "varchar",
+    "text": "varchar",
+    "choice": "varchar",
+    "boolean": "boolean",
+    "integer": "bigint",
+    "number": "double",
+    "decimal": "decimal(18, 6)",
+    "date": "date",
+    "time": "timestamp",
+}
+
+_PRIVATE_TABLES = """
+create schema raw;
+create schema marts;
+create table raw.state (name varchar primary key, value varchar);
+create table raw.telemetry_parts (ingest_order integer, area varchar, month date, path varchar);
+create table raw.telemetry_months (area varchar, month date, fingerprint varchar, paths varchar[]);
+"""
+
+_PRECEDENCE = """
+create view raw.files as
+select *, row_number() over (order by coalesce(updated_at, ingested_at), ingest_order) as precedence
+from marts.ingested_files
+where fate = 'loaded'
+"""
+
+
+def open_database(path: Path) -> Connection:
+    """The database, empty if it is new, damaged, or laid out by another version."""
+    layout = digest(_LAYOUT, _result_tables(), [_columns(feed) for feed in FEEDS.values()])
+    with suppress(duckdb.CatalogException, duckdb.SerializationException, _Damaged):
+        db = _connect(path)
+        with suppress(duckdb.CatalogException):
+            if get_state(db, "layout") == layout:
+                return db
+        db.close()
+    remove_database(path)
+    db = _connect(path)
+    with transaction(db):
+        _create_tables(db)
+        set_state(db, "layout", layout)
+    return db
+
+
+def remove_database(path: Path) -> None:
+    path.with_name(path.name + ".wal").unlink(missing_ok=True)
+    path.unlink(missing_ok=True)
+
+
+class _Damaged(DeltakwError):
+    pass
+
+
+def _connect(path: Path) -> Connection:
+    deadline = time.monotonic() + _LOCK_WAIT_S
+    while True:
+        try:
+            db = duckdb.connect(path)
+            db.execute(f"set memory_limit = '{MEMORY_LIMIT}'; set enable_progress_bar = false")
+            return db
+        except duckdb.IOException as error:
+            message = str(error).lower()
+            if any(sign in message for sign in ("not a valid", "corrupt", "could not read")):
+                raise _Damaged(f"{path}: {error}") from None
+            if "lock" not in message or time.monotonic() > deadline:
+                raise DeltakwError(f"{path} cannot be opened: {error}") from None
+            time.sleep(0.5)
+
+
+def _result_tables() -> list[str]:
+    return [
+        f"create table marts.{table.name} ({columns})"
+        for table in described_tables().values()
+        if table.written_by_python and not table.is_view
+        for columns in [", ".join(f"{identifier(f.name)} {f.data_type}" for f in table.fields)]
+    ]
+
+
+def _columns(feed: Feed) -> str:
+    return ", ".join(f"{identifier(each.name)} {_SQL_TYPES[each.kind]}" for each in feed.columns)
+
+
+def _create_tables(db: Connection) -> None:
+    db.execute(_PRIVATE_TABLES)
+    db.execute(";".join(_result_tables()))
+    db.execute(_PRECEDENCE)
+    for feed in FEEDS.values():
+        if feed.name == "telemetry":
+            continue
+        db.execute(f"create table raw.{feed.name}_reports ({_columns(feed)}, ingest_order integer)")
+        if feed.name == "slots":
+            db.execute(f"create table raw.slots ({_columns(feed)})")
+        else:
+            db.execute(f"create view raw.{feed.name} as {_winners(feed)}")
+
+
+def _winners(feed: Feed) -> str:
+    """Per key, each value from the latest file that gives it, and that file's precedence."""
+    key = ", ".join(f"report.{identifier(name)}" for name in feed.key)
+    latest = "arg_max_null" if feed.whole_rows else "arg_max"
+    columns = [
+        f"report.{name}"
+        if column.name in feed.key
+        else f"{latest}(report.{name}, precedence) as {name}"
+        for column in feed.columns
+        for name in [identifier(column.name)]
+    ]
+    return f"""
+        select {", ".join(columns)}, max(precedence) as precedence
+        from raw.{feed.name}_reports as report join raw.files using (ingest_order)
+        group by {key}
+    """
+
+
+@contextmanager
+def transaction(db: Connection) -> Iterator[None]:
+    db.begin()
+    try:
+        yield
+    except BaseException:
+        with suppress(duckdb.Error):
+            db.rollback()
+        raise
+    db.commit()
+
+
+def get_state(db: Connection, name: str) -> str | None:
+    rows = db.execute("select value from raw.state where name = ?", [name]).fetchall()
+    return rows[0][0] if rows else None
+
+
+def set_state(db: Connection, name: str, value: object) -> None:
+    db.execute("insert or replace into raw.state values (?, ?)", [name, str(value)])
+
+
+def as_arrow(rows: Any) -> pa.Table:
+    """An Arrow table from one, from a pandas frame, or from dictionaries with any of the keys."""
+    if isinstance(rows, pa.Table):
+        return rows
+    if isinstance(rows, Sequence):
+        names = dict.fromkeys(name for row in rows for name in row)
+        return pa.table({name: [row.get(name) for row in rows] for name in names})
+    return pa.Table.from_pandas(rows, preserve_index=False)
+
+
+@contextmanager
+def registered(db: Connection, name: str, table: pa.Table) -> Iterator[None]:
+    db.register(name, table)
+    try:
+        yield
+    finally:
+        with suppress(duckdb.Error):
+            db.unregister(name)
+
+
+def insert(db: Connection, table: str, rows: Any) -> None:
+    """Append rows by column name; a column they lack is NULL."""
+    arrow = as_arrow(rows)
+    if arrow.num_rows:
+        with registered(db, "new_rows", arrow):
+            db.execute(f"insert into {table} by name select * from new_rows")

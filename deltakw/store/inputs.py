@@ -1,0 +1,173 @@
+"""What sizing reads from the build database, once dbt has run."""
+
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from deltakw.home import Home
+from deltakw.periods import add_months
+from deltakw.quality.findings import Finding
+from deltakw.reference import AREAS
+from deltakw.series import Series, Spans, to_micros
+from deltakw.sizing.adjustments import Adjustments, Deduction, ReductionFactor
+from deltakw.sizing.inputs import AreaInputs, DayStep, RenewableSlots
+from deltakw.sizing.largest_unit import Outage, Pools, UnitPeriod
+from deltakw.sizing.request import Request
+from deltakw.sizing.samples import SLOT_PRODUCTS
+from deltakw.sizing.window import Window, sample_window
+from deltakw.store.database import Connection
+from deltakw.store.provenance import Provenance
+from deltakw.store.store import Store
+from deltakw.store.telemetry import StoredTelemetry
+
+
+class StoredInputs:
+    """Sizing's inputs, from `first` up to but not including `until`; by default all there is."""
+
+    def __init__(
+        self, db: Connection, home: Home, first: date = date.min, until: date = date.max
+    ) -> None:
+        self._db, self._home, self._first, self._until = db, home, first, until
+        self._areas: dict[str, AreaInputs] = {}
+
+    def measured_areas(self) -> list[str]:
+        """The areas that have telemetry or slots, north to south."""
+        query = "select area from raw.telemetry_months union select area from raw.slots"
+        present = {area for (area,) in self._db.execute(query).fetchall()}
+        return [area for area in AREAS if area in present]
+
+    def area(self, area: str) -> AreaInputs:
+        if area not in self._areas:
+            self._areas[area] = self._read_area(area)
+        return self._areas[area]
+
+    def _slots(self, area: str, columns: str, table: str) -> list[Any]:
+        """`slot_start` as microseconds and then `columns`, as arrays in order of time."""
+        found = self._db.execute(
+            f"select epoch_us(slot_start), {columns} from {table} "
+            "where area = ? and slot_start >= ? and slot_start < ? order by slot_start",
+            [area, self._first, self._until],
+        ).to_arrow_table()
+        return [column.to_numpy() for column in found.columns]
+
+    def _read_area(self, area: str) -> AreaInputs:
+        times, error, step, persistent, coarse = self._slots(
+            area,
+            "error_mw, secondary2_mw, tertiary1_mw, from_coarse_telemetry",
+            "intermediate.slot_samples",
+        )
+        renewables = self._slots(
+            area,
+            "actual_mw, gate_closure_mw, ahead_mw, capacity_mw, curtailed_mw, ahead_is_plan, excluded",
+            "intermediate.renewable_samples",
+        )
+        exclusions = self._rows('epoch_us(start), epoch_us("end")', "raw.exclusions", area)
+        findings = self._rows(
+            "area, feed, quantity, epoch_us(start_time), epoch_us(end_time), kind, detail",
+            "marts.findings",
+            area,
+        )
+        excluded = Spans(exclusions)
+        suspects = [Finding(*row) for row in findings]
+        months = self._rows("quantity, epoch_us(month::timestamp)", "marts.slot_coverage", area)
+        return AreaInputs(
+            area,
+            self.telemetry(area),
+            Series(times, error),
+            {
+                product: Series(times, values).where(~np.isnan(values))
+                for product, values in zip(SLOT_PRODUCTS, (step, persistent), strict=True)
+            },
+            RenewableSlots(*renewables),
+            excluded,
+            [s for s in suspects if excluded.within(s.start, s.end).spans != ((s.start, s.end),)],
+            times[coarse],
+            {
+                name: frozenset(m for q, m in months if q == name)
+                for name, _ in dict(months).items()
+            },
+        )
+
+    def _rows(self, columns: str, table: str, area: str) -> list[Any]:
+        query = f"select {columns} from {table} where area = ? order by all"
+        return self._db.execute(query, [area]).fetchall()
+
+    def telemetry(self, area: str) -> StoredTelemetry:
+        months = self._rows("month, fingerprint, paths", "raw.telemetry_months", area)
+        days = self._db.execute(
+            """
+            select epoch_us(date_trunc('day', slot_start)::timestamp), any_value(step_s),
+                   max((sample_count - 1) * step_s) > 1.25 * 1800
+            from marts.telemetry_slots
+            where area = ? and sample_count > 0 and slot_start >= ? and slot_start < ?
+            group by 1
+            """,
+            [area, self._first, self._until],
+        ).fetchall()
+        return StoredTelemetry(
+            self._home.path,
+            {month: (fingerprint, paths) for month, fingerprint, paths in months},
+            {day: DayStep(step, has_finer) for day, step, has_finer in days},
+        )
+
+    def pools(self) -> Pools:
+        units = self._db.execute("""
+            select area, unit, capacity_mw, available_from, available_to, precedence, layout
+            from raw.units join raw.files using (precedence) order by all
+        """).fetchall()
+        outages = self._db.execute('select area, unit, start, "end", reduction_mw from raw.outages')
+        stops = [Outage(a, u, s, e or datetime.max, r) for a, u, s, e, r in outages.fetchall()]
+        capacities = self._db.execute(
+            "select area, fiscal_year, system_capacity_mw from raw.system_capacity"
+        ).fetchall()
+        return Pools(
+            [
+                UnitPeriod(a, u, mw, first or date.min, last or date.max, n, layout == "hjks_units")
+                for a, u, mw, first, last, n, layout in units
+            ],
+            stops,
+            {(area, year): capacity for area, year, capacity in capacities},
+        )
+
+    def adjustments(self, area: str) -> Adjustments:
+        factors = self._rows("block, valid_from, valid_to, factor", "raw.reduction_factors", area)
+        deductions = self._rows(
+            'product, kind, epoch_us(start), epoch_us("end"), deduction_mw', "raw.deductions", area
+        )
+        margins = self._rows("slot_start, margin_pct", "raw.reserve_margins", area)
+        return Adjustments(
+            [ReductionFactor(*row) for row in factors],
+            [Deduction(*row) for row in deductions],
+            {to_micros(start): margin for start, margin in margins},
+        )
+
+    @cached_property
+    def _provenance(self) -> Provenance:
+        return Provenance(self._db, self._first, self._until)
+
+    def provenance(self, area: str, product: str, windows: Sequence[Window]) -> dict[str, Any]:
+        return self._provenance.of_windows(area, product, windows)
+
+    def day_files(self, area: str, product: str, day: date) -> list[dict[str, Any]]:
+        return self._provenance.of_day(area, product, day)
+
+
+def inputs_for(store: Store, request: Request) -> StoredInputs:
+    """Only the stretch of history that `request` reaches, read once for all its stages."""
+    windows = [
+        sample_window(key.month, parameters, extra)
+        for area in request.areas
+        for key, day in request.tables(area).items()
+        for parameters in [request.rules.at(day, area)]
+        for extra in (0, parameters.tertiary2_years - 1)
+    ]
+    first = min([request.days[0], *(each.first for each in windows)]) - timedelta(days=1)
+    until = max([add_months(request.days[-1], 1), *(each.until for each in windows)])
+    key = (store.feeds_version, first, until)
+    if store.held.get("inputs_key") != key:
+        inputs = StoredInputs(store.db, store.home, first, until + timedelta(days=1))
+        store.held |= {"inputs_key": key, "inputs": inputs}
+    return store.held["inputs"]

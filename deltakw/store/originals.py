@@ -1,0 +1,111 @@
+"""Keeping each file as it was given, named by its content."""
+
+import hashlib
+import uuid
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from deltakw.errors import RefusedFile, UsageError
+from deltakw.feeds import limits
+from deltakw.feeds.reader import is_junk
+from deltakw.files import PARTIAL_SUFFIX, move_into_place
+from deltakw.home import Home
+
+_BLOCK = 1 << 20
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """A file handed over for ingest."""
+
+    path: Path
+    name: str
+    """Its name in messages, with the folders that may tell its area."""
+    area: str | None = None
+    feed: str | None = None
+
+
+@dataclass(frozen=True)
+class Kept:
+    """A delivery as the journal records it."""
+
+    sha256: str | None
+    name: str
+    area: str | None = None
+    feed: str | None = None
+    refusal: str | None = None
+    """Why the file could not even be kept."""
+
+
+def is_synthetic(name: str) -> bool:
+    """A file is labelled synthetic by that word in its own name; results carry the label on."""
+    return "synthetic" in name.rsplit("/", 1)[-1].lower()
+
+
+def original_path(home: Home, sha256: str) -> Path:
+    return home.originals / sha256[:2] / sha256
+
+
+def deliveries(
+    paths: Iterable[Path], area: str | None = None, feed: str | None = None
+) -> Iterator[Delivery]:
+    """The files at `paths`, a folder's in order of name. A name keeps one folder above the path."""
+    for given in paths:
+        path = given.expanduser().absolute()
+        if not path.exists():
+            raise UsageError(f"{given}: no such file or folder")
+        base = path.resolve() if path.is_dir() else path
+        files = (
+            sorted(each for each in base.rglob("*") if each.is_file()) if path.is_dir() else [base]
+        )
+        for file in files:
+            if not is_junk(file.relative_to(base.parent).as_posix()):
+                yield Delivery(file, printable(file.relative_to(base.parent.parent)), area, feed)
+
+
+def printable(path: Path) -> str:
+    """A path as text that can be stored, even if its bytes are CP932 on a UTF-8 system."""
+    raw = path.as_posix().encode("utf-8", "surrogateescape")
+    try:
+        return raw.decode("utf-8")
+    except UnicodeDecodeError:
+        return raw.decode("cp932", "backslashreplace")
+
+
+def keep(home: Home, delivery: Delivery) -> Kept:
+    """Copy the file in, hashing what is copied: the bytes read later are the bytes kept."""
+
+    def refused(cause: str) -> Kept:
+        reason = str(RefusedFile(delivery.name, cause))
+        return Kept(None, delivery.name, delivery.area, delivery.feed, reason)
+
+    if not delivery.path.is_file():
+        return refused("not a regular file")
+    if (size := delivery.path.stat().st_size) > limits.FILE_BYTES:
+        limit = limits.in_words(limits.FILE_BYTES)
+        return refused(f"{size:,} bytes is over the limit of {limit}. Split it by year.")
+    try:
+        source = delivery.path.open("rb", buffering=0)
+    except OSError as error:
+        return refused(f"cannot be read: {error.strerror}")
+    home.originals.mkdir(exist_ok=True)
+    temporary = home.originals / f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}"
+    hasher = hashlib.sha256()
+    try:
+        with source, temporary.open("wb") as copy:
+            while block := source.read(_BLOCK):
+                hasher.update(block)
+                copy.write(block)
+        target = original_path(home, hasher.hexdigest())
+        if not target.exists() or target.stat().st_size != temporary.stat().st_size:
+            target.parent.mkdir(exist_ok=True)
+            move_into_place(temporary, target)
+    finally:
+        temporary.unlink(missing_ok=True)
+    return Kept(hasher.hexdigest(), delivery.name, delivery.area, delivery.feed)
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,91 @@
+"""Telemetry on disk: a Parquet part for each file, area and month. Parts never change."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from deltakw.files import replacing
+from deltakw.home import Home
+from deltakw.periods import month_start
+from deltakw.series import Floats, Ints
+
+RESIDUAL = "residual_demand_mw"
+COMPONENTS = ("demand_mw", "solar_mw", "wind_mw")
+REPORTED = "reported_residual_mw"
+"""In a part that has components too: the residual as the file gave it, before any was derived."""
+ROW_GROUP = 1 << 17
+
+
+@dataclass(frozen=True)
+class Part:
+    area: str
+    month: date
+    path: str
+    """From the home, so that the home can be moved."""
+
+
+def month_folder(area: str, month: date) -> str:
+    return f"telemetry/area={area}/{month:%Y-%m}"
+
+
+def residual_demand(demand: Floats, solar: Floats, wind: Floats | float = 0.0) -> Floats:
+    """残余需要: demand − solar − wind, in MW."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        return demand - solar - wind
+
+
+def write_part(home: Home, file_id: str, chunk: pa.Table) -> Part:
+    """Store one area-month of one file, with residual demand derived where the file allows."""
+    area, month = chunk["area"][0].as_py(), month_start(chunk["timestamp"][0].as_py())
+    names = [name for name in (RESIDUAL, *COMPONENTS) if name in chunk.column_names]
+    columns = {name: _measured(chunk[name]) for name in names}
+    if names != [RESIDUAL]:
+        absent = np.full(chunk.num_rows, np.nan)
+        demand, solar = columns.get("demand_mw", absent), columns.get("solar_mw", absent)
+        derived = residual_demand(demand, solar, columns.get("wind_mw", 0.0))
+        if RESIDUAL in columns:
+            reported = columns[REPORTED] = columns[RESIDUAL]
+            derived = np.where(np.isnan(reported), derived, reported)
+        columns[RESIDUAL] = derived
+    part = Part(area, month, f"{month_folder(area, month)}/{file_id}.parquet")
+    write_columns(home.path / part.path, chunk["timestamp"], columns)
+    return part
+
+
+def _measured(column: pa.ChunkedArray) -> Floats:
+    """From here on NaN means missing, so a NaN the file gave becomes infinity, which is flagged."""
+    values = column.to_numpy()
+    unknown = np.isnan(values)
+    if np.count_nonzero(unknown) == column.null_count:
+        return values
+    return np.where(unknown & column.is_valid().to_numpy(), np.inf, values)
+
+
+def write_columns(path: Path, times: pa.ChunkedArray | Ints, columns: Mapping[str, Floats]) -> None:
+    if isinstance(times, np.ndarray):
+        times = pa.array(times, pa.timestamp("us"))
+    table = pa.table({"timestamp": times, RESIDUAL: columns[RESIDUAL], **columns})
+    table = table.cast(pa.schema([each.with_nullable(False) for each in table.schema]))
+    with replacing(path) as temporary:
+        # Measurements hardly compress, and each run reads them again: only the times are packed.
+        pq.write_table(
+            table,
+            temporary,
+            compression="none",
+            use_dictionary=False,
+            column_encoding={"timestamp": "DELTA_BINARY_PACKED"},
+            write_statistics=["timestamp"],
+            row_group_size=ROW_GROUP,
+        )
+
+
+def read_columns(path: Path) -> tuple[Ints, dict[str, Floats]]:
+    with pq.ParquetFile(path) as file:
+        table = file.read(use_threads=False)
+    columns = {name: table[name].to_numpy() for name in table.column_names}
+    return columns.pop("timestamp").view(np.int64), columns

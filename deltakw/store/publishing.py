@@ -1,0 +1,146 @@
+"""Publishing: a closed copy of schema `marts` takes the place of `warehouse.duckdb`."""
+
+import json
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date
+from itertools import groupby
+from pathlib import Path
+
+import duckdb
+
+from deltakw.dictionary import Field, described_tables
+from deltakw.errors import DeltakwError
+from deltakw.feeds.catalog import exchange, grid
+from deltakw.feeds.model import Column
+from deltakw.files import move_into_place, write_text
+from deltakw.home import Home
+from deltakw.periods import add_months
+from deltakw.store.database import Connection, remove_database, transaction
+from deltakw.store.months import MERGED_PREFIX
+from deltakw.warehouse import HOME_VARIABLE, home_pattern, identifier, literal
+
+PUBLISHED_FEEDS = (grid.UNITS, grid.OUTAGES, grid.SYSTEM_CAPACITY, grid.EXCLUSIONS, *exchange.FEEDS)
+_STORAGE_VERSION = "v1.2.0"
+_RETIRED_FILE_GRACE_S = 7 * 24 * 3600
+
+_MINUTES = """
+select area, date_trunc('minute', timestamp) as minute_start,
+       avg(residual_demand_mw) as mean_mw, count(*) as sample_count
+from ({telemetry})
+group by all
+"""
+
+
+def next_warehouse(home: Home) -> Path:
+    return home.path / "warehouse.next.duckdb"
+
+
+def publish(db: Connection, home: Home) -> None:
+    building = home.work / "publishing.duckdb"
+    remove_database(building)
+    months = db.execute(
+        "select month, unnest(paths) from raw.telemetry_months order by month, area"
+    ).fetchall()
+    db.execute(f"attach {literal(building)} as copy (storage_version '{_STORAGE_VERSION}')")
+    try:
+        with transaction(db):
+            _copy_tables(db, home, months)
+        # DETACH does not report a checkpoint that failed for want of space; this does.
+        db.execute("checkpoint copy")
+    finally:
+        with suppress(duckdb.Error):
+            db.execute("detach copy")
+    _swap(building, home)
+    _retire_files(home, {path for _, path in months})
+
+
+def _copy_tables(db: Connection, home: Home, months: list[tuple[date, str]]) -> None:
+    db.execute("create schema copy.marts; create schema copy.feeds")
+    present = db.execute(
+        "select table_name from information_schema.tables "
+        "where table_catalog = current_database() and table_schema = 'marts'"
+    ).fetchall()
+    telemetry = _telemetry_view(home, months)
+    views = {"telemetry": telemetry, "telemetry_minutes": _MINUTES.format(telemetry=telemetry)}
+    statements = []
+    for table in described_tables().values():
+        name = f"copy.marts.{identifier(table.name)}"
+        if table.is_view:
+            statements.append(f"create view {name} as {views[table.name]}")
+        elif (table.name,) in present:
+            statements.append(f"create table {name} as from marts.{identifier(table.name)}")
+        else:
+            continue
+        statements += _comments(name, table.is_view, table.description, table.fields)
+    for feed in PUBLISHED_FEEDS:
+        name = f"copy.feeds.{feed.name}"
+        statements.append(
+            f"create table {name} as select * exclude precedence from raw.{feed.name} order by all"
+        )
+        statements += _comments(name, False, feed.description, feed.columns)
+    db.execute(";\n".join(statements))
+
+
+def _comments(name: str, is_view: bool, text: str, columns: Iterable[Field | Column]) -> list[str]:
+    return [f"comment on {'view' if is_view else 'table'} {name} is {literal(text)}"] + [
+        f"comment on column {name}.{identifier(each.name)} is {literal(each.description)}"
+        for each in columns
+    ]
+
+
+def _telemetry_view(home: Home, months: list[tuple[date, str]]) -> str:
+    """A branch per month, bounded by constants, so that a query for one day scans one month.
+
+    The variable lets a reader of a moved home say where it now is.
+    """
+    root = f"coalesce(getvariable('{HOME_VARIABLE}'), {literal(home_pattern(home))})"
+    branches = [
+        f"""select area, timestamp, residual_demand_mw
+            from read_parquet([{", ".join(f"{root} || '/{path}'" for _, path in own)}],
+                              hive_partitioning = true)
+            where timestamp >= timestamp '{month}' and timestamp < timestamp '{add_months(month, 1)}'"""
+        for month, own in groupby(months, key=lambda row: row[0])
+    ]
+    return " union all ".join(branches) or (
+        "select null::varchar as area, null::timestamp as timestamp, "
+        "null::double as residual_demand_mw where false"
+    )
+
+
+def _swap(building: Path, home: Home) -> None:
+    try:
+        # A log left by someone who wrote into the old file must not be replayed into the new one.
+        home.warehouse.with_suffix(".duckdb.wal").unlink(missing_ok=True)
+        move_into_place(building, home.warehouse)
+    except PermissionError:
+        move_into_place(building, next_warehouse(home))
+        raise DeltakwError(
+            f"{home.warehouse} is open in another program, and this system will not replace an "
+            f"open file. The result is kept in {next_warehouse(home)}. Close that program and "
+            "run the command again, or deltakw status, to put it in place."
+        ) from None
+    with suppress(PermissionError):
+        next_warehouse(home).unlink(missing_ok=True)
+
+
+def _retire_files(home: Home, in_use: set[str]) -> None:
+    """Delete merged files a week after the last warehouse that used them was replaced.
+
+    Until then, a connection still open on that warehouse keeps working.
+    """
+    record = home.telemetry / "retired.json"
+    since = {}
+    with suppress(FileNotFoundError, ValueError):
+        since = json.loads(record.read_text(encoding="utf-8"))
+    retired = {}
+    for file in home.telemetry.glob(f"*/*/{MERGED_PREFIX}*.parquet"):
+        path = file.relative_to(home.path).as_posix()
+        if path not in in_use:
+            retired[path] = since.get(path, time.time())
+            if time.time() - retired[path] > _RETIRED_FILE_GRACE_S:
+                with suppress(PermissionError):
+                    file.unlink()
+    if retired != since:
+        write_text(record, json.dumps(retired))

@@ -1,0 +1,238 @@
+"""The one writer of a home. Every change is a journal entry and one database transaction."""
+
+import shutil
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import pyarrow.parquet as pq
+
+from deltakw.errors import DeltakwError
+from deltakw.executors import LocalThreads, executor_for, run_all
+from deltakw.files import PARTIAL_SUFFIX, replacing
+from deltakw.home import Home
+from deltakw.periods import now
+from deltakw.store import publishing, results
+from deltakw.store.database import (
+    Connection,
+    get_state,
+    open_database,
+    remove_database,
+    set_state,
+    transaction,
+)
+from deltakw.store.intake import ReadTask, read_original
+from deltakw.store.journal import Entry, Journal
+from deltakw.store.loading import Ingested, find_files, load, unload
+from deltakw.store.originals import Delivery, Kept, keep, original_path, sha256_of
+from deltakw.store.refresh import refresh
+from deltakw.store.results import Change
+
+
+class Store:
+    """Use as `with Store.open(home) as store`, which holds the home's lock."""
+
+    def __init__(self, home: Home) -> None:
+        self.home, self.settings = home, home.settings()
+        self.executor = executor_for(self.settings)
+        self.database_path = home.work / "build.duckdb"
+        self.gate_failures: list[str] = []
+        """Why gates have failed since the store was opened."""
+        self.held: dict[str, Any] = {}
+        """What has been read from the open database, for the stages of a run to share."""
+        self._journal = Journal(home.journal)
+        self._db: Connection | None = None
+
+    @staticmethod
+    @contextmanager
+    def open(home: Home) -> Iterator["Store"]:
+        with home.locked():
+            store = Store(home)
+            try:
+                store._clear_leftovers()
+                yield store
+            finally:
+                store.close()
+
+    @property
+    def db(self) -> Connection:
+        """The private database, first brought up to date with the journal."""
+        if self._db is None:
+            self._db = open_database(self.database_path)
+            try:
+                self._catch_up()
+            except BaseException:
+                self.close()
+                raise
+        return self._db
+
+    def close(self) -> None:
+        """Release the database, as dbt needs. It opens again when next used."""
+        if self._db is not None:
+            db, self._db, self.held = self._db, None, {}
+            db.close()
+
+    @property
+    def feeds_version(self) -> str:
+        """Changes whenever a feed does."""
+        return get_state(self.db, "feeds_version") or "0"
+
+    @property
+    def next_entry(self) -> int:
+        return int(get_state(self.db, "applied") or 0) + 1
+
+    def ingest(self, deliveries: Sequence[Delivery]) -> tuple[list[Kept], Ingested]:
+        """Keep and load these files, all in one step. A refused file does not stop the others."""
+        threads = LocalThreads(self.settings.threads)
+        kept = list(
+            run_all(threads, lambda each: keep(self.home, each), deliveries, "keeping files")
+        )
+        if not kept:
+            return kept, Ingested()
+        entry = self._entry("ingest", {"files": [asdict(each) for each in kept]})
+        with self._changing():
+            outcome = self._load(entry)
+            if outcome.changed:
+                self._feeds_changed(entry)
+                self._commit(entry)
+        return kept, outcome
+
+    def withdraw(self, words: Sequence[str]) -> list[dict[str, Any]]:
+        """Take back the files that `words` name; what they superseded stands again."""
+        hashes = [sha256_of(Path(word)) if Path(word).is_file() else None for word in words]
+        files = [f for pair in zip(words, hashes, strict=True) for f in find_files(self.db, *pair)]
+        entry = self._entry("withdraw", {"file_ids": [file["file_id"] for file in files]})
+        with self._changing():
+            unload(self.db, entry.body["file_ids"])
+            self._feeds_changed(entry)
+            self._commit(entry)
+        return files
+
+    def record(self, changes: Sequence[Change]) -> bool:
+        """Store results, all or none. False if the tables held them already."""
+        typed = [t for each in changes if (t := results.typed_if_different(self.db, each))]
+        if not typed:
+            return False
+        entry = self._entry("results", {"tables": [each.table for each in typed]})
+        for index, each in enumerate(typed):
+            for name, table in (("rows", each.rows), ("scope", each.scope)):
+                path = self._journal.path(entry.number, f"{index}.{name}.parquet")
+                path.unlink(missing_ok=True)
+                if table is not None:
+                    with replacing(path) as temporary:
+                        pq.write_table(table, temporary, compression="zstd")
+        with self._changing():
+            for each in typed:
+                results.apply(self.db, each)
+            self._commit(entry)
+        return True
+
+    def publish(self) -> bool:
+        """Swap in a new `warehouse.duckdb`. False if it shows everything already."""
+        shown = f"{self.next_entry} {get_state(self.db, 'models')} {self.home.path}"
+        if get_state(self.db, "published") == f"{shown} {self._warehouse_stamp()}":
+            return False
+        publishing.publish(self.db, self.home)
+        set_state(self.db, "published", f"{shown} {self._warehouse_stamp()}")
+        return True
+
+    def discard_derived(self) -> None:
+        """Forget all that the journal and originals can give again, after checking the originals."""
+        for number in range(1, self._journal.last_number() + 1):
+            for file in self._journal.read(number).body.get("files", []):
+                path = original_path(self.home, file["sha256"]) if file["sha256"] else None
+                if path and (not path.exists() or sha256_of(path) != file["sha256"]):
+                    raise DeltakwError(
+                        f"{path}, the original of {file['name']}, is missing or altered. "
+                        "Restore it from a backup. Nothing was changed."
+                    )
+        self.close()
+        remove_database(self.database_path)
+        shutil.rmtree(self.home.work / "cache", ignore_errors=True)
+
+    def _warehouse_stamp(self) -> tuple[int, int] | None:
+        with suppress(FileNotFoundError):
+            status = self.home.warehouse.stat()
+            return status.st_mtime_ns, status.st_size
+        return None
+
+    def _entry(self, kind: str, body: dict[str, Any]) -> Entry:
+        # Order of ingest must hold even if the clock is set back.
+        previous = datetime.fromisoformat(get_state(self.db, "applied_at") or "0001-01-01")
+        return Entry(self.next_entry, max(now(), previous), kind, body)
+
+    @contextmanager
+    def _changing(self) -> Iterator[None]:
+        """A transaction. After a failure the database is reopened, and so checked for the journal."""
+        try:
+            with transaction(self.db):
+                yield
+        except BaseException:
+            self.close()
+            raise
+
+    def _commit(self, entry: Entry) -> None:
+        self._mark_applied(entry)
+        self._journal.write(entry)
+
+    def _mark_applied(self, entry: Entry) -> None:
+        set_state(self.db, "applied", entry.number)
+        set_state(self.db, "applied_at", entry.at.isoformat())
+
+    def _feeds_changed(self, entry: Entry) -> None:
+        refresh(self.db, self.home, self.executor)
+        set_state(self.db, "feeds_version", entry.number)
+
+    def _load(self, entry: Entry) -> Ingested:
+        loaded = frozenset(
+            row[0] for row in self.db.execute("select file_id from raw.files").fetchall()
+        )
+        scratch = self.home.work / "scratch"
+        scratch.mkdir(exist_ok=True)
+        tasks = [ReadTask(self.home, Kept(**each), loaded, scratch) for each in entry.body["files"]]
+        read = run_all(self.executor, read_original, tasks, "reading files")
+        return load(self.db, (file for files in read for file in files), entry.at)
+
+    def _catch_up(self) -> None:
+        first, last = self.next_entry, self._journal.last_number()
+        if first > last + 1:
+            raise DeltakwError(
+                f"{self.home.journal} ends at entry {last}, but {first - 1} were written. Restore "
+                f"it from a backup, or delete {self.home.work} to go on from what it holds."
+            )
+        if first > last:
+            return
+        print(f"applying journal entries {first} to {last}", file=sys.stderr, flush=True)
+        with transaction(self.db):
+            changed = None
+            for number in range(first, last + 1):
+                entry = self._journal.read(number)
+                self._replay(entry)
+                self._mark_applied(entry)
+                changed = changed if entry.kind == "results" else entry
+            if changed:
+                self._feeds_changed(changed)
+
+    def _replay(self, entry: Entry) -> None:
+        if entry.kind == "ingest":
+            self._load(entry)
+        elif entry.kind == "withdraw":
+            unload(self.db, entry.body["file_ids"])
+        else:
+            for index, table in enumerate(entry.body["tables"]):
+                rows = pq.read_table(self._journal.path(entry.number, f"{index}.rows.parquet"))
+                path = self._journal.path(entry.number, f"{index}.scope.parquet")
+                scope = pq.read_table(path) if path.exists() else None
+                results.apply(self.db, results.Typed(table, rows, scope))
+
+    def _clear_leftovers(self) -> None:
+        """Remove what a killed process was still writing."""
+        shutil.rmtree(self.home.work / "scratch", ignore_errors=True)
+        remove_database(self.home.work / "publishing.duckdb")
+        for pattern in ("", "originals/", "journal/", "telemetry/*/*/", "work/*/", "reports/"):
+            for path in self.home.path.glob(f"{pattern}.*{PARTIAL_SUFFIX}"):
+                path.unlink(missing_ok=True)
