@@ -3,6 +3,14 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_FULL_DISK = (
+    "no space left",
+    "disk is full",
+    "file too large",
+    "quota exceeded",
+    "not enough space",
+)
+
 
 class DeltakwError(Exception):
     """Something the user can put right; the message says what and how."""
@@ -45,3 +53,18 @@ def suggest(word: str, known: Iterable[str]) -> str:
     choices = list(known)
     near = get_close_matches(word, choices, n=1)
     return f"Did you mean {near[0]}?" if near else f"Choose from {', '.join(choices)}."
+
+
+def plain_reason(error: BaseException | None) -> str | None:
+    """A sentence for a failure of the input or the machine; None for a fault of the program."""
+    while error is not None:
+        text = str(error).strip()
+        if any(sign in text.lower() for sign in _FULL_DISK):
+            return (
+                f"the disk is full ({text.splitlines()[0]}). The last published warehouse stands. "
+                "Free some space and run the command again."
+            )
+        if isinstance(error, DeltakwError | OSError) or type(error).__name__ == "IOException":
+            return text
+        error = error.__cause__
+    return None

@@ -41,7 +41,8 @@ def feed_verdicts(db: Connection, home: Path) -> list[Verdict]:
             from marts.flagged_values where feed = 'slots' group by all
         ),
         slots as (
-            select 'slots' as feed, area, slot_start, (flagged is not null)::int as impossible, {usable}
+            select 'slots' as feed, area, slot_start, (flagged is not null)::int as impossible,
+                   {usable}
             from raw.slots left join flags using (area, slot_start)
         ),
         extremes as (
@@ -50,7 +51,8 @@ def feed_verdicts(db: Connection, home: Path) -> list[Verdict]:
                    least(demand_actual_mw, demand_plan_mw) as demand_mw
             from slots
             union all
-            select 'telemetry', area, slot_start, (sample_count = 0 and demand_mean_mw is null)::int,
+            select 'telemetry', area, slot_start,
+                   (sample_count = 0 and demand_mean_mw is null)::int,
                    greatest(-min_mw, max_mw), demand_mean_mw
             from marts.telemetry_slots
         )
@@ -140,9 +142,9 @@ def sample_verdicts(db: Connection) -> list[Verdict]:
         db,
         """
         with samples as (
-            select 'errors' as sample_set, area, slot_start, block, greatest(abs(error_mw),
-                       abs(secondary2_mw) / 2, abs(tertiary1_mw)) as largest_mw,
-                   abs(error_mw - tertiary1_mw - if(secondary2_mw < 0, 0, secondary2_mw)) as split_mw
+            select 'errors' as sample_set, area, slot_start, block,
+                   greatest(abs(error_mw), abs(secondary2_mw) / 2, abs(tertiary1_mw)) as largest_mw,
+                   abs(error_mw - tertiary1_mw - greatest(secondary2_mw, 0)) as split_mw
             from intermediate.slot_samples
             union all
             select 'renewables', area, slot_start, block,

@@ -101,8 +101,6 @@ def slot_findings(
     for quantity in ("demand_actual_mw", "renewable_actual_mw", *_MISSES):
         own: list[Finding] = []
         series = _present(times, usable[quantity])
-        jumps = screening.steps_away_and_back(series, SLOT, _SLOT_JUMP * capacity_mw)
-        _add_new(own, area, "slots", quantity, jumps)
         if quantity == "demand_actual_mw":
             _add_new(own, area, "slots", quantity, screening.stuck_values(series, SLOT, 6))
         if quantity in _MISSES:
@@ -110,6 +108,8 @@ def slot_findings(
             misses = usable[quantity] - usable[actual]
             doubts = screening.forecast_misses(times, misses, SLOT, share * capacity_mw)
             _add_new(own, area, "slots", quantity, doubts)
+        jumps = screening.steps_away_and_back(series, SLOT, _SLOT_JUMP * capacity_mw)
+        _add_new(own, area, "slots", quantity, jumps)
         findings += own
     return findings
 

@@ -143,8 +143,9 @@ def forecast_misses(times: Ints, misses: Floats, step: int, least_mw: float) -> 
     missed = np.flatnonzero(np.abs(misses) >= least_mw)
     for run in np.split(missed, np.flatnonzero(np.diff(times[missed]) != step) + 1):
         if len(run):
-            size = max(misses[run], key=abs)
-            detail = f"is up to {abs(size):,.0f} MW {'above' if size > 0 else 'below'} the actual"
+            low, high = np.abs(misses[run]).min(), np.abs(misses[run]).max()
+            size = f"{high:,.0f}" if len(run) == 1 else f"{low:,.0f} to {high:,.0f}"
+            detail = f"is {size} MW {'above' if misses[run[0]] > 0 else 'below'} the actual"
             yield Doubt(
                 int(times[run[0]]), int(times[run[-1]]) + step, "a big forecast miss", detail
             )

@@ -147,7 +147,10 @@ def _large_moves(db: Connection, request: Request, volumes: Volumes) -> list[Ver
             if move > max(
                 share * earlier, _LEAST_MOVE_MW, largest.get((area, product, label), (0,))[0]
             ):
-                text = f"{area} {product} {day} block {block} moved from {earlier:,.1f} to {value:,.1f} MW since {label}"
+                text = (
+                    f"{area} {product} {day} block {block} moved "
+                    f"from {earlier:,.1f} to {value:,.1f} MW since {label}"
+                )
                 largest[area, product, label] = (move, text)
     return [
         Verdict(f"no large move from {label}", "warned", text, area)

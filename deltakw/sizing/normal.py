@@ -1,4 +1,4 @@
-"""The normal part (平常時) of 一次, 二次①, 二次②, 三次① and 複合: one figure per month and block."""
+"""The normal part (平常時) of every product but 三次②: one figure per month and block."""
 
 from dataclasses import dataclass, field
 from datetime import date

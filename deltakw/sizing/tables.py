@@ -86,7 +86,7 @@ def _cached(path: Path | None) -> list[NormalFigure] | None:
 
 
 def _cache_path(task: AreaTask, key: TableKey, parameters: Parameters) -> Path | None:
-    """A name made of everything the table depends on. The 30-minute products are too quick to keep."""
+    """A name made of all the table depends on. The 30-minute products are too quick to keep."""
     if task.cache is None or key.product not in TELEMETRY_PRODUCTS:
         return None
     inputs, window = task.inputs, sample_window(key.month, parameters)

@@ -36,7 +36,7 @@ def _waiting(path: Path) -> Waiting | None:
 
 
 def waiting_files(home: Home) -> list[Waiting]:
-    """The inbox's files, oldest first. Hidden files and those named as unfinished are passed over."""
+    """The inbox's files, oldest first, but for hidden ones and those named as unfinished."""
     found = [
         each
         for path in home.inbox.rglob("*")

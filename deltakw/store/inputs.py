@@ -46,10 +46,10 @@ class StoredInputs:
 
     def _slots(self, area: str, columns: str, table: str) -> list[Any]:
         """`slot_start` as microseconds and then `columns`, as arrays in order of time."""
-        found = self._db.execute(
+        found = self._db.sql(
             f"select epoch_us(slot_start), {columns} from {table} "
             "where area = ? and slot_start >= ? and slot_start < ? order by slot_start",
-            [area, self._first, self._until],
+            params=[area, self._first, self._until],
         ).to_arrow_table()
         return [column.to_numpy() for column in found.columns]
 
@@ -61,7 +61,8 @@ class StoredInputs:
         )
         renewables = self._slots(
             area,
-            "actual_mw, gate_closure_mw, ahead_mw, capacity_mw, curtailed_mw, ahead_is_plan, excluded",
+            "actual_mw, gate_closure_mw, ahead_mw, capacity_mw, curtailed_mw, "
+            "ahead_is_plan, excluded",
             "intermediate.renewable_samples",
         )
         exclusions = self._rows('epoch_us(start), epoch_us("end")', "raw.exclusions", area)

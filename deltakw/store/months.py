@@ -65,7 +65,7 @@ def resolve_month(task: MonthTask) -> ResolvedMonth:
         times, columns = _joined([parts[index] for index in order])
     else:
         times, columns, superseded = _corrected(parts, [file_id for file_id, _ in task.parts])
-    del parts
+    parts.clear()
 
     screened = screen_telemetry(times, columns, task.capacity_mw)
     residual = screened.usable[RESIDUAL]

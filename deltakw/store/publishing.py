@@ -100,7 +100,8 @@ def _telemetry_view(home: Home, months: list[tuple[date, str]]) -> str:
         f"""select area, timestamp, residual_demand_mw
             from read_parquet([{", ".join(f"{root} || '/{path}'" for _, path in own)}],
                               hive_partitioning = true)
-            where timestamp >= timestamp '{month}' and timestamp < timestamp '{add_months(month, 1)}'"""
+            where timestamp >= timestamp '{month}'
+              and timestamp < timestamp '{add_months(month, 1)}'"""
         for month, own in groupby(months, key=lambda row: row[0])
     ]
     return " union all ".join(branches) or (

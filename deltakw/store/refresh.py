@@ -152,10 +152,8 @@ def _resolve_slots(db: Connection) -> None:
 def _screen_area(db: Connection, area: str, capacities: Capacities) -> list[Finding]:
     # As in telemetry, NaN from here on is missing; a NaN the file gave is flagged as not finite.
     measured = [f"if(isnan({name}), 'inf'::double, {name}) as {name}" for name in SLOTS.values]
-    table = db.execute(
-        f"select slot_start, {', '.join(measured)} from raw.slots where area = ? order by slot_start",
-        [area],
-    ).to_arrow_table()
+    query = f"select slot_start, {', '.join(measured)} from raw.slots where area = ? order by 1"
+    table = db.sql(query, params=[area]).to_arrow_table()
     times = table["slot_start"].to_numpy().view(np.int64)
     columns = {name: table[name].to_numpy() for name in SLOTS.values}
     findings = []

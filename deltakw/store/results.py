@@ -12,7 +12,7 @@ from deltakw.warehouse import identifier
 
 @dataclass(frozen=True)
 class Change:
-    """New `rows` for a table of schema `marts`, in place of those with the same `replace` values."""
+    """New `rows` for a table in `marts`, in place of those with the same `replace` values."""
 
     table: str
     rows: Any
@@ -42,13 +42,13 @@ def typed_if_different(db: Connection, change: Change) -> Typed | None:
         key = ", ".join(map(identifier, change.replace))
         db.execute(f"create or replace temp table cleared as select distinct {key} from incoming")
         insert(db, "cleared", as_arrow(change.scope))
-        scope = db.execute("select distinct * from cleared").to_arrow_table()
+        scope = db.sql("select distinct * from cleared").to_arrow_table()
     stored = f"select * from {table} as stored where {_in_scope(change.replace)}"
     differs = db.execute(
         f"select exists ({stored} except all from incoming) "
         f"or exists (from incoming except all {stored})"
     ).fetchall()[0][0]
-    rows = db.execute("from incoming").to_arrow_table() if differs else None
+    rows = db.sql("from incoming").to_arrow_table() if differs else None
     db.execute("drop table incoming; drop table if exists temp.cleared")
     return None if rows is None else Typed(change.table, rows, scope)
 

@@ -141,7 +141,7 @@ class Store:
         return True
 
     def discard_derived(self) -> None:
-        """Forget all that the journal and originals can give again, after checking the originals."""
+        """Check the originals, then forget all that they and the journal can give again."""
         for number in range(1, self._journal.last_number() + 1):
             for file in self._journal.read(number).body.get("files", []):
                 path = original_path(self.home, file["sha256"]) if file["sha256"] else None
@@ -167,7 +167,7 @@ class Store:
 
     @contextmanager
     def _changing(self) -> Iterator[None]:
-        """A transaction. After a failure the database is reopened, and so checked for the journal."""
+        """A transaction. After a failure the database reopens, and so catches up again."""
         try:
             with transaction(self.db):
                 yield

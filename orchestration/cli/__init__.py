@@ -4,13 +4,12 @@ Command modules import the heavy libraries inside `run`, so that `--help` answer
 """
 
 import argparse
-import errno
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from deltakw.errors import DeltakwError
+from deltakw.errors import plain_reason
 
 COMMANDS = {
     "demo": "make synthetic feeds for ten areas and run a week",
@@ -71,16 +70,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         status = int(args.run(args))
         sys.stdout.flush()
         return status
-    except DeltakwError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return error.exit_status
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except OSError as error:
-        remedy = " Free some space and run it again." if error.errno == errno.ENOSPC else ""
-        print(f"error: {error}.{remedy}", file=sys.stderr)
-        return 1
     except KeyboardInterrupt:
         print("interrupted; the last published warehouse stands", file=sys.stderr)
         return 130
+    except Exception as error:
+        if (reason := plain_reason(error)) is None:
+            raise
+        print(f"error: {reason}", file=sys.stderr)
+        return getattr(error, "exit_status", 1)

@@ -1,0 +1,43 @@
+"""What the UI shows beside an asset."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import dagster as dg
+
+from deltakw.dictionary import described_tables
+from deltakw.store import Store
+
+
+def table_spec(name: str, group: str, deps: Sequence[Any] = (), **more: Any) -> dg.AssetSpec:
+    """The asset of a table in schema `marts`, described by the dbt YAML."""
+    table = described_tables()[name]
+    columns = [dg.TableColumn(f.name, f.data_type or "", f.description) for f in table.fields]
+    return dg.AssetSpec(
+        ["marts", name],
+        deps=deps,
+        group_name=group,
+        description=table.description,
+        kinds={"duckdb"},
+        metadata={"dagster/column_schema": dg.TableSchema(columns)},
+        **more,
+    )
+
+
+def table_result(store: Store, name: str, **metadata: Any) -> dg.MaterializeResult:
+    """The materialisation of `table_spec(name)`, with its row count."""
+    count = store.db.execute(f"select count(*) from marts.{name}").fetchall()[0][0]
+    return dg.MaterializeResult(
+        asset_key=["marts", name], metadata={"dagster/row_count": count, **metadata}
+    )
+
+
+def preview(rows: Sequence[Mapping[str, Any]]) -> dg.MetadataValue:
+    """Rows as a table. It is not Markdown, so text from feeds stays text."""
+
+    def plain(value: Any) -> Any:
+        return value if value is None or isinstance(value, int | float) else str(value)
+
+    columns = [dg.TableColumn(name) for name in (rows[0] if rows else ())]
+    records = [dg.TableRecord({name: plain(value) for name, value in row.items()}) for row in rows]
+    return dg.MetadataValue.table(records, dg.TableSchema(columns))

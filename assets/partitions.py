@@ -1,0 +1,22 @@
+"""Delivery weeks, days and months, in Japan time."""
+
+from datetime import date, timedelta
+
+import dagster as dg
+
+from deltakw.periods import days_between
+
+TIMEZONE = "Asia/Tokyo"
+
+# Last year's data sizes up to a year ahead, so the partitions reach that far.
+WEEKS = dg.WeeklyPartitionsDefinition(
+    start_date="2018-03-31", day_offset=6, timezone=TIMEZONE, end_offset=54
+)
+DAYS = dg.DailyPartitionsDefinition(start_date="2018-03-31", timezone=TIMEZONE, end_offset=8)
+MONTHS = dg.MonthlyPartitionsDefinition(start_date="2018-04-01", timezone=TIMEZONE, end_offset=1)
+
+
+def delivery_days(context: dg.AssetExecutionContext | dg.AssetCheckExecutionContext) -> list[date]:
+    """Every day of the run's partition, or of its range of partitions."""
+    window = context.op_execution_context.partition_time_window
+    return days_between(window.start.date(), window.end.date() - timedelta(days=1))

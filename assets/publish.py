@@ -1,0 +1,147 @@
+"""Publishing: results become revisions, a new warehouse is swapped in, and reports are written."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Any
+
+import dagster as dg
+
+from assets.metadata import preview, table_result, table_spec
+from assets.partitions import DAYS, TIMEZONE, WEEKS, delivery_days
+from assets.resources import RunOptions, StoreParam
+from assets.sizing import daily_volumes, weekly_volumes
+from deltakw.overview import mean_volumes
+from deltakw.periods import week_start
+from deltakw.sizing.request import Request
+from deltakw.store import Store
+from deltakw.store.revisions import record_volumes
+from deltakw.store.staging import Staging
+from deltakw.warehouse import connect
+
+PROCUREMENT = dg.AssetKey(["marts", "procurement"])
+FOUNDATION_TABLES = [
+    ["marts", "slot_errors"],
+    ["marts", "slot_coverage"],
+    ["marts", "h3_demand"],
+    ["marts", "areas"],
+    ["marts", "products"],
+    ["intermediate", "slot_samples"],
+]
+"""What a publishing asset depends on, so that it waits for the models and their gate."""
+
+_BESIDE = (
+    "procurement_history",
+    "monthly_requirements",
+    "tertiary2_table",
+    "largest_units",
+    "evidence",
+)
+_ONE_RUN = dg.BackfillPolicy.single_run()
+_BY_MONDAY_NOON = dg.FreshnessPolicy.cron("0 12 * * 1", timedelta(days=3), TIMEZONE)
+
+
+def _publish(store: Store, request: Request) -> dict[str, Any]:
+    staging = Staging(store, request)
+    staging.get("volumes_gate")
+    revised = record_volumes(store, request, staging.get("volumes"))
+    store.publish()
+    changed = sum(row["revision"] > 1 for row in revised.new)
+    dg.get_dagster_logger().info(
+        f"published {len(revised.rows):,} rows: {len(revised.new) - changed:,} new, {changed:,} revised"
+    )
+    return {
+        "rows_of_this_run": len(revised.rows),
+        "revised": changed,
+        "unavailable": sum(row["status"] == "unavailable" for row in revised.rows),
+        "mean_mw": preview(mean_volumes(revised.rows)),
+        "request": dg.MetadataValue.json(
+            {"areas": request.areas, "products": sorted({row["product"] for row in revised.rows})}
+        ),
+    }
+
+
+def _write_reports(store: Store, request: Request) -> dict[str, Any]:
+    from deltakw.report.weekly import write_weekly_report
+
+    rules, language = request.rules.name, store.settings.language
+    with connect(store.home.path) as warehouse:
+        published = warehouse.execute(
+            "select distinct week_start from marts.procurement where rules = ?", [rules]
+        )
+        weeks = {week_start(day) for day in request.days} & {
+            week for (week,) in published.fetchall()
+        }
+        paths = [
+            write_weekly_report(warehouse, store.home.reports, week, rules, language)
+            for week in sorted(weeks)
+        ]
+    if not paths:
+        return {}
+    return {
+        "report": dg.MetadataValue.url(paths[-1].as_uri()),
+        "path": dg.MetadataValue.path(paths[-1]),
+    }
+
+
+@dg.asset(
+    key=["published", "warehouse"], deps=FOUNDATION_TABLES, group_name="published", kinds={"duckdb"}
+)
+def warehouse(store: StoreParam) -> dg.MaterializeResult:
+    """`warehouse.duckdb`, with the feeds as they now stand. No volume is sized again."""
+    swapped = store.publish()
+    path = dg.MetadataValue.path(store.home.warehouse)
+    return dg.MaterializeResult(metadata={"path": path, "changed": swapped})
+
+
+@dg.multi_asset(
+    specs=[
+        table_spec(
+            "procurement",
+            "published",
+            [weekly_volumes, *FOUNDATION_TABLES],
+            freshness_policy=_BY_MONDAY_NOON,
+        ),
+        *(table_spec(name, "published", [weekly_volumes]) for name in _BESIDE),
+    ],
+    partitions_def=WEEKS,
+    backfill_policy=_ONE_RUN,
+)
+def publish_week(
+    context: dg.AssetExecutionContext, store: StoreParam, options: RunOptions
+) -> Iterator[dg.MaterializeResult]:
+    metadata = _publish(store, options.request(store, delivery_days(context)))
+    yield table_result(store, "procurement", **metadata)
+    for name in _BESIDE:
+        yield table_result(store, name)
+
+
+@dg.asset(
+    key=["published", "weekly_report"],
+    deps=[PROCUREMENT],
+    partitions_def=WEEKS,
+    backfill_policy=_ONE_RUN,
+    group_name="published",
+    kinds={"plotly"},
+)
+def weekly_report(
+    context: dg.AssetExecutionContext, store: StoreParam, options: RunOptions
+) -> dg.MaterializeResult:
+    """The week's report: one HTML file in the home's reports/, which works offline."""
+    request = options.request(store, delivery_days(context))
+    return dg.MaterializeResult(metadata=_write_reports(store, request))
+
+
+@dg.asset(
+    key=["published", "daily_procurement"],
+    deps=[daily_volumes, *FOUNDATION_TABLES],
+    partitions_def=DAYS,
+    backfill_policy=_ONE_RUN,
+    group_name="published",
+    kinds={"duckdb"},
+)
+def daily_procurement(
+    context: dg.AssetExecutionContext, store: StoreParam, options: RunOptions
+) -> dg.MaterializeResult:
+    """The day's rows of `marts.procurement` and its sister tables, and the week's report again."""
+    request = options.request(store, delivery_days(context), daily=True)
+    return dg.MaterializeResult(metadata=_publish(store, request) | _write_reports(store, request))

@@ -1,0 +1,78 @@
+"""What every asset is given: the home's store, and the run's options."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+import dagster as dg
+from pydantic import Field
+
+from deltakw.errors import DeltakwError, UsageError, suggest
+from deltakw.home import Home
+from deltakw.quality import validator
+from deltakw.reference import AREAS, PRODUCTS
+from deltakw.rules import RuleSet, load_rules
+from deltakw.sizing.request import Request
+from deltakw.store import Store
+from deltakw.store.inputs import StoredInputs
+
+StoreParam = dg.ResourceParam[Store]
+
+
+@dg.resource(description="The home in DELTAKW_HOME, locked for the length of the run.")
+def store_resource(context: dg.InitResourceContext) -> Iterator[Store]:
+    validator.start()
+    with Store.open(Home.locate()) as store:
+        marker = store.home.work / "running"
+        if marker.exists() and context.instance:
+            _fail_abandoned(context.instance, marker.read_text(encoding="utf-8"), context.run_id)
+        marker.write_text(context.run_id or "", encoding="utf-8")
+        store.home.last_failure.unlink(missing_ok=True)
+        yield store
+        marker.unlink()
+
+
+def _fail_abandoned(instance: dg.DagsterInstance, run_id: str, current: str | None) -> None:
+    """The lock is ours, so a run that still seems to hold it was killed. Dagster cannot know."""
+    run = instance.get_run_by_id(run_id)
+    if run and run_id != current and not run.is_finished:
+        instance.report_run_failed(run, "Its process was killed. The next run recovered the home.")
+
+
+class RunOptions(dg.ConfigurableResource):
+    """The command line's options. Each left empty is taken from the home's deltakw.toml."""
+
+    rules: str = Field("", description="original, in-force, or the path of a TOML overlay")
+    areas: list[str] = Field([], description="Empty is every area that has measurements")
+    products: list[str] = Field([], description="Empty is every product")
+    allow_partial: bool = Field(False, description="Size windows of low coverage, as approximate")
+
+    def rule_set(self, store: Store) -> RuleSet:
+        return load_rules(self.rules or store.settings.rules)
+
+    def request(self, store: Store, days: list[date], daily: bool = False) -> Request:
+        settings = store.settings
+        areas = self.areas or settings.areas or StoredInputs(store.db, store.home).measured_areas()
+        if not areas:
+            raise DeltakwError(
+                f"there are no measurements to size from. Put feeds in {store.home.inbox}, "
+                "or run deltakw ingest."
+            )
+        return Request(
+            self.rule_set(store),
+            tuple(days),
+            _in_order(areas, list(AREAS), "area"),
+            _in_order(
+                self.products or settings.products or list(PRODUCTS), list(PRODUCTS), "product"
+            ),
+            self.allow_partial or settings.allow_partial,
+            settings.add_back_curtailment,
+            only_traded_daily=daily and not self.products,
+            needs_forecast=daily,
+        )
+
+
+def _in_order(chosen: Sequence[str], known: list[str], what: str) -> tuple[str, ...]:
+    for name in chosen:
+        if name not in known:
+            raise UsageError(f"unknown {what} {name!r}. {suggest(name, known)}")
+    return tuple(name for name in known if name in chosen)

@@ -1,0 +1,68 @@
+"""The published tables as the dbt YAML describes them: the one place their columns are written."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+import dbt_project
+from deltakw.digest import digest
+
+DBT_PROJECT = Path(dbt_project.__file__).parent
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    data_type: str | None
+    description: str
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    description: str
+    fields: tuple[Field, ...]
+    written_by_python: bool
+    """A table of the source `marts`, which the store creates; otherwise a dbt model or seed."""
+    is_view: bool = False
+    """A view over the telemetry's Parquet files, made when the warehouse is published."""
+
+
+def _project_files(*suffixes: str) -> list[Path]:
+    folders = [DBT_PROJECT / name for name in ("models", "seeds", "macros", "tests")]
+    found = [path for folder in folders for path in folder.rglob("*") if path.suffix in suffixes]
+    return sorted(found)
+
+
+@cache
+def project_digest() -> str:
+    files = [*sorted(DBT_PROJECT.glob("*.yml")), *_project_files(".yml", ".sql", ".csv")]
+    return digest(*(part for path in files for part in (path.name, path.read_bytes())))
+
+
+@cache
+def described_tables() -> dict[str, Table]:
+    """Every model, seed and table of the source `marts`, by name."""
+    tables = {}
+    for path in _project_files(".yml"):
+        loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+        document = yaml.load(path.read_text(encoding="utf-8"), loader) or {}
+        for entry in (*document.get("models", []), *document.get("seeds", [])):
+            tables[entry["name"]] = _table(entry, written_by_python=False)
+        for source in document.get("sources", []):
+            for entry in source["tables"] if source["name"] == "marts" else ():
+                tables[entry["name"]] = _table(entry, written_by_python=True)
+    return tables
+
+
+def _table(entry: dict[str, Any], written_by_python: bool) -> Table:
+    fields = tuple(
+        Field(each["name"], each.get("data_type"), " ".join(each.get("description", "").split()))
+        for each in entry.get("columns", [])
+    )
+    is_view = entry.get("config", {}).get("meta", {}).get("parquet_view", False)
+    description = " ".join(entry.get("description", "").split())
+    return Table(entry["name"], description, fields, written_by_python, is_view)

@@ -1,0 +1,92 @@
+"""Where per-area and per-file work runs: local threads, or a Dask cluster that shares the home.
+
+A task is a module-level function of one picklable argument. It may write files under the home,
+by rename, but never opens a database: the calling process stays the only writer.
+"""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Protocol, TypeVar
+
+from deltakw.errors import DeltakwError
+from deltakw.settings import Settings
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+class Executor(Protocol):
+    def map(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+        """The results, in the order of the tasks."""
+
+
+@dataclass(frozen=True)
+class LocalThreads:
+    """NumPy and Arrow release the interpreter lock, so threads use the cores without spawning."""
+
+    threads: int = 2
+
+    def map(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+        with ThreadPoolExecutor(self.threads) as pool:
+            yield from pool.map(work, tasks)
+
+
+@dataclass(frozen=True)
+class DaskCluster:
+    """The scheduler gives a dead worker's tasks to another; tasks are safe to repeat."""
+
+    address: str
+    wait_s: float = 30
+
+    def map(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+        if not tasks:
+            return
+        try:
+            from distributed import Client, KilledWorker
+        except ImportError:
+            raise DeltakwError(
+                "dask_scheduler is set, but Dask is not installed. Install the dask extra."
+            ) from None
+        try:
+            client = Client(self.address, timeout=self.wait_s, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise DeltakwError(f"no Dask scheduler answers at {self.address}: {error}") from None
+        with client:
+            futures = [client.submit(work, task, pure=False) for task in tasks]
+            for future in futures:
+                while True:
+                    try:
+                        yield future.result(timeout=self.wait_s)
+                        break
+                    except KilledWorker as error:
+                        raise DeltakwError(f"Dask workers keep dying: {error}") from None
+                    except TimeoutError:
+                        if future.done():
+                            raise
+                        if not client.nthreads():
+                            message = f"the Dask cluster at {self.address} has no workers"
+                            raise DeltakwError(message) from None
+
+
+def executor_for(settings: Settings) -> Executor:
+    if settings.dask_scheduler:
+        return DaskCluster(settings.dask_scheduler)
+    return LocalThreads(settings.threads)
+
+
+def run_all(
+    executor: Executor, work: Callable[[Task], Result], tasks: Sequence[Task], label: str
+) -> Iterator[Result]:
+    """`executor.map`, with progress on standard error once the work has taken two seconds."""
+    from tqdm import tqdm
+
+    yield from tqdm(
+        executor.map(work, tasks),
+        desc=f"  {label}",
+        total=len(tasks),
+        delay=2,
+        mininterval=0.5 if sys.stderr.isatty() else 5,
+        bar_format="{desc}: {n_fmt}/{total_fmt} [{elapsed}<{remaining}]",
+    )

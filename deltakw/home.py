@@ -1,0 +1,117 @@
+"""The home: the one folder that holds all state. Nothing in it names its own location."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from deltakw.errors import DeltakwError, UsageError
+from deltakw.files import write_text
+from deltakw.settings import Settings, load_settings
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Home:
+    path: Path
+
+    @staticmethod
+    def locate(given: str | os.PathLike[str] | None = None) -> "Home":
+        """`given`, else DELTAKW_HOME, else ./deltakw-home. A newer format is refused untouched."""
+        chosen = given or os.environ.get("DELTAKW_HOME") or "deltakw-home"
+        home = Home(Path(chosen).expanduser().resolve())
+        if home.path.exists() and not home.path.is_dir():
+            raise UsageError(f"{home.path} is a file, so it cannot be the home")
+        home._check_format()
+        return home
+
+    @property
+    def inbox(self) -> Path:
+        return self.path / "inbox"
+
+    @property
+    def refused(self) -> Path:
+        return self.path / "refused"
+
+    @property
+    def reports(self) -> Path:
+        return self.path / "reports"
+
+    @property
+    def warehouse(self) -> Path:
+        return self.path / "warehouse.duckdb"
+
+    @property
+    def originals(self) -> Path:
+        """Every file as it was given, named by its SHA-256."""
+        return self.path / "originals"
+
+    @property
+    def journal(self) -> Path:
+        """What happened, in order. With `originals`, all that a rebuild needs."""
+        return self.path / "journal"
+
+    @property
+    def telemetry(self) -> Path:
+        return self.path / "telemetry"
+
+    @property
+    def work(self) -> Path:
+        """The private build database and caches. Safe to delete while nothing runs."""
+        return self.path / "work"
+
+    @property
+    def dagster(self) -> Path:
+        return self.path / "dagster"
+
+    @property
+    def last_failure(self) -> Path:
+        """Why the latest run failed; absent if it did not."""
+        return self.work / "last-failure.json"
+
+    def settings(self) -> Settings:
+        return load_settings(self.path / "deltakw.toml")
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Be the home's only writer, waiting for another to end. Re-entrant within a process.
+
+        The system releases the lock when its holder dies, so a killed run leaves none behind.
+        """
+        from filelock import FileLock, Timeout
+
+        self.path.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(self.path / ".lock", is_singleton=True, thread_local=False)
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            print(f"waiting for another run on {self.path} to end", file=sys.stderr, flush=True)
+            lock.acquire()
+        try:
+            self._check_format()
+            if not self._version_file.exists():
+                write_text(self._version_file, f"{FORMAT_VERSION}\n")
+            for folder in (self.inbox, self.reports, self.work):
+                folder.mkdir(exist_ok=True)
+            yield
+        finally:
+            lock.release()
+
+    @property
+    def _version_file(self) -> Path:
+        return self.path / "format-version"
+
+    def _check_format(self) -> None:
+        if not self._version_file.exists():
+            return
+        text = self._version_file.read_text(encoding="utf-8-sig", errors="replace").strip()
+        if not text.isdecimal():
+            raise DeltakwError(f"{self._version_file} should hold a number, not {text[:40]!r}")
+        if int(text) > FORMAT_VERSION:
+            raise DeltakwError(
+                f"{self.path} has format version {text}, newer than the {FORMAT_VERSION} that "
+                "this deltakw reads. Nothing was changed. Upgrade deltakw."
+            )

@@ -1,0 +1,54 @@
+"""Summaries for people: the volumes at a glance, and the state of a home's data."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from statistics import fmean
+from typing import Any
+
+import duckdb
+
+from deltakw.reference import AREAS, PRODUCTS
+from deltakw.warehouse import records
+
+Row = dict[str, Any]
+LEGEND = (
+    "Mean requirement over the blocks, MW. ~ approximate; * some blocks unavailable; - unavailable"
+)
+
+
+def mean_volumes(rows: Iterable[Mapping[str, Any]]) -> list[Row]:
+    """Rows of `procurement` as a row per area and a column per product; see LEGEND."""
+    cells = defaultdict(list)
+    for row in rows:
+        cells[row["area"], row["product"]].append(row)
+    areas = [area for area in AREAS if any(key[0] == area for key in cells)]
+    products = [product for product in PRODUCTS if any(key[1] == product for key in cells)]
+    return [{"area": a} | {p: _cell(cells.get((a, p), [])) for p in products} for a in areas]
+
+
+def _cell(rows: list[Mapping[str, Any]]) -> str:
+    known = [row for row in rows if row["requirement_mw"] is not None]
+    if not known:
+        return "-" if rows else ""
+    mean = fmean([r["requirement_mw"] for r in known], [r["block_minutes"] for r in known])
+    marks = "~" * any(row["status"] == "approximate" for row in known) + "*" * (
+        len(known) < len(rows)
+    )
+    return f"{marks}{mean:,.1f}"
+
+
+def refused_files(db: duckdb.DuckDBPyConnection) -> list[Row]:
+    """Refused files, newest first, but for those since replaced by a good file of the same name."""
+    return records(
+        db,
+        """
+        select file_id, file_name, ingested_at, reason
+        from marts.ingested_files as refused
+        where fate = 'refused' and not exists (
+            from marts.ingested_files as later
+            where later.fate = 'loaded' and later.file_name = refused.file_name
+              and later.ingest_order > refused.ingest_order
+        )
+        order by ingest_order desc
+        """,
+    )

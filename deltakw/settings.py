@@ -1,0 +1,52 @@
+"""The optional `deltakw.toml` of a home."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from deltakw.checked import checked_values, option, read_toml
+from deltakw.errors import UsageError
+from deltakw.reference import AREAS, PRODUCTS
+from deltakw.rules import BUILT_IN
+
+
+@dataclass(frozen=True)
+class Settings:
+    rules: str = option("Rule set, or the path of an overlay from the home", "original")
+    areas: tuple[str, ...] = option(
+        "Areas to size; empty is every area that has measurements", (), choices=AREAS
+    )
+    products: tuple[str, ...] = option("Products to size; empty is all", (), choices=PRODUCTS)
+    allow_partial: bool = option("Size windows of low coverage, as `approximate`", False)
+    add_back_curtailment: bool = option(
+        "Add curtailed output to the 三次② actuals, for forecasts of available output", False
+    )
+    language: str = option("Language of the weekly report", "en", choices=("en", "ja"))
+    okinawa_dengen_ia_mw: float = option(
+        "Okinawa's 電源Ⅰ-a volume, for its reference line; 0 is not given", 0.0, between=(0, 2000)
+    )
+    inbox_settle_s: float = option(
+        "Seconds a file must lie unchanged in the inbox before it is read", 5.0, between=(0, 3600)
+    )
+    threads: int = option("Areas or files worked on at once on this machine", 2, between=(1, 64))
+    dask_scheduler: str = option("Address of a Dask scheduler; empty is local threads", "")
+    webhook_url: str = option("Where a failed run is posted as JSON; empty is nowhere", "")
+    assessment: Mapping[str, Any] = field(default_factory=dict)
+    """The `[assessment]` table, which the assessment stage checks."""
+
+
+def load_settings(path: Path) -> Settings:
+    if not path.exists():
+        return Settings()
+    document = read_toml(path)
+    assessment = document.get("assessment", {})
+    if not isinstance(assessment, dict):
+        raise UsageError(f"{path}: write assessment settings under a line [assessment]")
+    values = checked_values(Settings, document, str(path), ["assessment"])
+    settings = Settings(**values, assessment=assessment)
+    if settings.webhook_url and not settings.webhook_url.startswith(("http://", "https://")):
+        raise UsageError(f"{path}: webhook_url must start with http:// or https://")
+    if settings.rules not in BUILT_IN:
+        return replace(settings, rules=str(path.parent / settings.rules))
+    return settings

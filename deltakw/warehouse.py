@@ -1,0 +1,72 @@
+"""Reading the published warehouse."""
+
+import atexit
+import glob
+import os
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from deltakw.errors import DeltakwError
+from deltakw.home import Home
+
+HOME_VARIABLE = "deltakw_home"
+
+
+def literal(text: object) -> str:
+    """`text` as a SQL string, for the statements that take no parameters."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def home_pattern(home: Home) -> str:
+    """The home's path as DuckDB's file readers take it, which is as a glob."""
+    return glob.escape(home.path.as_posix())
+
+
+def connect(home: str | os.PathLike[str] | None = None) -> duckdb.DuckDBPyConnection:
+    """A read-only connection to a home's published warehouse. It never blocks a run."""
+    found = Home.locate(home)
+    if not found.warehouse.exists():
+        remedy = "deltakw rebuild" if found.journal.exists() else "deltakw ingest, or deltakw demo"
+        raise DeltakwError(f"{found.path} has no published warehouse yet. Run {remedy}.")
+    # Attaching to a fresh instance sidesteps DuckDB's cache of open files by path, which would
+    # go on serving a warehouse that has since been replaced.
+    connection = duckdb.connect(config={"autoinstall_known_extensions": False})
+    try:
+        _attach(connection, found.warehouse)
+    except (duckdb.Error, OSError) as error:
+        raise DeltakwError(
+            f"{found.warehouse} cannot be opened: {error}. If another program has it open for "
+            "writing, close that; if it is damaged, run deltakw rebuild."
+        ) from None
+    connection.execute("use warehouse")
+    connection.execute(f"set variable {HOME_VARIABLE} = {literal(home_pattern(found))}")
+    return connection
+
+
+def _attach(connection: duckdb.DuckDBPyConnection, path: Path) -> None:
+    try:
+        connection.execute(f"attach {literal(path)} as warehouse (read_only)")
+    except duckdb.IOException as error:
+        if "lock" not in str(error).lower():
+            raise
+        # Someone has it open for writing, which is most SQL clients' default: read a copy.
+        folder = tempfile.mkdtemp(prefix="deltakw-")
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        connection.execute(f"attach {literal(shutil.copy(path, folder))} as warehouse (read_only)")
+
+
+def records(
+    connection: duckdb.DuckDBPyConnection, query: str, parameters: Any = None
+) -> list[dict[str, Any]]:
+    """A query's rows as dictionaries."""
+    result = connection.execute(query, parameters)
+    names = [column[0] for column in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]

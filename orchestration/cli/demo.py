@@ -1,0 +1,67 @@
+"""`deltakw demo`: the weekly run on synthetic feeds."""
+
+import argparse
+import shutil
+import sys
+
+from deltakw.errors import UsageError
+from deltakw.home import Home
+
+_SEED = 2019
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """It has no options of its own."""
+
+
+def run(args: argparse.Namespace) -> int:
+    from deltakw.modelling import start_parsing
+    from orchestration.cli.run import run_weeks
+
+    home = Home.locate(args.home)
+    with home.locked():
+        _refuse_real_home(home)
+        start_parsing(home)
+        from deltakw.sample.grid import DEMO_WEEK
+
+        _fill_inbox(home)
+        return run_weeks(home, DEMO_WEEK, DEMO_WEEK, {})
+
+
+def _refuse_real_home(home: Home) -> None:
+    """Synthetic values would supersede real ones of the same days."""
+    from deltakw.store.inbox import waiting_files
+    from deltakw.store.journal import Journal
+    from deltakw.store.originals import is_synthetic
+
+    journal = Journal(home.journal)
+    entries = [journal.read(number) for number in range(1, journal.last_number() + 1)]
+    names = [file["name"] for entry in entries for file in entry.body.get("files", [])]
+    names += [each.path.name for each in waiting_files(home)]
+    if real := [name for name in names if not is_synthetic(name)]:
+        raise UsageError(
+            f"{home.path} holds files that are not synthetic, such as {real[0]}. "
+            "Give the demo a home of its own with --home."
+        )
+
+
+def _fill_inbox(home: Home) -> None:
+    from deltakw.executors import LocalThreads, run_all
+    from deltakw.reference import AREAS
+    from deltakw.sample.grid import write_area_feeds, write_pool_feeds
+    from deltakw.sample.resources import write_resource_feeds
+
+    print("- making synthetic feeds for ten areas", file=sys.stderr, flush=True)
+    folder = home.work / "demo"
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    list(
+        run_all(
+            LocalThreads(), lambda area: write_area_feeds(folder, area, _SEED), list(AREAS), "areas"
+        )
+    )
+    write_pool_feeds(folder)
+    write_resource_feeds(folder, _SEED)
+    for path in folder.iterdir():
+        path.replace(home.inbox / path.name)
+    folder.rmdir()

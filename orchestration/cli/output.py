@@ -1,0 +1,39 @@
+"""Printing results."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Number
+from typing import Any
+
+
+def print_table(rows: Sequence[Mapping[str, Any]], right: Iterable[str] = ()) -> None:
+    """Aligned columns on standard output, never cut short. Numbers and `right` align right."""
+    if rows:
+        print_columns(list(rows[0]), [list(row.values()) for row in rows], right)
+
+
+def print_columns(
+    names: Sequence[str], rows: Sequence[Sequence[Any]], right: Iterable[str] = ()
+) -> None:
+    from rich.cells import cell_len
+
+    lines = [list(names), *([_text(value) for value in row] for row in rows)]
+    widths = [max(cell_len(line[index]) for line in lines) for index in range(len(names))]
+    lines.insert(1, ["-" * width for width in widths])
+    numeric = [
+        name in right or any(_is_number(row[index]) for row in rows)
+        for index, name in enumerate(names)
+    ]
+    for line in lines:
+        padding = [" " * (width - cell_len(text)) for text, width in zip(line, widths, strict=True)]
+        cells = zip(line, padding, numeric, strict=True)
+        print("  ".join(pad + text if flush else text + pad for text, pad, flush in cells).rstrip())
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Number) and not isinstance(value, bool)
+
+
+def _text(value: Any) -> str:
+    """Control characters from a feed must not reach the terminal."""
+    text = "" if value is None else str(value)
+    return "".join(" " if each < " " or "\x7f" <= each <= "\x9f" else each for each in text)

@@ -1,0 +1,28 @@
+"""`deltakw withdraw`: take back files that were ingested by mistake."""
+
+import argparse
+from pathlib import Path
+
+from deltakw.errors import DeltakwError
+from deltakw.home import Home
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="a file's path or name, or the start of its file_id or sha256 in marts.ingested_files",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from orchestration.launch import launch
+
+    home = Home.locate(args.home)
+    if not home.journal.exists():
+        raise DeltakwError(f"nothing has been ingested into {home.path}")
+    words = [str(Path(word).absolute()) if Path(word).is_file() else word for word in args.files]
+    launch(home, "ingest", ops={"ingest_files": {"withdraw": words}})
+    print("Withdrawn. Published volumes stand until their weeks are run again.")
+    return 0

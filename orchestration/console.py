@@ -1,0 +1,34 @@
+"""The run's log on standard error: the assets' own messages and each stage as it starts."""
+
+import logging
+import sys
+
+import dagster as dg
+
+
+def stage_name(step_key: str) -> str:
+    """`volumes gate` for the step `sizing__weekly_volumes_volumes_gate`."""
+    words = step_key.split("__")[-1].split("_")
+    return " ".join(words[-2:] if words[-1] == "gate" else words)
+
+
+class _Console(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        meta = getattr(record, "dagster_meta", {})
+        event = meta.get("dagster_event") or getattr(record, "dagster_event", None)
+        if event is None and record.levelno >= logging.INFO:
+            prefix = "  " if record.levelno == logging.INFO else f"{record.levelname.lower()}: "
+            print(
+                prefix + str(meta.get("orig_message", record.getMessage())),
+                file=sys.stderr,
+                flush=True,
+            )
+        elif event is not None and event.is_step_start:
+            print(f"- {stage_name(event.step_key)}", file=sys.stderr, flush=True)
+
+
+@dg.logger(description="Plain progress on standard error; the full log is in the UI.")
+def console(_context: dg.InitLoggerContext) -> logging.Logger:
+    logger = logging.Logger("deltakw", logging.DEBUG)
+    logger.addHandler(_Console())
+    return logger

@@ -1,0 +1,21 @@
+"""Everything Dagster loads, for the UI and the command line alike."""
+
+import dagster as dg
+
+import assets
+from assets.resources import RunOptions, store_resource
+from orchestration.automation import day_before, inbox_sensor, monday_morning
+from orchestration.console import console
+from orchestration.jobs import all_jobs
+
+defs = dg.Definitions(
+    assets=dg.load_assets_from_package_module(assets, include_specs=True),
+    asset_checks=dg.load_asset_checks_from_package_module(assets),
+    jobs=all_jobs(),
+    schedules=[monday_morning, day_before],
+    sensors=[inbox_sensor],
+    resources={"store": store_resource, "options": RunOptions.configure_at_launch()},
+    loggers={"console": console},
+    # DuckDB has one writer, and a process per step would pay for the imports each time.
+    executor=dg.in_process_executor,
+)

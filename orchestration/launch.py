@@ -1,0 +1,134 @@
+"""Running a job from the command line, in the Dagster instance that the UI shows."""
+
+import gc
+import os
+import shutil
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from deltakw.errors import DeltakwError, UsageError
+from deltakw.home import Home
+from deltakw.modelling import start_parsing
+from deltakw.quality import validator
+
+if TYPE_CHECKING:
+    import dagster as dg
+
+
+class Finished:
+    """A run that succeeded."""
+
+    def __init__(self, result: "dg.ExecuteInProcessResult") -> None:
+        self._metadata = {
+            "/".join(event.asset_key.path): event.materialization.metadata
+            for event in result.get_asset_materialization_events()
+            if event.asset_key
+        }
+
+    def metadata(self, asset: str) -> dict[str, Any]:
+        """What an asset, such as `marts/procurement`, reported."""
+        return {name: each.value for name, each in self._metadata.get(asset, {}).items()}
+
+    def exit_status(self, unavailable: bool = False) -> int:
+        """1 if a file was refused on the way; else 3 if some rows are `unavailable`; else 0."""
+        return 1 if self.metadata("marts/ingested_files").get("refused") else 3 * unavailable
+
+
+def prepare_instance(home: Home) -> None:
+    """Point this process and its children at `home`, and make its Dagster instance if it has none."""
+    os.environ |= {"DELTAKW_HOME": str(home.path), "DAGSTER_HOME": str(home.dagster)}
+    os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
+    if home.dagster.exists():
+        return
+    import dagster as dg
+
+    # Made aside and renamed, because Dagster cannot open an instance that was left half-made.
+    making = home.work / "dagster"
+    shutil.rmtree(making, ignore_errors=True)
+    making.mkdir()
+    shutil.copyfile(Path(__file__).with_name("dagster.yaml"), making / "dagster.yaml")
+    with dg.DagsterInstance.from_config(str(making)) as instance:
+        instance.get_runs(limit=1)
+        instance.all_asset_keys()
+        instance.all_instigator_state()
+    making.rename(home.dagster)
+
+
+@contextmanager
+def _importing() -> Iterator[None]:
+    """Loading Dagster and dbt makes a million objects that live for good: don't search them."""
+    gc.disable()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def launch(
+    home: Home,
+    job: str,
+    partitions: tuple[date, date] | None = None,
+    options: Mapping[str, Any] | None = None,
+    ops: Mapping[str, Mapping[str, Any]] | None = None,
+) -> Finished:
+    """Run `job` from the first partition to the last, or raise if it fails.
+
+    `options` are the fields of RunOptions; `ops` gives, by the op's name, its config.
+    """
+    home.settings()
+    with home.locked():
+        start_parsing(home)
+        validator.start()
+        with _importing():
+            import dagster as dg
+            import dagster_dbt  # noqa: F401  (loaded while dbt parses)
+
+            prepare_instance(home)
+            from orchestration.definitions import defs
+
+            definition = defs.resolve_job_def(job)
+        run_config = {
+            "ops": {name: {"config": dict(config)} for name, config in (ops or {}).items()},
+            "resources": {"options": {"config": dict(options or {})}},
+            "loggers": {"console": {}},
+        }
+        tags = {}
+        if partitions:
+            first, last = (each.isoformat() for each in partitions)
+            tags = {
+                "dagster/asset_partition_range_start": first,
+                "dagster/asset_partition_range_end": last,
+            }
+        with dg.DagsterInstance.get() as instance:
+            result = definition.execute_in_process(
+                run_config, instance, raise_on_error=False, tags=tags
+            )
+    if not result.success:
+        raise _failure(result)
+    return Finished(result)
+
+
+def _failure(result: "dg.ExecuteInProcessResult") -> DeltakwError:
+    """The failure hook has given each failed step's reason; this gives that of anything else."""
+    from orchestration.console import stage_name
+
+    causes = [
+        (event, error.cause or error)
+        for event in result.all_events
+        if (error := getattr(event.event_specific_data, "error", None))
+    ]
+    if any("Interrupt" in (cause.cls_name or "") for _, cause in causes):
+        raise KeyboardInterrupt
+    failure = UsageError if {c.cls_name for _, c in causes} == {"UsageError"} else DeltakwError
+    explained = any(event.is_step_failure for event, _ in causes)
+    unexplained = [] if explained else [cause.message.strip() for _, cause in causes]
+    steps = [stage_name(event.step_key or "") for event, _ in causes if event.is_step_failure]
+    where = f" at {steps[0]}" if steps else ""
+    return failure(": ".join([f"the run stopped{where}", *unexplained[:1]]))

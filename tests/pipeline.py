@@ -1,0 +1,64 @@
+"""Driving the real command line from tests."""
+
+import contextlib
+import io
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from unittest import mock
+
+from deltakw.warehouse import connect, records
+from orchestration.cli import main
+
+COMMAND = [sys.executable, "-m", "orchestration.cli"]
+
+
+@dataclass
+class Ran:
+    status: int
+    out: str
+    err: str
+
+
+class Deltakw:
+    """The command line on one home. It runs in this process, so Dagster is imported once."""
+
+    def __init__(self, home):
+        self.home = Path(home)
+        self.home.mkdir(parents=True, exist_ok=True)
+        self.configure()
+
+    def configure(self, text=""):
+        (self.home / "deltakw.toml").write_text(f"inbox_settle_s = 0\n{text}\n", encoding="utf-8")
+
+    def __call__(self, *words, expect=0):
+        out, err = io.StringIO(), io.StringIO()
+        with (
+            contextlib.redirect_stdout(out),
+            contextlib.redirect_stderr(err),
+            mock.patch.dict(os.environ),
+        ):
+            try:
+                status = main([*map(str, words), "--home", str(self.home)])
+            except SystemExit as stop:
+                status = stop.code
+        ran = Ran(status, out.getvalue(), err.getvalue())
+        assert expect is None or status == expect, ran.out + ran.err
+        assert "Traceback" not in ran.err, ran.err
+        return ran
+
+    def put(self, name, text):
+        """Write a file into the inbox."""
+        path = self.home / "inbox" / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+        return path
+
+    def sql(self, query, *parameters):
+        with connect(self.home) as warehouse:
+            return records(warehouse, query, list(parameters))
+
+    def value(self, query, *parameters):
+        (row,) = self.sql(query, *parameters)
+        return next(iter(row.values()))
