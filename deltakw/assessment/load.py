@@ -36,10 +36,10 @@ def resources_on_duty(connection: DuckDBPyConnection, timeline: Timeline) -> lis
         select resource, area, kind, coalesce(baseline, 'plan'), coalesce(gf, false),
             coalesce(lfc, false), coalesce(edc_cycle_s, 300)
         from (
-            select distinct resource from intermediate.int_duties
+            select distinct resource from intermediate.duties
             where start < $closes and ("end" > $opens or start >= $opens)
         )
-        left join intermediate.int_resources using (resource)
+        left join intermediate.resource_settings using (resource)
         order by resource
         """,
         {"opens": timeline.opens, "closes": timeline.closes},
@@ -54,7 +54,7 @@ def load_cases(
     everyone = _Batch(connection, timeline, resources)
     findings = everyone.records(
         case.Finding,
-        f"""select resource, finding, start, detail from intermediate.int_input_findings
+        f"""select resource, finding, start, detail from intermediate.input_findings
         where start is null or ({_IN_MONTH}) order by all""",
     )
     for first in range(0, len(resources), _BATCH):
@@ -114,11 +114,11 @@ class _Batch:
         return [[array[a:b] for array in arrays] for a, b in pairwise(bounds)]
 
     def cases(self, findings: dict[str, list[case.Finding]]) -> Iterator[case.Case]:
-        duties = f"intermediate.int_duties where {_OURS} and on_slots"
+        duties = f"intermediate.duties where {_OURS} and on_slots"
         awards = self.records(
             case.Award,
             f"""select resource, product, start, "end", kw, bid_kw, pattern
-            from intermediate.int_resources join intermediate.int_duties using (resource)
+            from intermediate.resource_settings join intermediate.duties using (resource)
             where {_OURS} and on_slots and duty = 'award' and kind = 'demand' and start < $closes
                 and ("end" > $opens or baseline = 'measured')
             order by all""",
@@ -146,7 +146,7 @@ class _Batch:
         patterns = self.records(
             case.Pattern,
             f"""select resource, quarter, pattern, product, tested_kw, filed_on, customers
-            from intermediate.int_patterns where {_OURS} order by quarter, pattern""",
+            from intermediate.filed_patterns where {_OURS} order by quarter, pattern""",
         )
         swaps = self.records(
             case.Swap,
@@ -190,7 +190,7 @@ class _Batch:
         empty = (np.nan, np.nan, np.nan, 0, 0, None, 0, False, False, False, False, np.nan)
         for slot, *columns in self.arrays(
             f"{_slot()}, {', '.join(case.Slots._fields[:-1])}, epoch(incident_start)",
-            "intermediate.int_resource_slots where slot_start >= $start and slot_start < $end",
+            "intermediate.resource_slots where slot_start >= $start and slot_start < $end",
         ):
             spread = partial(_spread, self.timeline.slots, slot)
             yield case.Slots(*starmap(spread, zip(columns, empty, strict=True)))
@@ -198,7 +198,7 @@ class _Batch:
     def award_slots(self) -> Iterator[case.AwardSlots]:
         found = self.arrays(
             f"{_slot()}, product, epoch_ms(start) // 60000, kw, price_yen_per_kw",
-            f"""intermediate.int_duty_slots where duty = 'award' and {_IN_MONTH}
+            f"""intermediate.duty_slots where duty = 'award' and {_IN_MONTH}
             and slot_start >= $opens and slot_start < $closes""",
             order="slot_start, price_yen_per_kw, product, start, kw",
         )
@@ -211,7 +211,7 @@ class _Batch:
             """(
                 select resource, date_diff('minute', $start, "timestamp") as minute,
                     avg(power_kw) as power_kw
-                from intermediate.int_meter_readings
+                from intermediate.meter_readings
                 where "timestamp" >= $start and "timestamp" < $end group by all
             ) where true""",
         ):
@@ -220,7 +220,7 @@ class _Batch:
     def meter_between(self, resource: str, start: datetime, end: datetime) -> Floats:
         found = self.execute(
             """select date_diff('minute', $start, "timestamp"), avg(power_kw)
-            from intermediate.int_meter_readings
+            from intermediate.meter_readings
             where resource = $first and "timestamp" >= $start and "timestamp" < $end
             group by all""",
             first=resource,
@@ -235,18 +235,19 @@ class _Batch:
         found = self.arrays(
             'epoch("timestamp"), kw, absolute',
             f"""(
-                from intermediate.int_commands where "timestamp" >= {since} and "timestamp" < $end
+                from intermediate.merged_commands
+                where "timestamp" >= {since} and "timestamp" < $end
                 union all
                 select resource, max("timestamp"), arg_max_null(kw, "timestamp"),
                     arg_max(absolute, "timestamp")
-                from intermediate.int_commands where "timestamp" < {since} group by resource
+                from intermediate.merged_commands where "timestamp" < {since} group by resource
             ) where true""",
             order='"timestamp"',
         )
         return starmap(Commands, found)
 
     def dispatch_days(self, resource: str) -> list[date]:
-        query = """select distinct "timestamp"::date from intermediate.int_commands
+        query = """select distinct "timestamp"::date from intermediate.merged_commands
             where resource = $first and kw <> 0 and not absolute and "timestamp" < $end"""
         return list(self.execute(query, first=resource).column(0).to_pylist())
 
@@ -274,7 +275,7 @@ class _Batch:
         end = max([timeline.end, *(call.end for call in current)])
         energy = self._by_name(
             f"""select customer, list({_slot()}), list(energy_kwh)
-            from intermediate.int_customer_slots
+            from intermediate.customer_slots
             where customer in (select customer from raw.customers where resource = $first)
                 and slot_start >= $start and slot_start < $end and energy_kwh is not null
             group by customer""",

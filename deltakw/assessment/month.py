@@ -1,4 +1,4 @@
-"""Assessing every resource for a month, into the warehouse's `marts`."""
+"""Assessing every resource for a month, into working tables of the schema `assessed`."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -7,54 +7,54 @@ from datetime import date
 import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
+from tqdm import tqdm
 
 from deltakw.assessment import money
 from deltakw.assessment.load import load_cases, resources_on_duty
 from deltakw.assessment.parameters import Parameters
 from deltakw.assessment.resource import assess_resource
-from deltakw.assessment.tables import SCHEMAS, YEN
+from deltakw.assessment.tables import SCHEMAS
 from deltakw.assessment.timeline import Timeline, round_half_up
 from deltakw.errors import DeltakwError
+from deltakw.feeds.catalog.assessment import FEEDS
+from deltakw.store.database import insert
 
-_ROWS_HELD = 200_000
-_STORED_YEN = pa.decimal128(24, 6)
-
-
-def stored_schema(table: str) -> pa.Schema:
-    """A result table's columns as published."""
-    keys = [("rules", pa.string()), ("month", pa.date32()), ("resource", pa.string())]
-    own = [(f.name, _STORED_YEN if f.type == YEN else f.type) for f in SCHEMAS[table]]
-    return pa.schema(keys[: 2 if table == "retailer_imbalance" else 3] + own)
+_ROWS_HELD = 50_000
 
 
-def assess_month(
-    connection: DuckDBPyConnection, month: date, rules: str, parameters: Parameters
-) -> int:
-    """Replace the month's rows for rule set `rules`, and return how many resources there were."""
+def assess_month(db: DuckDBPyConnection, month: date, parameters: Parameters) -> int:
+    """Fill the working tables anew, and return how many resources there were."""
     timeline = Timeline(month)
-    resources = resources_on_duty(connection, timeline)
-    if not resources:
-        raise DeltakwError(f"Nothing to assess in {month:%Y-%m}. {_months_with_duties(connection)}")
+    resources = resources_on_duty(db, timeline)
+    published = db.execute("select 1 from marts.settlement where month = ?", [month]).fetchall()
+    if not resources and not published:
+        raise DeltakwError(f"nothing to assess in {month:%Y-%m}. {_months_with_duties(db)}")
+    discard_working_tables(db)
+    db.execute("create schema assessed")
     for table in SCHEMAS:
-        connection.register("incoming", stored_schema(table).empty_table())
-        connection.execute(f"create table if not exists marts.{table} as from incoming")
-        connection.execute(
-            f"delete from marts.{table} where rules = ? and month = ?", [rules, month]
-        )
-    results = (
-        (case.resource.resource, assess_resource(case, parameters))
-        for case in load_cases(connection, timeline, resources)
-    )
+        columns = f"select * exclude (rules, month) from marts.{table} limit 0"
+        db.execute(f"create table assessed.{table} as {columns}")
+    cases = load_cases(db, timeline, resources)
+    shown = tqdm(cases, "assessing", len(resources), leave=False, disable=None, delay=2)
+    results = ((case.resource.resource, assess_resource(case, parameters)) for case in shown)
     for table, rows in _in_bulk(results):
-        _insert(connection, table, rows, rules, month)
-    imbalance = _retailer_imbalance(connection, timeline, rules)
-    _insert(connection, "retailer_imbalance", imbalance, rules, month)
+        insert(db, f"assessed.{table}", rows)
+    insert(db, "assessed.retailer_imbalance", _retailer_imbalance(db, month))
+    db.execute(
+        """update assessed.settlement set synthetic =
+        (select bool_or(synthetic) is true from raw.files where feed in ?)""",
+        [[feed.name for feed in FEEDS]],
+    )
     return len(resources)
 
 
-def _months_with_duties(connection: DuckDBPyConnection) -> str:
-    months = connection.execute(
-        "select distinct strftime(start, '%Y-%m') from intermediate.int_duties order by all"
+def discard_working_tables(db: DuckDBPyConnection) -> None:
+    db.execute("drop schema if exists assessed cascade")
+
+
+def _months_with_duties(db: DuckDBPyConnection) -> str:
+    months = db.execute(
+        "select distinct strftime(start, '%Y-%m') from intermediate.duties order by all"
     ).fetchall()
     if not months:
         return "Ingest the resources, awards, plans, commands and meter feeds first."
@@ -78,25 +78,14 @@ def _in_bulk(
         yield name, pa.concat_tables(parts).combine_chunks()
 
 
-def _insert(
-    connection: DuckDBPyConnection, table: str, rows: pa.Table, rules: str, month: date
-) -> None:
-    connection.register("incoming", rows)
-    connection.execute(
-        f"insert into marts.{table} by name select ? as rules, ? as month, * from incoming",
-        [rules, month],
-    )
-    connection.unregister("incoming")
-
-
-def _retailer_imbalance(connection: DuckDBPyConnection, timeline: Timeline, rules: str) -> pa.Table:
+def _retailer_imbalance(db: DuckDBPyConnection, month: date) -> pa.Table:
     """Each retailer's imbalance; unknown wherever any of its reserve energy is."""
-    slots = connection.sql(
+    slots = db.sql(
         """
         with reserve as (
             select area, retailer, slot_start, sum(negawatt_kwh) as kwh,
                 count(negawatt_kwh) = count(*) as known
-            from marts.retailer_energy where rules = $rules and month = $month group by all
+            from assessed.retailer_energy group by all
         )
         select area, retailer, slot_start, planned_kwh, actual_kwh,
             case when known is not false then coalesce(kwh, 0)::double end as reserve_kwh
@@ -104,7 +93,7 @@ def _retailer_imbalance(connection: DuckDBPyConnection, timeline: Timeline, rule
         where date_trunc('month', slot_start) = $month
         order by all
         """,
-        params={"rules": rules, "month": timeline.month},
+        params={"month": month},
     ).to_arrow_table()
     planned, actual, reserve = (round_half_up(np.asarray(kwh)) for kwh in slots.columns[3:])
     figures = (planned, actual, reserve, money.retailer_imbalance(planned, actual, reserve))

@@ -45,7 +45,7 @@ def file_names(resources: Sequence[str]) -> dict[str, str]:
 
 
 def write_statements(
-    db: DuckDBPyConnection, folder: Path, month: date, rules: str, base: str, synthetic: bool
+    db: DuckDBPyConnection, folder: Path, month: date, rules: str, base: str
 ) -> Path:
     """Write the statements in place of those in `folder`, and return the index."""
     key = {"rules": rules, "month": month}
@@ -59,7 +59,7 @@ def write_statements(
             "statement.html",
             shared | {"account": account} | _details(db, key | {"resource": resource}),
             title=f"Statement for {resource}",
-            synthetic=synthetic,
+            synthetic=account["synthetic"],
             share_library=len(accounts) > _SELF_CONTAINED_UP_TO,
         )
     current = {(folder / name).stat().st_ino for name in names.values()}
@@ -71,7 +71,7 @@ def write_statements(
         "statements.html",
         shared | {"accounts": accounts, "names": names},
         title=f"Statements for {month:%B %Y}",
-        synthetic=synthetic,
+        synthetic=any(account["synthetic"] for account in accounts),
     )
 
 

@@ -53,7 +53,7 @@ def _at(day: int, hour: int, minute: int = 0) -> datetime:
 
 
 def _follow(rows: _Rows, start: datetime, commands: dict[int, int], ramp_kw: float) -> np.ndarray:
-    """Issue `commands` by minute, and return the response of a unit that ramps `ramp_kw` a minute."""
+    """Issue `commands` by minute, and return the response at a ramp of `ramp_kw` a minute."""
     response, level, asked = np.zeros(180), 0.0, 0
     for minute in range(180):
         if minute in commands:
@@ -65,7 +65,7 @@ def _follow(rows: _Rows, start: datetime, commands: dict[int, int], ramp_kw: flo
 
 
 def _generator(rows: _Rows, random: np.random.Generator) -> None:
-    """GF is on. It ramps too slowly on the 5th, is derated on the 18th and unmetered on the 20th."""
+    """GF is on. It is too slow on the 5th, derated on the 18th and unmetered on the 20th."""
     rows.resource, plan_kw = GENERATOR, 120_000
     rows.add("resources", area="tokyo", kind="generator", gf="on", lfc="off")
     rows.add("energy_prices", start=_at(1, 0), v1_yen_per_kwh="14.20", v2_yen_per_kwh="11.80")

@@ -1,0 +1,134 @@
+sources:
+  - name: raw
+    tables:
+      - name: resources
+      - name: awards
+      - name: plans
+      - name: commands
+      - name: meter
+      - name: output_commands
+      - name: waivers
+      - name: trials
+      - name: contracts
+      - name: prime_calls
+      - name: customers
+      - name: customer_energy
+      - name: patterns
+      - name: pattern_customers
+
+# Views, so that a run reads only its month, and a few resources at a time.
+models:
+  - name: resource_settings
+    description: The resources feed with its defaults filled in. One row per resource.
+    config: {materialized: view, schema: intermediate}
+    data_tests:
+      - unique_key: {name: resource_settings_key, arguments: {columns: [resource]}}
+    columns:
+      - {name: resource, description: "Generator or aggregator"}
+      - {name: area, description: "Grid area"}
+      - {name: kind, description: "generator or demand"}
+      - {name: baseline, description: "plan, measured or forecast"}
+      - {name: gf, description: "Whether governor-free response is on"}
+      - {name: lfc, description: "Whether load-frequency control is on"}
+      - {name: edc_cycle_s, description: "Length of the EDC cycle"}
+
+  - name: duties
+    description: Awards, 電源Ⅰ´ calls and trial runs in one list. One row for each.
+    config: {materialized: view, schema: intermediate}
+    columns:
+      - {name: resource, description: "Generator or aggregator"}
+      - {name: duty, description: "award, call or trial"}
+      - {name: product, description: "Reserve product; NULL for a call"}
+      - {name: start, description: "Start of the period"}
+      - {name: end, description: "End of the period, not included"}
+      - {name: kw, description: "Volume, rounded half up"}
+      - {name: bid_kw, description: "Volume bid for an award"}
+      - {name: price_yen_per_kw, description: "An award's price per slot"}
+      - {name: pattern, description: "Customer-list pattern bid with"}
+      - {name: on_slots, description: "Whether the period is whole slots and at most a year"}
+
+  - name: duty_slots
+    description: Duties cut into slots. One row per duty and slot.
+    config: {materialized: view, schema: intermediate}
+    columns:
+      - {name: resource, description: "Generator or aggregator"}
+      - {name: slot_start, description: "Start of the slot"}
+      - {name: duty, description: "award, call or trial"}
+      - {name: product, description: "Reserve product; NULL for a call"}
+      - {name: start, description: "Start of the period"}
+      - {name: end, description: "End of the period, not included"}
+      - {name: kw, description: "Volume, rounded half up"}
+      - {name: price_yen_per_kw, description: "An award's price per slot"}
+
+  - name: resource_slots
+    description: >
+      The plan, contracts, call and waivers of each slot that has a duty or a plan. One row per
+      resource and slot_start.
+    config: {materialized: view, schema: intermediate}
+    columns:
+      - {name: resource, description: "Generator or aggregator"}
+      - {name: slot_start, description: "Start of the slot"}
+      - {name: plan_kw, description: "Generation plan, or demand's filed baseline"}
+      - {name: upper_limit_kw, description: "A generator's upper limit"}
+      - {name: planned_reduction_kw, description: "Demand reduction already sold"}
+      - {name: contract_kw, description: "電源Ⅰ-a and Ⅰ-b contracts"}
+      - {name: prime_contract_kw, description: "電源Ⅰ´ contracts"}
+      - {name: price_cap_yen_per_kwh, description: "Lowest 電源Ⅰ´ energy price"}
+      - {name: called_kw, description: "電源Ⅰ´ called; NULL where calls overlap"}
+      - {name: spare_capacity, description: "Used as spare capacity (余力)"}
+      - {name: frequency_event, description: "In a declared frequency event"}
+      - {name: lfc, description: "LFC was in use"}
+      - {name: grid_curtailment, description: "Curtailed by the grid without warning"}
+      - {name: incident_start, description: "Start of the agreed incident that the slot is in"}
+
+  - name: merged_commands
+    description: Commands of both forms. One row per resource and timestamp.
+    config: {materialized: view, schema: intermediate}
+    columns:
+      - {name: resource, description: "Generator or aggregator"}
+      - {name: timestamp, description: "When it was sent"}
+      - {name: kw, description: "The EDC target if given, else the command; NULL if both forms came at once"}
+      - {name: absolute, description: "Whether kw is a level rather than a change"}
+
+  - name: meter_readings
+    description: >
+      The meter feed without empty, infinite and sentinel values. One row per resource and
+      timestamp.
+    config: {materialized: view, schema: intermediate}
+    columns:
+      - {name: resource, description: "Generator or aggregator"}
+      - {name: timestamp, description: "Time of the sample"}
+      - {name: power_kw, description: "Output, or demand at the sending end"}
+
+  - name: customer_slots
+    description: Customers' readings added up to slots. One row per customer and slot_start.
+    config: {materialized: view, schema: intermediate}
+    columns:
+      - {name: customer, description: "Customer"}
+      - {name: slot_start, description: "Start of the slot"}
+      - {name: energy_kwh, description: "Energy as metered; NULL unless the readings fill the slot exactly"}
+      - {name: overlapping, description: "Whether readings overlap or are off the 15-minute grid"}
+
+  - name: filed_patterns
+    description: Patterns with their customers. One row per resource, quarter and pattern.
+    config: {materialized: view, schema: intermediate}
+    data_tests:
+      - unique_key: {name: filed_patterns_key, arguments: {columns: [resource, quarter, pattern]}}
+    columns:
+      - {name: resource, description: "Generator or aggregator"}
+      - {name: quarter, description: "First day of the quarter"}
+      - {name: pattern, description: "Name of the pattern"}
+      - {name: product, description: "Product it was tested for"}
+      - {name: tested_kw, description: "Capacity shown at prequalification"}
+      - {name: filed_on, description: "Day it was filed"}
+      - {name: customers, description: "Its customers"}
+
+  - name: input_findings
+    description: Feed rows that are misaligned or overlap. One row per finding.
+    config: {materialized: view, schema: intermediate}
+    columns:
+      - {name: resource, description: "Generator or aggregator"}
+      - {name: finding, description: "Kind of fault"}
+      - {name: start, description: "When it begins; NULL if it has no time"}
+      - {name: end, description: "When it ends"}
+      - {name: detail, description: "What is wrong, and what is done about it"}

@@ -1,0 +1,180 @@
+sources:
+  - name: marts
+    tables:
+      - name: assessment_slots
+        description: >
+          One row per rule set, resource and awarded slot, with both assessments and the slot's
+          money. Several awards in a slot are added up.
+        columns:
+          - {name: rules, data_type: varchar, description: Rule set}
+          - {name: month, data_type: date, description: First day of the delivery month}
+          - {name: resource, data_type: varchar, description: Generator or aggregator}
+          - {name: slot_start, data_type: timestamp, description: Start of the slot}
+          - {name: awarded_kw, data_type: double, description: "Q, the volume awarded"}
+          - {name: available_kw, data_type: double, description: Capacity held for the market (供出可能量)}
+          - {name: shortfall_rate, data_type: double, description: "r, the share of Q that was not held"}
+          - {name: points_in_band, data_type: bigint, description: Minutes of 30 within the band; NULL for 三次② alone and without a verdict}
+          - {name: passed, data_type: boolean, description: Assessment II's verdict; NULL when not assessed or not known}
+          - {name: counted, data_type: boolean, description: Whether this failure counts towards a new prequalification}
+          - {name: fee_yen, data_type: "decimal(24, 6)", description: "ΔkW fee, price × awarded kW"}
+          - {name: penalty1_yen, data_type: "decimal(24, 6)", description: Penalty for capacity not held}
+          - {name: penalty2_yen, data_type: "decimal(24, 6)", description: Penalty for commands not followed}
+          - {name: status, data_type: varchar, description: "ok, approximate or unavailable"}
+          - {name: note, data_type: varchar, description: What went wrong or is missing}
+
+      - name: assessment_awards
+        description: >
+          The awards of each slot that has more than one, a row each, cheapest first. They add up to
+          the slot's row in assessment_slots.
+        columns:
+          - {name: rules, data_type: varchar, description: Rule set}
+          - {name: month, data_type: date, description: First day of the delivery month}
+          - {name: resource, data_type: varchar, description: Generator or aggregator}
+          - {name: slot_start, data_type: timestamp, description: Start of the slot}
+          - {name: fill_order, data_type: bigint, description: 1 for the award that takes up the capacity first}
+          - {name: product, data_type: varchar, description: Reserve product}
+          - {name: price_yen_per_kw, data_type: "decimal(24, 6)", description: Award price per slot}
+          - {name: awarded_kw, data_type: double, description: Volume of this award}
+          - {name: shortfall_rate, data_type: double, description: The share of this award that was not held}
+          - {name: fee_yen, data_type: "decimal(24, 6)", description: "ΔkW fee, price × awarded kW"}
+          - {name: penalty1_yen, data_type: "decimal(24, 6)", description: Penalty for capacity not held}
+          - {name: penalty2_yen, data_type: "decimal(24, 6)", description: Penalty for commands not followed}
+
+      - name: assessment_minutes
+        description: >
+          Assessment II minute by minute, for the 3-hour blocks that a resource's statement charts.
+          Responses are measured from the baseline, up positive.
+        columns:
+          - {name: rules, data_type: varchar, description: Rule set}
+          - {name: month, data_type: date, description: First day of the delivery month}
+          - {name: resource, data_type: varchar, description: Generator or aggregator}
+          - {name: timestamp, data_type: timestamp, description: Start of the minute}
+          - {name: baseline_kw, data_type: double, description: The level from which the response is measured}
+          - {name: command_kw, data_type: double, description: The EDC command}
+          - {name: band_low_kw, data_type: double, description: Lowest response that passes}
+          - {name: band_high_kw, data_type: double, description: Highest response that passes}
+          - {name: metered_response_kw, data_type: double, description: Response as metered}
+          - {name: response_kw, data_type: double, description: "Response as tested: without GF, and for 三次② the slot's mean"}
+          - {name: in_band, data_type: boolean, description: Whether the minute passes}
+
+      - name: energy_slots
+        description: >
+          One row per rule set, resource and slot that was awarded or called, or that has a plan and
+          a full meter record. Up is positive.
+        columns:
+          - {name: rules, data_type: varchar, description: Rule set}
+          - {name: month, data_type: date, description: First day of the delivery month}
+          - {name: resource, data_type: varchar, description: Generator or aggregator}
+          - {name: slot_start, data_type: timestamp, description: Start of the slot}
+          - {name: baseline_kwh, data_type: bigint, description: "The market's baseline; without an award, the plan or High 4 of 5"}
+          - {name: actual_kwh, data_type: bigint, description: "Output, or demand at the sending end"}
+          - {name: market_kwh, data_type: bigint, description: Energy delivered to the balancing market}
+          - {name: prime_kwh, data_type: bigint, description: Energy delivered as 電源Ⅰ´}
+          - {name: imbalance_kwh, data_type: bigint, description: Energy against the plan outside awards and calls; NULL within them}
+          - {name: v1_yen_per_kwh, data_type: "decimal(24, 6)", description: "Price of energy up, after any cap"}
+          - {name: v2_yen_per_kwh, data_type: "decimal(24, 6)", description: "Price of energy down, after any cap"}
+          - {name: energy_yen, data_type: "decimal(24, 6)", description: Payment to the resource for market and 電源Ⅰ´ energy}
+          - {name: status, data_type: varchar, description: "ok, approximate or unavailable"}
+          - {name: note, data_type: varchar, description: What went wrong or is missing}
+
+      - name: prime_slots
+        description: >
+          One row per rule set, resource and slot of a 電源Ⅰ´ call.
+        columns:
+          - {name: rules, data_type: varchar, description: Rule set}
+          - {name: month, data_type: date, description: First day of the delivery month}
+          - {name: resource, data_type: varchar, description: Generator or aggregator}
+          - {name: slot_start, data_type: timestamp, description: Start of the slot}
+          - {name: called_kw, data_type: double, description: Volume called}
+          - {name: reference_kw, data_type: double, description: "A generator's plan, or demand's High 4 of 5"}
+          - {name: baseline_kw, data_type: double, description: The market's baseline (ΔkW基準値); NULL without an award}
+          - {name: actual_kw, data_type: double, description: Mean output or demand}
+          - {name: delivered_kw, data_type: double, description: 電源Ⅰ´ delivery}
+          - {name: passed, data_type: boolean, description: Whether the delivery reached the call; NULL out of season or when not known}
+          - {name: status, data_type: varchar, description: "ok, approximate or unavailable"}
+          - {name: note, data_type: varchar, description: What went wrong or is missing}
+
+      - name: retailer_energy
+        description: >
+          One row per rule set, aggregator, retailer and awarded or called slot, at the sending end.
+        columns:
+          - {name: rules, data_type: varchar, description: Rule set}
+          - {name: month, data_type: date, description: First day of the delivery month}
+          - {name: resource, data_type: varchar, description: Generator or aggregator}
+          - {name: area, data_type: varchar, description: Grid area}
+          - {name: retailer, data_type: varchar, description: Retailer}
+          - {name: slot_start, data_type: timestamp, description: Start of the slot}
+          - {name: baseline_kwh, data_type: bigint, description: "The retailer's part of the baseline; in a call, its customers' High 4 of 5"}
+          - {name: actual_kwh, data_type: bigint, description: Demand of the retailer's customers}
+          - {name: negawatt_kwh, data_type: bigint, description: Baseline less demand (ネガワット調整金の対象電力量)}
+          - {name: status, data_type: varchar, description: "ok, approximate or unavailable"}
+          - {name: note, data_type: varchar, description: What went wrong or is missing}
+
+      - name: retailer_imbalance
+        description: >
+          One row per rule set, area, retailer and slot of the retailer_demand feed.
+        columns:
+          - {name: rules, data_type: varchar, description: Rule set}
+          - {name: month, data_type: date, description: First day of the delivery month}
+          - {name: area, data_type: varchar, description: Grid area}
+          - {name: retailer, data_type: varchar, description: Retailer}
+          - {name: slot_start, data_type: timestamp, description: Start of the slot}
+          - {name: planned_kwh, data_type: bigint, description: The retailer's demand plan}
+          - {name: actual_kwh, data_type: bigint, description: Its metered demand}
+          - {name: reserve_kwh, data_type: bigint, description: Its negawatt energy over all aggregators; NULL if any is not known}
+          - {name: imbalance_kwh, data_type: bigint, description: Plan less demand with the reserve added back; a surplus is positive}
+
+      - name: prequalification
+        description: >
+          One row per rule set, resource and trial run (事前審査).
+        columns:
+          - {name: rules, data_type: varchar, description: Rule set}
+          - {name: month, data_type: date, description: First day of the delivery month}
+          - {name: resource, data_type: varchar, description: Generator or aggregator}
+          - {name: product, data_type: varchar, description: Reserve product}
+          - {name: start, data_type: timestamp, description: Start of the trial}
+          - {name: end, data_type: timestamp, description: End of the trial}
+          - {name: trial_kw, data_type: double, description: Volume tested}
+          - {name: slots, data_type: bigint, description: Slots in the trial}
+          - {name: slots_passed, data_type: bigint, description: Slots that passed Assessment II}
+          - {name: passed, data_type: boolean, description: Whether every slot passed; NULL when not known}
+          - {name: note, data_type: varchar, description: What went wrong or is missing}
+
+      - name: assessment_findings
+        description: >
+          Faults in a resource's inputs, and broken rules of the customer lists.
+        columns:
+          - {name: rules, data_type: varchar, description: Rule set}
+          - {name: month, data_type: date, description: First day of the delivery month}
+          - {name: resource, data_type: varchar, description: Generator or aggregator}
+          - {name: finding, data_type: varchar, description: Kind of fault}
+          - {name: start, data_type: timestamp, description: When it begins; NULL if it has no time}
+          - {name: detail, data_type: varchar, description: "What is wrong, and what was done about it"}
+
+      - name: settlement
+        description: >
+          One row per rule set, month and resource with an award, a call or a trial.
+        columns:
+          - {name: rules, data_type: varchar, description: Rule set}
+          - {name: month, data_type: date, description: First day of the delivery month}
+          - {name: resource, data_type: varchar, description: Generator or aggregator}
+          - {name: area, data_type: varchar, description: Grid area}
+          - {name: kind, data_type: varchar, description: generator or demand}
+          - {name: slots_awarded, data_type: bigint, description: Slots with an award}
+          - {name: slots_short, data_type: bigint, description: Slots that fell short in Assessment I}
+          - {name: slots_passed, data_type: bigint, description: Slots that passed Assessment II}
+          - {name: slots_failed, data_type: bigint, description: Slots that failed Assessment II}
+          - {name: failures_counted, data_type: bigint, description: Failures that count towards a new prequalification}
+          - {name: requalify, data_type: boolean, description: "Whether the resource, or one of its patterns, must prequalify again"}
+          - {name: prime_slots_failed, data_type: bigint, description: Called slots in which 電源Ⅰ´ was not delivered}
+          - {name: fee_yen, data_type: "decimal(24, 6)", description: "ΔkW fee, price × awarded kW"}
+          - {name: penalty1_yen, data_type: "decimal(24, 6)", description: Penalty for capacity not held}
+          - {name: penalty2_yen, data_type: "decimal(24, 6)", description: Penalty for commands not followed}
+          - {name: up_kwh, data_type: bigint, description: "Market and 電源Ⅰ´ energy up, in the slots where it is known"}
+          - {name: down_kwh, data_type: bigint, description: "The same, down, as a positive number"}
+          - {name: imbalance_kwh, data_type: bigint, description: Energy against the plan in other slots that have a plan and a full meter record}
+          - {name: energy_yen, data_type: "decimal(24, 6)", description: Payment for the energy that is known and priced}
+          - {name: net_yen, data_type: bigint, description: "Fee less penalties plus energy, cut once to whole yen; NULL if a penalty is not known"}
+          - {name: synthetic, data_type: boolean, description: Whether any assessment feed is labelled synthetic}
+          - {name: status, data_type: varchar, description: "ok, approximate or unavailable"}
+          - {name: note, data_type: varchar, description: What went wrong or is missing}

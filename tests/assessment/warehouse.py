@@ -1,0 +1,149 @@
+"""Feeds written in a few lines, assessed through the real SQL models without starting dbt."""
+
+from collections import defaultdict
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from functools import cache
+
+import duckdb
+import jinja2
+import pyarrow as pa
+
+from deltakw.assessment.month import assess_month
+from deltakw.assessment.parameters import load_parameters
+from deltakw.assessment.tables import SCHEMAS
+from deltakw.dictionary import DBT_PROJECT, described_tables
+from deltakw.feeds.catalog.assessment import FEEDS
+
+MODELS = DBT_PROJECT / "models" / "assessment"
+AUGUST = date(2026, 8, 1)
+MINUTE = timedelta(minutes=1)
+SLOT = 30 * MINUTE
+
+
+def at(text):
+    """`10:05` is on Wednesday 5 August 2026; `08-06 10:05` and full ISO times are as they say."""
+    if isinstance(text, datetime):
+        return text
+    prefix = {0: "2026-08-05 ", 1: "2026-", 2: ""}[text.count("-")]
+    return datetime.fromisoformat(prefix + text)
+
+
+def steps(start, end, step):
+    return [at(start) + n * step for n in range((at(end) - at(start)) // step)]
+
+
+@cache
+def _views():
+    ordered = {}
+
+    def ref(name):
+        if name not in ordered:
+            template = jinja2.Template((MODELS / f"{name}.sql").read_text(encoding="utf-8"))
+            ordered[name] = template.render(ref=ref, source="{}.{}".format)
+        return f"intermediate.{name}"
+
+    for path in sorted(MODELS.glob("*.sql")):
+        ref(path.stem)
+    return [f"create view intermediate.{name} as {sql}" for name, sql in ordered.items()]
+
+
+class Feeds:
+    """Rows of each feed. The helpers write to the resource named last."""
+
+    def __init__(self):
+        self.rows = defaultdict(list)
+
+    def add(self, feed, **row):
+        self.rows[feed].append({"resource": self.name} | row)
+        return self
+
+    def resource(self, name, kind="generator", area="tokyo", **more):
+        self.name = name
+        return self.add("resources", kind=kind, area=area, **more)
+
+    def award(self, start="10:00", end="10:30", kw=1000, price="10", product="tertiary1", **more):
+        row = {"awarded_kw": kw, "price_yen_per_kw": price, "product": product}
+        return self.add("awards", start=start, end=end, **row, **more)
+
+    def plan(self, start="10:00", end="10:30", kw=5000, upper=10_000, **more):
+        for slot in steps(start, end, SLOT):
+            self.add("plans", slot_start=slot, plan_kw=kw, upper_limit_kw=upper, **more)
+        return self
+
+    def command(self, time, kw, **more):
+        return self.add("commands", timestamp=time, command_kw=kw, **more)
+
+    def meter(self, start="10:00", end="10:30", kw=5000, step=MINUTE):
+        """`kw` is one value, or one for each step."""
+        times = steps(start, end, step)
+        for time, value in zip(
+            times, kw if isinstance(kw, list) else [kw] * len(times), strict=True
+        ):
+            self.add("meter", timestamp=time, power_kw=value)
+        return self
+
+    def customer(self, name, retailer="north", voltage="high", **more):
+        return self.add("customers", customer=name, retailer=retailer, voltage=voltage, **more)
+
+    def energy(self, customer, start, end, kwh, minutes=30):
+        for time in steps(start, end, minutes * MINUTE):
+            row = {"customer": customer, "minutes": minutes, "energy_kwh": kwh}
+            self.add("customer_energy", start=time, **row)
+        return self
+
+    def pattern(self, name, customers, tested=6000, product="tertiary1", **more):
+        key = {"quarter": date(2026, 7, 1), "pattern": name}
+        for customer in customers:
+            self.add("pattern_customers", customer=customer, **key)
+        return self.add("patterns", product=product, tested_kw=tested, **key, **more)
+
+    def table(self, feed):
+        convert = {"time": at, "decimal": Decimal}
+        columns = {
+            column.name: [
+                None if value is None else convert.get(column.kind, lambda same: same)(value)
+                for value in (row.get(column.name) for row in self.rows[feed.name])
+            ]
+            for column in feed.columns
+        }
+        return pa.table(columns, schema=feed.schema)
+
+    def assess(self, rules="original", month=AUGUST, **overrides):
+        connection = duckdb.connect(config={"threads": 1})
+        connection.execute("create schema raw; create schema intermediate; create schema marts")
+        for feed in FEEDS:
+            connection.register("feed", self.table(feed))
+            connection.execute(f"create table raw.{feed.name} as from feed")
+        connection.execute("create table raw.files (feed varchar, synthetic boolean)")
+        for table in SCHEMAS:
+            columns = (f'"{f.name}" {f.data_type}' for f in described_tables()[table].fields)
+            connection.execute(f"create table marts.{table} ({', '.join(columns)})")
+        for view in _views():
+            connection.execute(view)
+        assess_month(connection, month, load_parameters(rules, overrides))
+        return Results(connection)
+
+
+class Results:
+    def __init__(self, connection):
+        self.connection = connection
+
+    def rows(self, table, resource=None):
+        rows = self.connection.sql(f"from assessed.{table} order by all").to_arrow_table()
+        return [row for row in rows.to_pylist() if resource in (None, row.get("resource"))]
+
+    def values(self, table, resource, *columns):
+        """The columns of a resource's rows: tuples, or plain values if there is one column."""
+        picked = [tuple(row[name] for name in columns) for row in self.rows(table, resource)]
+        return picked if len(columns) > 1 else [value for (value,) in picked]
+
+    def slots(self, resource, *columns):
+        return self.values("assessment_slots", resource, *columns)
+
+    def month(self, resource, *columns):
+        (only,) = self.values("settlement", resource, *columns)
+        return only
+
+    def findings(self, resource):
+        return sorted(self.values("assessment_findings", resource, "finding"))
