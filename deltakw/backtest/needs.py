@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from deltakw.backtest import adaptive
+from deltakw.backtest import ADAPTIVE_PRODUCTS, adaptive
 from deltakw.periods import month_start
 from deltakw.series import DAY, SECOND, SLOT, Series, to_micros
 from deltakw.sizing.inputs import AreaInputs
@@ -45,7 +45,7 @@ def needs(inputs: AreaInputs, request: Request, product: str) -> Iterator[tuple[
     Telemetry counts at each day's own step, whatever step the volume was sized at.
     """
     start, end = to_micros(request.days[0]), to_micros(request.days[-1]) + DAY
-    if product in adaptive.PRODUCTS:
+    if product in ADAPTIVE_PRODUCTS:
         need = slot_history(inputs, request.add_back_curtailment)[product].dropna()
         times = need.index.to_numpy("datetime64[us]").astype(np.int64)
         yield Series(times, need.to_numpy()).between(start, end), SLOT

@@ -26,10 +26,17 @@ class Task:
     """Its days are consecutive."""
     product: str
     method: str
+    synthetic: bool = False
 
     @property
-    def key(self) -> dict[str, str]:
-        return {"rules": self.request.rules.name, "area": self.inputs.area, "product": self.product}
+    def labels(self) -> dict[str, Any]:
+        """The columns that all its rows share."""
+        return {
+            "rules": self.request.rules.name,
+            "area": self.inputs.area,
+            "product": self.product,
+            "synthetic": self.synthetic,
+        }
 
 
 @dataclass(frozen=True)
@@ -54,7 +61,7 @@ def backtest(task: Task) -> list[Result]:
     }
     results = []
     for method, outcome in outcomes.items():
-        key = {"method": method, **task.key}
+        key = {"method": method, **task.labels}
         span = {"first_day": task.request.days[0], "last_day": task.request.days[-1]}
         summary = key | span | summarise(outcome) | _standing(outcome.slots, method)
         if method == "adaptive":
@@ -75,7 +82,7 @@ def advise(task: Task) -> pd.DataFrame:
     advice.loc[lacks_term, "status"] = "unavailable"
     advice.loc[lacks_term, "note"] = "no gate-closure term to subtract: " + rule["note"]
     advice = advice.assign(official_mw=rule["normal_mw"], delivery_date=advice.index.date)
-    return advice.drop(columns="normal_mw").reset_index().assign(**task.key)
+    return advice.drop(columns="normal_mw").reset_index().assign(**task.labels)
 
 
 def _adaptive_or_rule(task: Task, rule: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """The backtest's report: whether the volumes sufficed, and what coverage costs."""
 
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import timedelta
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -16,11 +16,7 @@ _COLOUR = {"rule": COLOURS["orange"], "adaptive": COLOURS["blue"]}
 _COVERAGE_TICKS = (0.5, 0.9, 0.99, 0.999, 0.9999)
 
 
-def report_path(folder: Path, method: str, rules: str, first: date, last: date) -> Path:
-    return folder / f"backtest-{method}-{rules}-{first}-{last}.html"
-
-
-def write_backtest_report(results: Sequence[Result], path: Path, synthetic: bool) -> Path:
+def write_backtest_report(results: Sequence[Result], folder: Path) -> Path:
     """`results` are of one backtest, with the methods of an area and product next to each other."""
     head = results[0].summary
     sections = []
@@ -30,15 +26,22 @@ def write_backtest_report(results: Sequence[Result], path: Path, synthetic: bool
         if scored := [each for each in group if each.summary["sample_count"]]:
             heading = f"{area}, {PRODUCTS[product].name_ja} ({product})"
             sections.append({"heading": heading, "cost": _cost(scored), "when": _when(scored)})
+    adaptive = any(each.summary["method"] == "adaptive" for each in results)
     context = {
         "rules": head["rules"],
         "rows": [each.summary for each in results],
-        "adaptive": any(each.summary["method"] == "adaptive" for each in results),
+        "adaptive": adaptive,
         "products": PRODUCTS,
         "sections": sections,
     }
-    title = f"Backtest, {head['first_day']} to {head['last_day']}"
-    return write_page(path, "backtest.html", context, title=title, synthetic=synthetic)
+    first, last, method = head["first_day"], head["last_day"], "adaptive" if adaptive else "rule"
+    return write_page(
+        folder / f"backtest-{method}-{head['rules']}-{first}-{last}.html",
+        "backtest.html",
+        context,
+        title=f"Backtest, {first} to {last}",
+        synthetic=any(each.summary["synthetic"] for each in results),
+    )
 
 
 def _cost(results: Sequence[Result]) -> Markup:

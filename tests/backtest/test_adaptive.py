@@ -2,7 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from deltakw.backtest.adaptive import PRODUCTS, adaptive_cover
+from deltakw.backtest import ADAPTIVE_PRODUCTS
+from deltakw.backtest.adaptive import adaptive_cover
 from deltakw.backtest.features import slot_features
 from deltakw.backtest.needs import slot_history
 from deltakw.backtest.run import advise, backtest
@@ -54,7 +55,7 @@ def test_nothing_after_the_cut_off_nor_the_span_asked_for_moves_a_volume(feed, m
     assert alone.tolist() == in_the_month.tolist()
 
 
-@pytest.mark.parametrize("product", PRODUCTS)
+@pytest.mark.parametrize("product", ADAPTIVE_PRODUCTS)
 def test_features_see_the_last_slot_ended_and_not_the_next(feed, product):
     def features(cut_off):
         changed = made_up.tampered(feed.loc["2024"], cut_off, "2024-05-15")

@@ -1,0 +1,82 @@
+"""The backtest of past volumes, and the adaptive method's advice for a delivery day."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import dagster as dg
+from pydantic import Field
+
+from assets.ingest import raw
+from assets.metadata import preview, table_result, table_spec
+from assets.partitions import DAYS, delivery_days
+from assets.publish import FOUNDATION_TABLES
+from assets.resources import RunOptions, StoreParam
+from deltakw.backtest import ADAPTIVE_PRODUCTS
+from deltakw.errors import UsageError
+from deltakw.periods import days_between
+
+ADJUSTMENTS = [raw("reduction_factors"), raw("deductions"), raw("reserve_margins")]
+_INPUTS = [*FOUNDATION_TABLES, ["intermediate", "renewable_samples"], *ADJUSTMENTS]
+
+
+class BacktestConfig(dg.Config):
+    first_day: str = Field(description="First delivery day, as 2024-04-01")
+    last_day: str = Field(description="Last delivery day")
+    method: str = Field("rule", description="rule, or adaptive for both methods side by side")
+
+    def days(self) -> list[date]:
+        try:
+            days = days_between(*map(date.fromisoformat, (self.first_day, self.last_day)))
+        except ValueError as error:
+            raise UsageError(f"write first_day and last_day as 2024-04-01: {error}") from None
+        if not days:
+            raise UsageError(f"last_day {self.last_day} is before first_day {self.first_day}")
+        return days
+
+
+@dg.multi_asset(
+    specs=[table_spec(name, "backtest", _INPUTS) for name in ("backtest_slots", "backtest_summary")]
+)
+def run_backtest(
+    config: BacktestConfig, store: StoreParam, options: RunOptions
+) -> Iterator[dg.MaterializeResult]:
+    from deltakw.backtest.overview import score_rows
+    from deltakw.backtest.stage import record_backtest
+    from deltakw.report.backtest import write_backtest_report
+
+    results = record_backtest(store, options.request(store, config.days()), config.method)
+    store.publish()
+    report = write_backtest_report(results, store.home.reports)
+    summaries = [each.summary for each in results]
+    yield table_result(store, "backtest_slots")
+    yield table_result(
+        store,
+        "backtest_summary",
+        scores=preview(score_rows(summaries)),
+        request=dg.MetadataValue.json(
+            {key: sorted({row[key] for row in summaries}) for key in ("method", "area", "product")}
+        ),
+        report=dg.MetadataValue.url(report.as_uri()),
+        path=dg.MetadataValue.path(report),
+    )
+
+
+@dg.multi_asset(
+    specs=[table_spec("advisory_volumes", "backtest", _INPUTS)],
+    partitions_def=DAYS,
+    backfill_policy=dg.BackfillPolicy.single_run(),
+)
+def adaptive_advice(
+    context: dg.AssetExecutionContext, store: StoreParam, options: RunOptions
+) -> dg.MaterializeResult:
+    from deltakw.backtest.overview import advice_notes, advice_rows
+    from deltakw.backtest.stage import record_advice
+
+    advice = record_advice(store, options.request(store, delivery_days(context)))
+    store.publish()
+    if advice.empty:
+        context.log.warning(f"no advice: it is given only for {', '.join(ADAPTIVE_PRODUCTS)}")
+        return table_result(store, "advisory_volumes")
+    for note in advice_notes(advice):
+        context.log.warning(note)
+    return table_result(store, "advisory_volumes", mean_mw=preview(advice_rows(advice)))

@@ -1,0 +1,65 @@
+"""Results as short rows of text, for the terminal and Dagster's UI."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from deltakw.report.page import number
+
+LEGEND = (
+    "Volumes are the normal part. Brackets are 95% intervals. The mean shortfall is over the "
+    "samples that fell short."
+)
+SAVING_LEGEND = "The saving is in volume, with both methods scaled to the rule's coverage."
+
+
+def score_rows(summaries: Iterable[Mapping[str, Any]]) -> list[dict[str, str]]:
+    """A row per row of `marts.backtest_summary`."""
+    summaries = list(summaries)
+    compared = any(row["method"] == "adaptive" for row in summaries)
+    return [
+        {
+            **{name: row[name] for name in ("area", "product", "method")},
+            "target %": _percent(row.get("level"), 2),
+            "coverage %": _with_interval(row, "coverage", 2),
+            "mean MW": number(row.get("mean_volume_mw")),
+            "mean short": number(row.get("mean_shortfall_mw")),
+            "largest": number(row.get("largest_shortfall_mw")),
+            "longest min": number(row.get("longest_shortfall_minutes"), 1),
+            "pinball": number(row.get("pinball_loss_mw"), 3),
+            "MW at target": number(row.get("volume_at_level_mw")),
+            **({"saving %": _with_interval(row, "saving", 1)} if compared else {}),
+        }
+        for row in summaries
+    ]
+
+
+def _percent(share: float | None, digits: int) -> str:
+    return number(None if share is None else 100 * share, digits)
+
+
+def _with_interval(row: Mapping[str, Any], name: str, digits: int) -> str:
+    value, low, high = (_percent(row.get(name + end), digits) for end in ("", "_low", "_high"))
+    return value if pd.isna(row.get(f"{name}_low")) else f"{value} ({low} to {high})"
+
+
+def advice_rows(advice: pd.DataFrame) -> list[dict[str, str]]:
+    """The mean official and adaptive volume of each area and product."""
+    return [
+        {
+            "area": area,
+            "product": product,
+            "official MW": number(own["official_mw"].mean()),
+            "adaptive MW": number(own["adaptive_mw"].mean()),
+        }
+        for (area, product), own in advice.groupby(["area", "product"], sort=False)
+    ]
+
+
+def advice_notes(advice: pd.DataFrame) -> list[str]:
+    """Each reason for advice that is not the adaptive method's own, with where it applies."""
+    return [
+        f"{', '.join(own['product'].unique())} in {', '.join(own['area'].unique())}: {note}"
+        for note, own in advice[advice["status"] != "ok"].groupby("note")
+    ]

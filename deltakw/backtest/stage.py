@@ -1,0 +1,85 @@
+"""Running a backtest or a day's advice on a store, and recording the result."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import date
+from typing import TypeVar
+
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from deltakw.backtest import ADAPTIVE_PRODUCTS, METHODS
+from deltakw.backtest.run import Result, Task, advise, backtest
+from deltakw.errors import UsageError, suggest
+from deltakw.executors import run_all
+from deltakw.periods import add_months
+from deltakw.sizing.request import Request
+from deltakw.sizing.window import Window
+from deltakw.store import Store
+from deltakw.store.inputs import StoredInputs
+from deltakw.store.results import Change
+
+Done = TypeVar("Done")
+
+_KEY = ("rules", "area", "product")
+_ALL_HISTORY_FROM = date(1970, 1, 1)
+
+
+def record_backtest(store: Store, request: Request, method: str) -> list[Result]:
+    """Replace the slots of the request's days, and the summary of exactly that span."""
+    if method not in METHODS:
+        raise UsageError(f"unknown method {method!r}. {suggest(method, METHODS)}")
+    tasks = _tasks(store, request, method)
+    if not tasks:
+        raise UsageError(f"the adaptive method sizes only {', '.join(ADAPTIVE_PRODUCTS)}")
+    results = [result for each in _run(store, backtest, tasks, "backtest") for result in each]
+    slot_starts = pd.date_range(request.days[0], periods=48 * len(request.days), freq="30min")
+    key = ("method", *_KEY)
+    methods = pd.DataFrame([each.summary for each in results])
+    cleared = methods[list(key)].merge(pd.DataFrame({"slot_start": slot_starts}), how="cross")
+    slots = pd.concat(each.slots for each in results)
+    store.record(
+        [
+            Change("backtest_slots", slots, (*key, "slot_start"), cleared),
+            Change("backtest_summary", methods, (*key, "first_day", "last_day")),
+        ]
+    )
+    return results
+
+
+def record_advice(store: Store, request: Request) -> pd.DataFrame:
+    """Replace the advice for the request's days. Products that it does not size are passed over."""
+    advice = _run(store, advise, _tasks(store, request, "adaptive"), "advice")
+    if not advice:
+        return pd.DataFrame()
+    rows = pd.concat(advice)
+    store.record([Change("advisory_volumes", rows, (*_KEY, "delivery_date"))])
+    return rows
+
+
+def _tasks(store: Store, request: Request, method: str) -> list[Task]:
+    if method == "adaptive":
+        products = tuple(each for each in request.products if each in ADAPTIVE_PRODUCTS)
+        request = replace(request, products=products)
+    history = Window(_ALL_HISTORY_FROM, add_months(request.days[-1], 2))
+    stored = StoredInputs(store.db, store.home, history.first, history.until)
+    return [
+        Task(
+            stored.area(area),
+            stored.adjustments(area),
+            request,
+            product,
+            method,
+            stored.provenance(area, product, [history])["synthetic"],
+        )
+        for area in request.areas
+        for product in request.products
+    ]
+
+
+def _run(
+    store: Store, work: Callable[[Task], Done], tasks: Sequence[Task], label: str
+) -> list[Done]:
+    # The limit is the whole process's: held here, one task's end cannot lift it for another.
+    with threadpool_limits(limits=1):
+        return list(run_all(store.executor, work, tasks, label))
