@@ -77,7 +77,7 @@ def _trace(store: Store, sql: str, parents: Mapping[str, Node]) -> dict[str, lis
             leaves = lineage(
                 column,
                 query,
-                schema=None,
+                schema={},
                 dialect="duckdb",
                 scope=scope,
                 trim_selects=False,

@@ -100,7 +100,8 @@ def _build(store: Store, names: list[str]) -> dict[str, str]:
         if result.status == "fail":
             failures[result.node.unique_id] = (
                 f"{result.failures} rows fail this test. Run deltakw rebuild; if it fails again, "
-                f"this query on {store.database_path} shows them: {result.node.compiled_code.strip()}"
+                f"this query on {store.database_path} shows them: "
+                + " ".join(result.node.compiled_code.split())
             )
         elif result.status in ("error", "skipped"):
             failures[result.node.unique_id] = (

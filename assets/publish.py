@@ -47,7 +47,8 @@ def _publish(store: Store, request: Request) -> dict[str, Any]:
     store.publish()
     changed = sum(row["revision"] > 1 for row in revised.new)
     dg.get_dagster_logger().info(
-        f"published {len(revised.rows):,} rows: {len(revised.new) - changed:,} new, {changed:,} revised"
+        f"published {len(revised.rows):,} rows: "
+        f"{len(revised.new) - changed:,} new, {changed:,} revised"
     )
     return {
         "rows_of_this_run": len(revised.rows),

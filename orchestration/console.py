@@ -27,7 +27,7 @@ class _Console(logging.Handler):
             print(f"- {stage_name(event.step_key)}", file=sys.stderr, flush=True)
 
 
-@dg.logger(description="Plain progress on standard error; the full log is in the UI.")
+@dg.logger({}, description="Plain progress on standard error; the full log is in the UI.")
 def console(_context: dg.InitLoggerContext) -> logging.Logger:
     logger = logging.Logger("deltakw", logging.DEBUG)
     logger.addHandler(_Console())

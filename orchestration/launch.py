@@ -39,7 +39,7 @@ class Finished:
 
 
 def prepare_instance(home: Home) -> None:
-    """Point this process and its children at `home`, and make its Dagster instance if it has none."""
+    """Point this process and its children at `home`, and make its Dagster instance if needed."""
     os.environ |= {"DELTAKW_HOME": str(home.path), "DAGSTER_HOME": str(home.dagster)}
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     if home.dagster.exists():

@@ -35,8 +35,8 @@ class SlotLookup:
     factor: float
     requirement_mw: float
     full_mw: float
-    terms: tuple[str, str]
-    """The names, in `cell.terms`, of the ahead term and the gate-closure term subtracted."""
+    subtracts_full: bool
+    """Whether the 1σ value subtracts the 3σ term, because 複合 is called for at 3σ."""
     standing: Standing
 
 
@@ -175,12 +175,10 @@ def _look_up(
         called = parameters.tertiary2_follows_composite and adjustments.calls_additional(
             composite, composite + length, parameters
         )
-        value, ahead, subtracted = tertiary2_requirement(cell.terms, factor, called)
+        value = tertiary2_requirement(cell.terms, factor, called)[0]
         full = subtraction(cell.terms["ahead_full"], cell.terms["gc_full"]) * factor
         forecast, installed = float(slots.ahead[index]), float(capacity[index])
-        yield SlotLookup(
-            start, forecast, installed, cell, factor, value, full, (ahead, subtracted), standing
-        )
+        yield SlotLookup(start, forecast, installed, cell, factor, value, full, called, standing)
 
 
 def lookup_evidence(lookup: SlotLookup) -> dict[str, Any]:
@@ -190,6 +188,6 @@ def lookup_evidence(lookup: SlotLookup) -> dict[str, Any]:
         "capacity_mw": lookup.capacity_mw,
         "band": lookup.cell.band,
         "reduction_factor": lookup.factor,
-        "terms": list(lookup.terms),
+        "subtracts_full": lookup.subtracts_full,
         "requirement_mw": to_kw(lookup.requirement_mw),
     }

@@ -111,8 +111,14 @@ def interval_means(series: Series, length: int, needed: int = 1) -> Series:
 
 def within_slot_variation(series: Series, step_s: int, min_share: float) -> Series:
     """時間内変動: each 1-minute mean of x less x's mean over its slot, in MW."""
-    slots = interval_means(series, SLOT, samples_needed(SLOT // SECOND, step_s, min_share))
-    return _with_slot_value(interval_means(series, MINUTE), Series(slots.times, -slots.values))
+    needed = samples_needed(SLOT // SECOND, step_s, min_share)
+    return less_slot_mean(interval_means(series, MINUTE), series, needed)
+
+
+def less_slot_mean(values: Series, series: Series, needed: int) -> Series:
+    """Each value less the mean of `series` over its slot, where that has `needed` samples."""
+    slots = interval_means(series, SLOT, needed)
+    return _with_slot_value(values, Series(slots.times, -slots.values))
 
 
 def composite_samples(variation: Series, errors: Series) -> Series:

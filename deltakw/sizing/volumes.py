@@ -23,7 +23,7 @@ from deltakw.sizing.normal import NormalFigure
 from deltakw.sizing.request import Request, TableKey
 from deltakw.sizing.status import Standing, to_kw
 from deltakw.sizing.tables import NormalTables, Tertiary2Tables
-from deltakw.sizing.tertiary2 import Tertiary2Cell, tertiary2_requirement
+from deltakw.sizing.tertiary2 import Tertiary2Cell, subtraction, tertiary2_requirement
 from deltakw.sizing.window import Window, sample_window
 
 Row = dict[str, Any]
@@ -188,6 +188,7 @@ class _Builder:
                     "ahead_mw": to_kw(cell.terms[ahead]),
                     "gc_mw": to_kw(cell.terms[subtracted]),
                     "requirement_mw": to_kw(value),
+                    "full_mw": to_kw(subtraction(cell.terms["ahead_full"], cell.terms["gc_full"])),
                 }
             self.volumes.tertiary2_table.append(row)
 

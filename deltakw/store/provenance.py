@@ -45,7 +45,8 @@ class Provenance:
                 """,
             )
 
-        self._slots = {group: standing(group, "month") for group in (_ERROR, _RENEWABLES)}
+        groups: list[tuple[str, ...]] = [_ERROR, _RENEWABLES]
+        self._slots = {group: standing(group, "month") for group in groups}
         self._forecasts = standing(_FORECAST, "day")
         self._flagged = records(
             db,

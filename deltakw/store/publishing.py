@@ -110,6 +110,14 @@ def _telemetry_view(home: Home, months: list[tuple[date, str]]) -> str:
     )
 
 
+def finish_swap(home: Home) -> None:
+    """Put in place a warehouse that had to wait for the old one to be closed."""
+    if next_warehouse(home).exists():
+        with home.locked():
+            if next_warehouse(home).exists():
+                _swap(next_warehouse(home), home)
+
+
 def _swap(building: Path, home: Home) -> None:
     try:
         # A log left by someone who wrote into the old file must not be replayed into the new one.

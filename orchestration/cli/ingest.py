@@ -46,7 +46,5 @@ def run(args: argparse.Namespace) -> int:
     }
     finished = launch(home, "ingest", ops={"ingest_files": config})
     files = finished.metadata("marts/ingested_files")
-    print(
-        f"{files['loaded']} loaded, {files['already_loaded']} already loaded, {files['refused']} refused"
-    )
+    print("{loaded} loaded, {already_loaded} already loaded, {refused} refused".format(**files))
     return finished.exit_status()

@@ -29,6 +29,10 @@ def print_columns(
         print("  ".join(pad + text if flush else text + pad for text, pad, flush in cells).rstrip())
 
 
+def print_lines(lines: Iterable[str]) -> None:
+    print("\n".join(map(_text, lines)))
+
+
 def _is_number(value: Any) -> bool:
     return isinstance(value, Number) and not isinstance(value, bool)
 

@@ -161,6 +161,7 @@ sources:
           - {name: gc_mw, data_type: double, description: "σ-equivalent value of gate-closure forecast − actual, MW"}
           - {name: requirement_mw, data_type: double, description: "ahead_mw − gc_mw, at least 0, MW"}
           - {name: sample_count, data_type: integer, description: "Number of samples ranked"}
+          - {name: full_mw, data_type: double, description: "The 3σ value, MW; requirement_mw is less where 1σ is bought"}
           - {name: band_from, data_type: integer, description: "Lowest band whose samples the cell takes in"}
           - {name: band_to, data_type: integer, description: "Highest band whose samples the cell takes in"}
           - {name: coverage, data_type: double, description: "The block's coverage in the later year, 0 to 1"}

@@ -1,0 +1,1 @@
+"""Questions asked of published volumes: explanations, comparisons and the paper's studies."""
