@@ -45,7 +45,7 @@ def write_market_report(experiment: Experiment, folder: Path, synthetic_demand: 
         "merit_order": _merit_order(market),
         "day": _peak_day(experiment),
     }
-    suffix = f"-{Path(options.composite_rules).stem}" if options.composite_rules else ""
+    suffix = f"-{options.composite_rules}" if options.composite_rules else ""
     return write_page(
         folder / f"market-fy{options.fiscal_year}{suffix}.html",
         "market.html",

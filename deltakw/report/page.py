@@ -50,7 +50,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from deltakw.errors import UsageError, suggest
-from deltakw.report.files import replacing
+from deltakw.files import replacing
 
 __all__ = ["COLOURS", "LANGUAGES", "Markup", "chart", "number", "write_page"]
 
@@ -66,7 +66,13 @@ COLOURS = {  # Okabe and Ito's palette, which colour-blind readers can tell apar
     "grey": "#7b8794",
 }
 
-_AXIS = {"gridcolor": "#e8ecf0", "zerolinecolor": "#aab4be", "automargin": True}
+_AXIS = {
+    "gridcolor": "#e8ecf0",
+    "zerolinecolor": "#aab4be",
+    "automargin": True,
+    "ticklabelstandoff": 4,
+    "title": {"font": {"size": 13}, "standoff": 10},
+}
 _LAYOUT = {
     "font": {"family": "system-ui, 'Noto Sans CJK JP', 'Yu Gothic', sans-serif", "size": 13},
     "colorway": list(COLOURS.values()),

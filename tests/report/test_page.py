@@ -8,9 +8,8 @@ import pandas as pd
 import pytest
 from jinja2 import ChoiceLoader, DictLoader
 
-from deltakw.errors import DeltakwError, UsageError
+from deltakw.errors import UsageError
 from deltakw.report import page
-from deltakw.report.files import replacing
 from tests.browser import browser, visit  # noqa: F401
 
 AWKWARD = '</script><b>A & "B"</b> <a href="x">c</a>'
@@ -76,12 +75,3 @@ def test_a_page_without_charts_carries_no_library(tmp_path):
 def test_unknown_language_is_a_usage_error(tmp_path):
     with pytest.raises(UsageError, match="Unknown language 'fr'"):
         write(tmp_path / "a.html", "", language="fr")
-
-
-def test_a_failed_write_keeps_the_old_file_and_leaves_no_scratch(tmp_path):
-    path = tmp_path / "a.html"
-    path.write_text("old")
-    with pytest.raises(DeltakwError, match=r"a\.html: No space"), replacing(path) as scratch:
-        scratch.write_text("half")
-        raise OSError(28, "No space left on device")
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]

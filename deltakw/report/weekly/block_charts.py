@@ -1,0 +1,300 @@
+"""Charts over the blocks of a day: each product, 複合 against their sum, and the 三次② table."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from deltakw.periods import MINUTES_PER_DAY, block_label
+from deltakw.reference import PRODUCTS
+from deltakw.report.page import COLOURS, Markup, chart, number
+from deltakw.report.week import Row
+from deltakw.report.words import Words
+
+PRODUCT_COLOURS = {
+    "primary": COLOURS["blue"],
+    "secondary1": COLOURS["sky"],
+    "secondary2": COLOURS["green"],
+    "tertiary1": COLOURS["orange"],
+}
+_COLUMNS = 3
+_ROW_HEIGHT = 175
+_HOVER = Markup("%{customdata}<br>%{y:,.3f} MW")
+
+
+@dataclass(frozen=True)
+class Scale:
+    """An area's H3 and reference line, where it has them."""
+
+    h3_mw: float | None
+    note: str
+    line_mw: float | None
+    line_name: str
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A product's volume in each block of a day; NaN where it is unavailable."""
+
+    normal_mw: np.ndarray
+    contingency_mw: np.ndarray
+    status: str
+
+    @property
+    def total_mw(self) -> np.ndarray:
+        return self.normal_mw + self.contingency_mw
+
+
+def highest_day(rows: list[Row]) -> Profile:
+    """Each block on the day it is highest. Days of different block lengths meet at 30 minutes."""
+    lengths = {row["block_minutes"] for row in rows}
+    minutes = lengths.pop() if len(lengths) == 1 else 30
+    parts = np.full((2, MINUTES_PER_DAY // minutes), np.nan)
+    known = [row for row in rows if row["requirement_mw"] is not None]
+    for row in sorted(known, key=lambda row: row["requirement_mw"]):
+        size = row["block_minutes"] // minutes
+        blocks = slice((row["block"] - 1) * size, row["block"] * size)
+        parts[0, blocks], parts[1, blocks] = row["normal_mw"], row["contingency_mw"]
+    approximate = any(row["status"] == "approximate" for row in known)
+    return Profile(
+        parts[0], parts[1], "approximate" if approximate else "ok" if known else "unavailable"
+    )
+
+
+def _over_day(values: np.ndarray) -> Row:
+    """A trace's place on an axis of hours."""
+    hours = 24 / len(values)
+    labels = [block_label(n + 1, MINUTES_PER_DAY // len(values)) for n in range(len(values))]
+    return {
+        "x0": hours / 2,
+        "dx": hours,
+        "y": values,
+        "customdata": labels,
+        "hovertemplate": _HOVER,
+    }
+
+
+def _bars(name: str, values: np.ndarray, colour: str) -> Row:
+    width = 0.84 * 24 / len(values)
+    return {
+        "type": "bar",
+        "name": name,
+        "width": width,
+        "marker": {"color": colour},
+        **_over_day(values),
+    }
+
+
+def hour_axis(words: Words, step: int = 6) -> Row:
+    hours = list(range(0, 25, step))
+    labels = [words("hour", hour=hour) for hour in hours]
+    return {
+        "range": [0, 24],
+        "tickvals": hours,
+        "ticktext": labels,
+        "showgrid": False,
+        "zeroline": False,
+        "tickangle": 0,
+    }
+
+
+def _axis_id(letter: str, index: int) -> str:
+    return letter if index == 0 else f"{letter}{index + 1}"
+
+
+def products(
+    name: str, days: str, profiles: Mapping[str, Profile], scale: Scale, words: Words
+) -> Row:
+    """A panel for each product, all on one scale: MW on the left, % of H3 on the right."""
+    shown = [product for product in PRODUCTS if product in profiles]
+    columns, rows = min(len(shown), _COLUMNS), -(-len(shown) // _COLUMNS)
+    peaks = [np.nan_to_num(profile.total_mw).max() for profile in profiles.values()]
+    top = 1.18 * max(*peaks, scale.line_mw or 0, 1)
+    traces: list[Row] = []
+    layout: Row = {
+        "barmode": "stack",
+        "annotations": [],
+        "showlegend": True,
+        "margin": {"t": 46, "b": 26, "r": 60},
+    }
+    layout["legend"] = {
+        "traceorder": "normal",
+        "x": 1,
+        "xanchor": "right",
+        "y": 1,
+        "yref": "container",
+        "yanchor": "top",
+    }
+    for index, product in enumerate(shown):
+        row, column = divmod(index, columns)
+        x, y = _axis_id("x", index), _axis_id("y", row)
+        domain = [(column + 0.03) / columns, (column + 0.97) / columns]
+        layout[_axis_id("xaxis", index)] = {**hour_axis(words), "domain": domain, "anchor": y}
+        if column == 0:
+            gap = 0.3 / rows
+            span = [(rows - 1 - row) * (1 + gap) / rows, 1 - row * (1 + gap) / rows]
+            axis = {"domain": span, "range": [0, top], "anchor": x, "title": {"text": "MW"}}
+            layout[_axis_id("yaxis", row)] = axis
+        panel = _panel(profiles[product], scale, words)
+        for trace in panel:
+            trace |= {"xaxis": x, "yaxis": y, "meta": product, "legendgroup": trace["name"]}
+            trace.setdefault("showlegend", index == 0)
+        if scale.h3_mw and (column == columns - 1 or index == len(shown) - 1):
+            layout[_axis_id("yaxis", rows + row)] = {
+                "overlaying": y,
+                "anchor": x,
+                "side": "right",
+                "showgrid": False,
+                "zeroline": False,
+                "range": [0, 100 * top / scale.h3_mw],
+                "ticksuffix": "%",
+                "tickmode": "auto",
+                "title": {"text": words("pct_h3")},
+            }
+            # Plotly draws an axis only if a trace is on it.
+            panel.append(
+                {
+                    "x": [None],
+                    "y": [None],
+                    "xaxis": x,
+                    "yaxis": _axis_id("y", rows + row),
+                    "showlegend": False,
+                }
+            )
+        traces += panel
+        status = profiles[product].status
+        title = Markup("<b>{}</b> {}").format(
+            words.product(product), "" if status == "ok" else f"({words(status)})"
+        )
+        place = {"xref": f"{x} domain", "yref": f"{y} domain", "x": 0, "y": 1, "yanchor": "bottom"}
+        layout["annotations"].append({"text": title, "showarrow": False, **place})
+    return {
+        "caption": words("by_block", days=days),
+        "note": f"{scale.note} {words('by_block_note')}",
+        "chart": chart(traces, layout, height=45 + rows * _ROW_HEIGHT, name=name),
+        "wide": True,
+    }
+
+
+def _panel(profile: Profile, scale: Scale, words: Words) -> list[Row]:
+    total = profile.total_mw
+    traces = [
+        _bars(words("normal"), profile.normal_mw, COLOURS["blue"]),
+        _bars(words("contingency"), profile.contingency_mw, COLOURS["orange"]),
+    ]
+    if scale.line_mw:
+        line = {"color": COLOURS["red"], "dash": "dash", "width": 1.2}
+        traces.append(
+            {
+                "name": scale.line_name,
+                "x": [0, 24],
+                "y": [scale.line_mw] * 2,
+                "mode": "lines",
+                "line": line,
+            }
+        )
+    if len(total) <= 8:
+        labels = [words("no_figure") if np.isnan(mw) else number(mw) for mw in total]
+    else:
+        labels = ["×" if np.isnan(mw) else "" for mw in total]
+    text = {
+        "mode": "text",
+        "text": labels,
+        "textposition": "top center",
+        "textfont": {"size": 11, "shadow": "auto"},
+    }
+    place = {"x0": 12 / len(total), "dx": 24 / len(total), "y": np.nan_to_num(total)}
+    return [
+        *traces,
+        {
+            "name": "total",
+            "showlegend": False,
+            "hoverinfo": "skip",
+            "cliponaxis": False,
+            **text,
+            **place,
+        },
+    ]
+
+
+def coincidence(name: str, days: str, profiles: Mapping[str, Profile], words: Words) -> list[Row]:
+    """複合 against the four products stacked, in the blocks that have all five; else nothing."""
+    names = [*PRODUCT_COLOURS, "composite"]
+    if any(product not in profiles for product in names):
+        return []
+    totals = [profiles[product].total_mw for product in names]
+    blocks = np.lcm.reduce([len(each) for each in totals])
+    table = np.array([each.repeat(blocks // len(each)) for each in totals])
+    table[:, np.isnan(table).any(axis=0)] = np.nan
+    *parts, composite = table
+    if not np.nansum(parts):
+        return []
+    traces = [
+        _bars(PRODUCTS[product].name_ja, values, colour)
+        for (product, colour), values in zip(PRODUCT_COLOURS.items(), parts, strict=True)
+    ]
+    style = {
+        "mode": "lines+markers",
+        "line": {"color": "#1f2933"},
+        "marker": {"size": 7 if blocks <= 8 else 3},
+    }
+    traces.append({"name": PRODUCTS["composite"].name_ja, **style, **_over_day(composite)})
+    layout = {
+        "barmode": "stack",
+        "xaxis": hour_axis(words, 3),
+        "yaxis": {"title": {"text": "MW"}},
+        "legend": {"traceorder": "normal"},
+        "margin": {"b": 26},
+    }
+    note = words("coincidence_note", pct=100 * np.nansum(composite) / np.nansum(parts))
+    figure = chart(traces, layout, height=230, name=name)
+    return [
+        {"caption": words("coincidence"), "note": f"{days}. {note}", "chart": figure, "wide": False}
+    ]
+
+
+def tertiary2(name: str, day: date, cells: list[Row], words: Words) -> list[Row]:
+    """The table as a heat map, with ~ on approximate cells; nothing if no cell has a figure."""
+    if all(cell["requirement_mw"] is None for cell in cells):
+        return []
+    bands = max(cell["band"] for cell in cells)
+    values = np.full((bands, 8), np.nan)
+    labels = [[""] * 8 for _ in range(bands)]
+    for cell in cells:
+        band, block, mw = cell["band"] - 1, cell["block"] - 1, cell["requirement_mw"]
+        values[band, block] = mw
+        labels[band][block] = "~" * (cell["status"] == "approximate") + number(mw)
+    trace = {
+        "type": "heatmap",
+        "z": values,
+        "x0": 1.5,
+        "dx": 3,
+        "y0": 50 / bands,
+        "dy": 100 / bands,
+        "text": labels,
+        "texttemplate": "%{text}" if bands <= 10 else "",
+        "textfont": {"size": 11},
+        "colorscale": [[0, "#f2f7fb"], [1, COLOURS["blue"]]],
+        "zmin": 0,
+        "zmax": max(np.nanmax(values), 1),
+        "showscale": bands > 10,
+        "xgap": 1,
+        "ygap": 1,
+        "hoverongaps": False,
+        "hovertemplate": Markup("%{z:,.3f} MW<extra></extra>"),
+    }
+    layout = {
+        "xaxis": hour_axis(words, 3),
+        "yaxis": {"ticksuffix": "%", "dtick": 20, "showgrid": False, "zeroline": False},
+        "margin": {"t": 10, "b": 26},
+    }
+    figure = chart([trace], layout, height=230, name=name)
+    return [
+        {
+            "caption": words("tertiary2", day=day),
+            "note": words("tertiary2_note"),
+            "chart": figure,
+            "wide": False,
+        }
+    ]
