@@ -33,7 +33,7 @@ def main() -> None:
     count = len(options.errors) * options.draws
     started = time.perf_counter()
     with tqdm(total=count, unit="draw") as bar:
-        run_experiment(market, options, lambda *_: bar.update())
+        run_experiment(market, options, bar.update)
     elapsed = time.perf_counter() - started
     usage = resource.getrusage(resource.RUSAGE_SELF)
     peak_mib = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)

@@ -31,6 +31,7 @@ class Market:
     """ΔkW to buy in each block whatever the forecast; None buys 5% of the forecast."""
     notes: tuple[str, ...] = ()
     """What is missing from the inputs or stands in for them."""
+    synthetic_demand: bool = False
 
     @property
     def slot_start(self) -> np.ndarray:
@@ -72,9 +73,9 @@ def forecast(demand_mw: np.ndarray, error_pct: float, seed: int, draw: int) -> n
 
 
 def run_experiment(
-    market: Market, options: Options, progress: Callable[[int, int], None] | None = None
+    market: Market, options: Options, progress: Callable[[], object] = lambda: None
 ) -> Experiment:
-    """Clear every error and draw, telling `progress` how many of how many are done."""
+    """Clear every error and draw, calling `progress` after each."""
     base = market.outcome(market.demand_mw)
     rows = [{"error_pct": 0.0, "draw": 0, **_totals(market, base, base)}]
     for error_pct in options.errors:
@@ -82,8 +83,7 @@ def run_experiment(
             outcome = market.outcome(forecast(market.demand_mw, error_pct, options.seed, draw))
             totals = _totals(market, outcome, base)
             rows.append({"error_pct": float(error_pct), "draw": draw, **totals})
-            if progress:
-                progress(len(rows) - 1, len(options.errors) * options.draws)
+            progress()
     return Experiment(market, options, base, pa.Table.from_pylist(rows))
 
 

@@ -18,6 +18,12 @@ _THERMAL = """
     select area, slot_start, thermal_mw as mw from marts.slot_inputs
     where slot_start >= $first and slot_start < $end and isfinite(thermal_mw)
 """
+_SYNTHETIC_THERMAL = """
+    select 1 from raw.slots_reports join raw.files using (ingest_order)
+    where synthetic and thermal_mw is not null and area in $areas::varchar[]
+        and slot_start >= $first and slot_start < $end
+    limit 1
+"""
 _COMPOSITE = """
     select area, tendered_mw as mw,
         delivery_date + to_minutes((block - 1) * block_minutes + minute) as slot_start
@@ -55,7 +61,7 @@ def load_market(connection: DuckDBPyConnection, options: Options) -> Market:
         notes += _allow_gaps(
             f"複合 volumes under rules {rules} for FY{year}",
             f"Publish them with `deltakw run --week {year}-04-01 --to {year + 1}-03-31 "
-            f"--rules {rules} --products composite`",
+            "--products composite` under those rules",
             volumes,
             slots,
             options,
@@ -75,24 +81,26 @@ def load_market(connection: DuckDBPyConnection, options: Options) -> Market:
         first = np.datetime_as_string(slots[demand < 0][0], "m")
         raise DeltakwError(f"Thermal output sums to less than zero at {first}. Correct thermal_mw.")
 
-    fleet = _fleet(connection)
+    own_fleet = _given_fleet(connection)
     if areas != MARKET_AREAS:
-        mismatch = " The built-in fleet is sized for nine areas." if fleet.synthetic else ""
+        mismatch = " The built-in fleet is sized for nine areas." if own_fleet is None else ""
         notes.append(f"Demand is that of {', '.join(areas)}.{mismatch}")
     return Market(
-        fleet,
+        own_fleet or synthetic_fleet(),
         slots[:, 0],
         hourly_means(demand) if options.hourly else demand,
         None if required is None else required[complete],
         tuple(notes),
+        bool(connection.execute(_SYNTHETIC_THERMAL, {**span, "areas": areas}).fetchall()),
     )
 
 
-def _fleet(connection: DuckDBPyConnection) -> Fleet:
+def _given_fleet(connection: DuckDBPyConnection) -> Fleet | None:
     units = connection.execute(
         "select unit, fuel, capacity_mw, marginal_cost_yen_per_kwh from raw.fleet"
     ).fetchall()
-    return merit_order(units) if units else synthetic_fleet()
+    labelled = connection.execute("from raw.files where feed = 'fleet' and synthetic").fetchall()
+    return merit_order(units, bool(labelled)) if units else None
 
 
 def _by_area(

@@ -11,17 +11,17 @@ from deltakw.market.experiment import Experiment
 def result_tables(experiment: Experiment) -> dict[str, pa.Table]:
     """The published tables by name."""
     market, options, base = experiment.market, experiment.options, experiment.base
-    scenarios = experiment.scenarios
     settings = {
         "fiscal_year": pa.scalar(options.fiscal_year),
         "hourly": pa.scalar(options.hourly),
         "seed": pa.scalar(options.seed),
         "composite_rules": pa.scalar(options.composite_rules, pa.string()),
-        "synthetic_fleet": pa.scalar(market.fleet.synthetic),
         "note": pa.scalar(" ".join(warnings(experiment)) or None, pa.string()),
     }
-    for name, value in settings.items():
-        scenarios = scenarios.append_column(name, pa.repeat(value, len(scenarios)))
+    labels = {
+        "synthetic_fleet": pa.scalar(market.fleet.synthetic),
+        "synthetic_demand": pa.scalar(market.synthetic_demand),
+    }
     slots = {
         "slot_start": market.slot_start.ravel(),
         "demand_mw": market.demand_mw.ravel(),
@@ -31,16 +31,40 @@ def result_tables(experiment: Experiment) -> dict[str, pa.Table]:
         "reserve_bought_mw": base.bought_mw.repeat(SLOTS_PER_BLOCK),
         "reserve_cost_yen": base.reserve_cost_yen.repeat(SLOTS_PER_BLOCK) / SLOTS_PER_BLOCK,
     }
-    return {"market_scenarios": scenarios, "market_slots": pa.table(slots)}
+    return {
+        "market_scenarios": _with_constants(experiment.scenarios, settings | labels),
+        "market_slots": _with_constants(pa.table(slots), labels),
+    }
 
 
-def by_error(experiment: Experiment) -> pd.DataFrame:
+def _with_constants(table: pa.Table, constants: dict[str, pa.Scalar]) -> pa.Table:
+    for name, value in constants.items():
+        table = table.append_column(name, pa.repeat(value, len(table)))
+    return table
+
+
+def by_error(scenarios: pd.DataFrame) -> pd.DataFrame:
     """The mean over draws at each error, with the change in volume and costs from no error."""
-    means = experiment.scenarios.to_pandas().groupby("error_pct").mean().drop(columns="draw")
+    means = scenarios.groupby("error_pct").mean(numeric_only=True).drop(columns="draw")
     for column in ("reserve_mean_mw", "reserve_cost_yen", "energy_cost_yen"):
         base = means[column].iloc[0]
         means[f"{column}_change_pct"] = (means[column] / base - 1) * 100 if base else np.nan
     return means
+
+
+def overview(scenarios: pd.DataFrame) -> list[dict[str, str]]:
+    """`by_error` in a few columns of text, for the terminal and the UI."""
+    return [
+        {
+            "error %": f"{error:g}",
+            "blocks buying more %": f"{100 * row.share_blocks_more_bought:.1f}",
+            "ΔkW mean MW": f"{row.reserve_mean_mw:,.0f}",
+            "ΔkW million yen": f"{row.reserve_cost_yen / 1e6:,.1f}",
+            "kWh million yen": f"{row.energy_cost_yen / 1e6:,.1f}",
+            "short slots": f"{row.short_slots:,.1f}",
+        }
+        for error, row in by_error(scenarios).iterrows()
+    ]
 
 
 def warnings(experiment: Experiment) -> list[str]:

@@ -27,15 +27,15 @@ _AGAINST_ERROR = (  # column, caption, unit, divisor
 _CLIFF_SHARE = 0.1  # a step in cost is a cliff if it is this share of the cost below it
 
 
-def write_market_report(experiment: Experiment, folder: Path, synthetic_demand: bool) -> Path:
+def write_market_report(experiment: Experiment, folder: Path) -> Path:
     """Write the report, named for its year and for the rule set if 複合 volumes were bought."""
     market, options = experiment.market, experiment.options
-    scenarios = experiment.scenarios.to_pandas()
+    scenarios = experiment.scenarios.to_pandas().astype(float)
     context = {
         "options": options,
         "fleet": market.fleet,
         "warnings": warnings(experiment),
-        "rows": by_error(experiment).reset_index().to_dict("records"),
+        "rows": by_error(scenarios).reset_index().to_dict("records"),
         "demand_twh": market.demand_mw.sum() / 2e6,
         "flat_blocks": [100 * share_of_flat_blocks(market.demand_mw, x) for x in (0.03, 0.1)],
         "spreads": [
@@ -51,7 +51,7 @@ def write_market_report(experiment: Experiment, folder: Path, synthetic_demand: 
         "market.html",
         context,
         title=f"What forecast error costs, FY{options.fiscal_year}",
-        synthetic=synthetic_demand,
+        synthetic=market.synthetic_demand,
     )
 
 
@@ -60,7 +60,7 @@ def _axis(title: str, **more: Any) -> dict[str, Any]:
 
 
 def _spread(scenarios: pd.DataFrame, column: str, unit: str, divisor: float) -> Markup:
-    values = (scenarios[column].astype(float) / divisor).groupby(scenarios["error_pct"])
+    values = (scenarios[column] / divisor).groupby(scenarios["error_pct"])
     mean = values.mean()
     trace = {
         "x": mean.index,
@@ -120,7 +120,11 @@ def _merit_order(market: Market) -> Markup:
         "shapes": [
             {
                 "type": "line",
-                "x0": mw / 1000, "x1": mw / 1000, "y0": 0, "y1": 1, "yref": "paper",
+                "x0": mw / 1000,
+                "x1": mw / 1000,
+                "y0": 0,
+                "y1": 1,
+                "yref": "paper",
                 "line": {"dash": "dot", "width": 1},
                 "label": {
                     "text": f"{name} demand",

@@ -137,12 +137,14 @@ def test_wrong_options_are_usage_errors(wrong):
 def test_report_draws_the_experiments_figures(browser, tmp_path):  # noqa: F811
     options = Options(2024, errors=(3, 10), draws=4)
     experiment = run_experiment(market(np.linspace(50, 295, 96)), options)
-    seen = visit(browser, write_market_report(experiment, tmp_path, synthetic_demand=True))
+    seen = visit(browser, write_market_report(experiment, tmp_path))
     assert seen.errors == seen.requests == []
     assert seen.page.locator(".chart .cartesianlayer").count() == 9
     (volume,) = seen.traces("reserve_mean_mw")
     assert volume["x"] == [0, 3, 10]
-    assert volume["y"] == pytest.approx(by_error(experiment)["reserve_mean_mw"].tolist())
+    assert volume["y"] == pytest.approx(
+        by_error(experiment.scenarios.to_pandas())["reserve_mean_mw"].tolist()
+    )
     text = seen.page.locator("body").text_content()
     for words in ("is too small", "peak day, 2024-04-02", "cliff +6.00", "<b>gas</b>"):
         assert words in text
@@ -151,4 +153,4 @@ def test_report_draws_the_experiments_figures(browser, tmp_path):  # noqa: F811
 def test_no_demand_has_no_mean_price_and_still_reports(tmp_path):
     experiment = run_experiment(market(np.zeros(6)), Options(2024, errors=(3,), draws=1))
     assert experiment.scenarios["energy_price_yen_per_kwh"].null_count == 2
-    assert write_market_report(experiment, tmp_path, synthetic_demand=True).exists()
+    assert write_market_report(experiment, tmp_path).exists()

@@ -16,6 +16,10 @@ def warehouse():
         """
         create schema raw; create schema marts;
         create table raw.fleet as from no_units;
+        create table raw.files (ingest_order int, feed text, synthetic bool);
+        create table raw.slots_reports (
+            area text, slot_start timestamp, thermal_mw double, ingest_order int
+        );
         create table marts.slot_inputs as
         select area, slot_start, (100 + minute(slot_start) / 30 * 100)::double as thermal_mw
         from unnest($areas) as a(area),

@@ -69,7 +69,9 @@ def area_sections(
             wide.append(
                 block_charts.products(f"{area} products {first}", span, profiles, scale, words)
             )
-            narrow += block_charts.coincidence(f"{area} composite {first}", span, profiles, words)
+            narrow += block_charts.coincidence(
+                f"{area} composite {first}", f"{first:%Y-%m}", profiles, words
+            )
         for (own, day), cells in tables.items():
             if own == area:
                 narrow += block_charts.tertiary2(f"{area} tertiary2 {day}", day, cells, words)
@@ -108,13 +110,11 @@ def _scale(
     words: Words,
     okinawa_dengen_ia_mw: float,
 ) -> Scale:
-    """H3 is that of the month the window is centred on, else of the window's nearest month."""
+    """H3 is that of the month the window is centred on, else of the delivery month itself."""
     centre = add_months(month, -12 * parameters.years_back)
-    months = [each for each in sample_window(month, parameters).months if (area, each) in h3]
-    if months:
-        nearest = min(months, key=lambda each: abs(each - centre))
-        mw = h3[area, nearest]
-        note = words("h3_month", mw=mw, month=f"{nearest:%Y-%m}")
+    if measured := next((each for each in (centre, month) if (area, each) in h3), None):
+        mw = h3[area, measured]
+        note = words("h3_month", mw=mw, month=f"{measured:%Y-%m}")
     elif share:
         mw = share["area_capacity_mw"]
         note = words("h3_capacity", mw=mw)

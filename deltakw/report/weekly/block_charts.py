@@ -87,7 +87,7 @@ def _bars(name: str, values: np.ndarray, colour: str) -> Row:
 
 
 def hour_axis(words: Words, step: int = 6) -> Row:
-    hours = list(range(0, 25, step))
+    hours = list(range(0, 24, step))
     labels = [words("hour", hour=hour) for hour in hours]
     return {
         "range": [0, 24],
@@ -96,6 +96,7 @@ def hour_axis(words: Words, step: int = 6) -> Row:
         "showgrid": False,
         "zeroline": False,
         "tickangle": 0,
+        "ticks": "",
     }
 
 
@@ -218,7 +219,7 @@ def _panel(profile: Profile, scale: Scale, words: Words) -> list[Row]:
     ]
 
 
-def coincidence(name: str, days: str, profiles: Mapping[str, Profile], words: Words) -> list[Row]:
+def coincidence(name: str, month: str, profiles: Mapping[str, Profile], words: Words) -> list[Row]:
     """複合 against the four products stacked, in the blocks that have all five; else nothing."""
     names = [*PRODUCT_COLOURS, "composite"]
     if any(product not in profiles for product in names):
@@ -250,7 +251,7 @@ def coincidence(name: str, days: str, profiles: Mapping[str, Profile], words: Wo
     note = words("coincidence_note", pct=100 * np.nansum(composite) / np.nansum(parts))
     figure = chart(traces, layout, height=230, name=name)
     return [
-        {"caption": words("coincidence"), "note": f"{days}. {note}", "chart": figure, "wide": False}
+        {"caption": words("coincidence", month=month), "note": note, "chart": figure, "wide": False}
     ]
 
 
@@ -274,8 +275,8 @@ def tertiary2(name: str, day: date, cells: list[Row], words: Words) -> list[Row]
         "dy": 100 / bands,
         "text": labels,
         "texttemplate": "%{text}" if bands <= 10 else "",
-        "textfont": {"size": 11},
-        "colorscale": [[0, "#f2f7fb"], [1, COLOURS["blue"]]],
+        "textfont": {"size": 11, "color": "#1f2933"},
+        "colorscale": [[0, "#f2f7fb"], [1, COLOURS["sky"]]],
         "zmin": 0,
         "zmax": max(np.nanmax(values), 1),
         "showscale": bands > 10,
@@ -286,7 +287,13 @@ def tertiary2(name: str, day: date, cells: list[Row], words: Words) -> list[Row]
     }
     layout = {
         "xaxis": hour_axis(words, 3),
-        "yaxis": {"ticksuffix": "%", "dtick": 20, "showgrid": False, "zeroline": False},
+        "yaxis": {
+            "ticksuffix": "%",
+            "dtick": 20,
+            "ticks": "",
+            "showgrid": False,
+            "zeroline": False,
+        },
         "margin": {"t": 10, "b": 26},
     }
     figure = chart([trace], layout, height=230, name=name)

@@ -21,7 +21,8 @@ _SHARE_OF_DAY = {
         " + coalesce(renewable_forecast_ahead_mw, renewable_plan_mw))",
     ),
 }
-_COLOURS = [[0, "#d55e00"], [0.8, "#f5c35b"], [0.99, "#f7ecb5"], [1, "#8fc4e3"]]
+_STEPS = ((0, 0.8, "#d55e00"), (0.8, 0.9995, "#f5d06b"), (0.9995, 1, "#a8d1ea"))
+_COLOURS = [[edge, colour] for low, high, colour in _STEPS for edge in (low, high)]
 
 
 def coverage_figures(
@@ -61,7 +62,7 @@ def _calendars(
     weeks = (days[-1] - origin).days // 7 + 1
     dates = [[origin + timedelta(days=7 * week + row) for week in range(weeks)] for row in range(7)]
     months = window.months[:: -(-len(window.months) // 4)]
-    plain = {"showgrid": False, "zeroline": False, "tickfont": {"size": 11}}
+    plain = {"showgrid": False, "zeroline": False, "ticks": "", "tickfont": {"size": 11}}
     weekdays = [words.weekday(row[0]) for row in dates]
     layout: Row = {
         "yaxis": {
@@ -71,18 +72,7 @@ def _calendars(
             **plain,
         },
         "margin": {"t": 22, "b": 24},
-        "coloraxis": {
-            "colorscale": _COLOURS,
-            "cmin": 0,
-            "cmax": 100,
-            "colorbar": {
-                "thickness": 10,
-                "ticksuffix": "%",
-                "tickvals": [0, 50, 100],
-                "outlinewidth": 0,
-                "ypad": 0,
-            },
-        },
+        "coloraxis": {"colorscale": _COLOURS, "cmin": 0, "cmax": 100, "showscale": False},
         "annotations": [],
     }
     traces = []
@@ -114,4 +104,4 @@ def _calendars(
         }
         place = {"xref": f"x{suffix} domain", "yref": "paper", "x": 0, "y": 1, "yanchor": "bottom"}
         layout["annotations"].append({"text": words(kind), "showarrow": False, **place})
-    return chart(traces, layout, height=130, name=f"{area} coverage")
+    return chart(traces, layout, height=120, name=f"{area} coverage")

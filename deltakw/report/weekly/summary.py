@@ -1,5 +1,6 @@
 """The report's first page: the volumes, and what is approximate or missing."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 
@@ -12,6 +13,7 @@ from deltakw.report.words import Words
 from deltakw.warehouse import records
 
 _REFUSALS_SHOWN = 5
+_FIGURE = re.compile(r"(?<![\w.-])(\d+(?:[,.]\d+)*+)(?![\w-])", re.ASCII)  # not part of a date
 
 
 def volume_tables(week: Week, moves: Mapping[tuple[str, str], float]) -> list[Row]:
@@ -48,24 +50,39 @@ def _total(week: Week, product: str, cells: Mapping[tuple[str, str], Row]) -> Ro
 
 def caveats(week: Week, words: Words) -> list[Row]:
     """Each reason once, with what it applies to. What is unavailable comes first."""
-    counts: dict[tuple[str, str], Counter[tuple[str, str]]] = defaultdict(Counter)
-    for key, volumes in week.volumes.items():
-        for row in volumes.rows:
-            if row["status"] != "ok":
-                for note in row["note"].split("; "):
-                    if "takes in bands" not in note:  # part of the method, not a stand-in
-                        counts[row["status"], note][key] += 1
-    rows = [
-        {
-            "status": status,
-            "note": words.note(note),
-            "areas": words.areas((area for area, _ in keys), week.areas),
-            "products": words.products(product for _, product in keys),
-            "blocks": keys.total(),
-        }
-        for (status, note), keys in counts.items()
-    ]
+    counts = Counter(
+        (row["status"], note, key)
+        for key, volumes in week.volumes.items()
+        for row in volumes.rows
+        if row["status"] != "ok"
+        for note in row["note"].split("; ")
+        if "takes in bands" not in note  # part of the method, not a stand-in
+    )
+    alike = defaultdict(list)
+    for (status, note, key), count in counts.items():
+        pieces = _FIGURE.split(words.note(note))
+        alike[status, *pieces[::2]].append((pieces, *key, count))
+    rows = []
+    for (status, *_), found in alike.items():
+        notes, areas, products, blocks = zip(*found, strict=True)
+        rows.append(
+            {
+                "status": status,
+                "note": "".join(map(_range, zip(*notes, strict=True))),
+                "areas": words.areas(areas, week.areas),
+                "products": words.products(products),
+                "blocks": sum(blocks),
+            }
+        )
     return sorted(rows, key=lambda row: (row["status"] != "unavailable", -row["blocks"]))
+
+
+def _range(pieces: tuple[str, ...]) -> str:
+    """One piece of notes that differ only in their figures, such as `65.8–67.1`."""
+    if len(set(pieces)) == 1:
+        return pieces[0]
+    ordered = sorted(pieces, key=lambda figure: float(figure.replace(",", "")))
+    return f"{ordered[0]}–{ordered[-1]}"
 
 
 def doubts(week: Week, words: Words) -> list[str]:

@@ -1,0 +1,79 @@
+"""The ΔkW / kWh market model: what forecast error costs."""
+
+import sys
+from collections.abc import Iterator
+
+import dagster as dg
+from pydantic import Field
+
+from assets.ingest import raw
+from assets.metadata import preview, table_result, table_spec
+from assets.publish import FOUNDATION_TABLES, PROCUREMENT
+from assets.resources import StoreParam
+from deltakw.market.options import MARKET_AREAS, PAPER_ERRORS, Options
+from deltakw.store import Change
+
+_INPUTS = [*FOUNDATION_TABLES, ["marts", "slot_inputs"], raw("fleet"), PROCUREMENT]
+
+
+class MarketConfig(dg.Config):
+    fiscal_year: int = Field(description="Fiscal year whose thermal output is the demand")
+    errors: list[float] = Field(list(PAPER_ERRORS), description="Mean absolute errors, percent")
+    draws: int = Field(Options.draws, description="Random forecasts at each error")
+    hourly: bool = Field(False, description="Average demand by hour, as the paper did")
+    seed: int = Field(Options.seed, description="Seed of the draws")
+    composite_rules: str = Field("", description="Buy this rule set's 複合 volumes; empty is 5%")
+    areas: list[str] = Field(list(MARKET_AREAS), description="Areas whose output is summed")
+    allow_partial: bool = Field(False, description="Leave out what is missing, and say so")
+
+    def options(self) -> Options:
+        return Options(
+            self.fiscal_year,
+            tuple(self.errors),
+            self.draws,
+            self.hourly,
+            self.seed,
+            self.composite_rules or None,
+            tuple(self.areas),
+            self.allow_partial,
+        )
+
+
+@dg.multi_asset(
+    specs=[
+        table_spec(name, "market_model", _INPUTS) for name in ("market_scenarios", "market_slots")
+    ]
+)
+def simulate_market(
+    context: dg.AssetExecutionContext, config: MarketConfig, store: StoreParam
+) -> Iterator[dg.MaterializeResult]:
+    """Buy ΔkW on a forecast with error, then clear the day-ahead market on actual demand."""
+    from tqdm import tqdm
+
+    from deltakw.market.experiment import run_experiment
+    from deltakw.market.inputs import load_market
+    from deltakw.market.results import overview, result_tables, warnings
+    from deltakw.report.market import write_market_report
+
+    options = config.options()
+    market = load_market(store.db, options)
+    with tqdm(
+        desc="  clearing the markets",
+        total=len(options.errors) * options.draws,
+        mininterval=0.5 if sys.stderr.isatty() else 5,
+        bar_format="{desc}: {n_fmt}/{total_fmt} draws [{elapsed}<{remaining}]",
+    ) as bar:
+        experiment = run_experiment(market, options, bar.update)
+    for warning in warnings(experiment):
+        context.log.warning(warning)
+    store.record([Change(name, rows, ()) for name, rows in result_tables(experiment).items()])
+    store.publish()
+    report = write_market_report(experiment, store.home.reports)
+    yield table_result(store, "market_slots")
+    yield table_result(
+        store,
+        "market_scenarios",
+        means=preview(overview(experiment.scenarios.to_pandas())),
+        report=dg.MetadataValue.url(report.as_uri()),
+        path=dg.MetadataValue.path(report),
+    )

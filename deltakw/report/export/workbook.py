@@ -1,0 +1,151 @@
+"""The week as a formatted workbook: a summary, a sheet per product, and the tables behind them."""
+
+import io
+from collections.abc import Sequence
+from datetime import date
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+from duckdb import DuckDBPyConnection
+
+from deltakw.files import replacing
+from deltakw.periods import block_label
+from deltakw.reference import PRODUCTS
+from deltakw.report.export.rows import COLUMNS, flat_rows
+from deltakw.report.week import Week, tertiary2_tables
+from deltakw.report.words import Words
+
+_STYLES: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 14},
+    "banner": {"bold": True, "font_color": "#b45309"},
+    "header": {"bold": True, "bg_color": "#e8ecf0", "bottom": 1, "align": "center"},
+    "approximate": {"bg_color": "#fff3d1"},
+    "unavailable": {"bg_color": "#fde2da"},
+}
+_TERTIARY2_COLUMNS = (
+    *("rules", "area", "month", "valid_from", "block", "band", "ahead_mw", "gc_mw"),
+    *("requirement_mw", "sample_count", "status", "note", "synthetic"),
+)
+_A4 = 9
+
+
+class _Book:
+    def __init__(self, buffer: io.BytesIO, week: Week, words: Words) -> None:
+        self.file = xlsxwriter.Workbook(buffer, {"in_memory": True})
+        self._week, self._words = week, words
+        self._format = cache(self._new_format)
+
+    def _new_format(self, style: str, number_format: str) -> Any:
+        return self.file.add_format({**_STYLES.get(style, {}), "num_format": number_format})
+
+    def sheet(self, name: str, title: str = "") -> Any:
+        """A sheet that prints one page wide. A title takes the first three rows."""
+        sheet = self.file.add_worksheet(name)
+        sheet.set_paper(_A4)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.set_footer("&A  &P / &N")
+        if self._week.synthetic:
+            sheet.set_header(self._words("synthetic"))
+        if title:
+            self.put(sheet, 0, 0, title, "title")
+            if self._week.synthetic:
+                self.put(sheet, 1, 0, self._words("synthetic"), "banner")
+        return sheet
+
+    def put(self, sheet: Any, row: int, column: int, value: Any, style: str = "") -> None:
+        """Write by type, so that no text becomes a formula or a link."""
+        if value is None:
+            sheet.write_blank(row, column, None, self._format(style, "General"))
+        elif isinstance(value, str):
+            sheet.write_string(row, column, value, self._format(style, "General"))
+        elif isinstance(value, bool):
+            sheet.write_boolean(row, column, value, self._format(style, "General"))
+        elif isinstance(value, date):
+            sheet.write_datetime(row, column, value, self._format(style, "yyyy-mm-dd"))
+        else:
+            digits = "#,##0.000" if isinstance(value, float) else "0"
+            sheet.write_number(row, column, value, self._format(style, digits))
+
+    def header(self, sheet: Any, row: int, names: Sequence[str], frozen: int, width: int) -> None:
+        for column, name in enumerate(names):
+            self.put(sheet, row, column, name, "header")
+            sheet.set_column(column, column, 60 if name in ("note", "warning") else width)
+        sheet.freeze_panes(row + 1, frozen)
+        sheet.repeat_rows(row)
+
+    def table(self, name: str, columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+        """A plain table from the first cell, for filters and pivot tables."""
+        sheet, status = self.sheet(name), columns.index("status")
+        self.header(sheet, 0, columns, 0, 18)
+        for index, row in enumerate(rows, 1):
+            for column, value in enumerate(row):
+                self.put(sheet, index, column, value, row[status] if column == status else "")
+        sheet.autofilter(0, 0, len(rows), len(columns) - 1)
+
+
+def write_workbook(connection: DuckDBPyConnection, week: Week, folder: Path, language: str) -> Path:
+    words, buffer = Words(language), io.BytesIO()
+    book = _Book(buffer, week, words)
+    _summary(book, week, words)
+    for product in week.products:
+        _product(book, week, product, words)
+    book.table("procurement", COLUMNS, flat_rows(week))
+    cells = [cell for table in tertiary2_tables(connection, week).values() for cell in table]
+    if cells:
+        rows = [[cell[column] for column in _TERTIARY2_COLUMNS] for cell in cells]
+        book.table("tertiary2_table", _TERTIARY2_COLUMNS, rows)
+    book.file.close()
+    path = folder / f"{week.file_stem}.xlsx"
+    with replacing(path) as scratch:
+        scratch.write_bytes(buffer.getvalue())
+    return path
+
+
+def _summary(book: _Book, week: Week, words: Words) -> None:
+    title = words("title", first=week.start, last=week.days[-1])
+    sheet = book.sheet(words("summary_sheet"), f"{title} ({week.rules})")
+    book.put(sheet, 2, 0, words("requirement_mw"))
+    book.header(sheet, 3, [words("area"), *map(words.product, week.products)], 1, 20)
+    notes = [words("workbook_legend")]
+    for row, area in enumerate(week.areas, 4):
+        book.put(sheet, row, 0, words.area(area))
+        for column, product in enumerate(week.products, 1):
+            volumes = week.volumes.get((area, product))
+            if volumes is None:
+                book.put(sheet, row, column, words("not_run"))
+                continue
+            mean = volumes.mean()
+            value = words("unavailable") if mean is None else round(mean, 3)
+            book.put(sheet, row, column, value, volumes.status)
+            if len(volumes.days) < 7:
+                days = words("some_days", count=len(volumes.days))
+                notes.append(f"{words.area(area)} {words.product(product)}: {days}")
+    for row, note in enumerate(notes, 5 + len(week.areas)):
+        book.put(sheet, row, 0, note)
+
+
+def _product(book: _Book, week: Week, product: str, words: Words) -> None:
+    """A row per block and a column per area. Blocks of different lengths have their own rows."""
+    name = PRODUCTS[product].name_ja if words.language == "ja" else product
+    sheet = book.sheet(name, words("product_sheet", product=words.product(product)))
+    areas = [area for area in week.areas if (area, product) in week.volumes]
+    book.header(
+        sheet, 3, [words("day"), words("block"), words("time"), *map(words.area, areas)], 3, 13
+    )
+    cells = {
+        (row["delivery_date"], row["block_minutes"], row["block"], area): row
+        for area in areas
+        for row in week.volumes[area, product].rows
+    }
+    for index, (day, minutes, block) in enumerate(sorted({key[:3] for key in cells}), 4):
+        for column, value in enumerate((day, block, block_label(block, minutes))):
+            book.put(sheet, index, column, value)
+        for column, area in enumerate(areas, 3):
+            if row := cells.get((day, minutes, block, area)):
+                mw = (
+                    words("unavailable") if row["requirement_mw"] is None else row["requirement_mw"]
+                )
+                book.put(sheet, index, column, mw, row["status"])

@@ -1,0 +1,44 @@
+"""`deltakw export`: a published week as files for other programs."""
+
+import argparse
+import sys
+
+from deltakw.home import Home
+from orchestration.cli import options, report
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    report.add_arguments(parser)
+    parser.add_argument(
+        "--format",
+        choices=("csv", "xlsx", "eprx"),
+        default="csv",
+        help="CSV for Excel (the default), a workbook, or the exchange's table layouts",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from deltakw.report.export.eprx import write_eprx
+    from deltakw.report.export.rows import write_csv
+    from deltakw.report.export.workbook import write_workbook
+    from deltakw.report.week import published_week
+    from deltakw.warehouse import connect
+
+    home = Home.locate(args.home)
+    folder, language = args.output or home.reports, args.lang or home.settings().language
+    with connect(home.path) as warehouse:
+        week = published_week(warehouse, args.week, options.rules_name(args.rules, home))
+        if args.format == "eprx":
+            paths = write_eprx(warehouse, week, folder)
+        elif args.format == "xlsx":
+            paths = [write_workbook(warehouse, week, folder, language)]
+        else:
+            paths = [write_csv(week, folder)]
+    for status in ("approximate", "unavailable"):
+        if count := sum(row["status"] == status for row in week.rows):
+            unmarked = "; the exchange's layouts cannot mark them" * (args.format == "eprx")
+            print(f"note: {count:,} blocks are {status}{unmarked}", file=sys.stderr)
+    if week.synthetic:
+        print("note: these figures come from synthetic data", file=sys.stderr)
+    print(*paths, sep="\n")
+    return 0
