@@ -29,6 +29,7 @@ SENTINELS = (-9999.0, -9999.9, -9999.99, -99999.0, -999999.0, -9999999.0, -99999
 
 _CANNOT_CAST = (pa.ArrowInvalid, pa.ArrowNotImplementedError, pa.ArrowTypeError)
 _FEW = 2_000
+_ISO_TIMES = [pa.timestamp(unit, zone) for unit in ("us", "ns") for zone in (None, "UTC")]
 _YES = ("true", "1", "yes", "y", "on", "t", "はい", "有", "有り", "あり", "オン")
 _NO = ("false", "0", "no", "n", "off", "f", "いいえ", "無", "無し", "なし", "オフ")
 
@@ -127,14 +128,19 @@ def numbers(cells: pa.Array, percent: Decimal | None = None) -> pa.Array:
     return _decoded(cells, parse, pa.float64())
 
 
+def tidied(values: np.ndarray) -> np.ndarray:
+    """Results without the last-digit noise of binary arithmetic: 900.07 × 10 is 9000.7."""
+    with np.errstate(all="ignore"):
+        return np.where(np.abs(values) < 1e6, values.round(9), values)
+
+
 def scaled(values: pa.Array, factor: Fraction) -> pa.Array:
-    """`values` in another unit, without the last-digit noise of binary arithmetic."""
+    """`values` in another unit."""
     if factor == 1:
         return values
     given = values.to_numpy(zero_copy_only=False)
     with np.errstate(all="ignore"):
-        result = given * factor.numerator / factor.denominator
-        result = np.where(np.abs(result) < 1e6, result.round(9), result)
+        result = tidied(given * factor.numerator / factor.denominator)
     if (given <= SENTINELS[0]).any():
         result = np.where(np.isin(given, SENTINELS), given, result)
     mask = values.is_null().to_numpy(zero_copy_only=False) if values.null_count else None
@@ -197,11 +203,13 @@ def clocks(cells: pa.Array) -> pa.Array:
 def times(cells: pa.Array) -> pa.Array:
     """Dates with times, in Japan time."""
     if pa.types.is_timestamp(cells.type):
-        local = cells.cast(pa.timestamp("us", cells.type.tz), safe=False).view(TIME)
+        local = cells.cast(pa.timestamp("us", cells.type.tz), safe=cells.type.unit != "ns").view(
+            TIME
+        )
         return pc.add(local, pa.scalar(9 * 3600 * 10**6, SPAN)) if cells.type.tz else local
     cells = _as_text(cells)
     if len(cells) > _FEW:
-        for kind in (TIME, pa.timestamp("us", "UTC")):
+        for kind in _ISO_TIMES:
             with suppress(*_CANNOT_CAST):
                 cells.slice(0, 16).cast(kind)  # a cast fails slowly, so try a little first
                 return times(cells.cast(kind))
@@ -225,6 +233,9 @@ def _area(text: str) -> str | None:
 
 def _text(text: str) -> str | None:
     name = words.same_width(text)
+    if re.fullmatch(r"\d(\.\d+)?[eE]\+\d\d", name):
+        remedy = "Format the column as text, and enter the values again."
+        raise Unreadable("is a long code that a spreadsheet has rounded", remedy)
     return None if name in spellings.MISSING and name != "NA" else name
 
 
@@ -246,6 +257,8 @@ def _choice(column: Column, text: str) -> str | None:
         return choice
     if spellings.bare(text) is None:
         return None
+    if set(column.choices) == {"on", "off"}:
+        return "on" if _boolean(text) else "off"
     raise Unreadable(f"is not a known {column.name}", suggest(text[:40], column.choices))
 
 

@@ -77,8 +77,7 @@ def _broken_rules(
         off = values.view(pa.int64()).fill_null(0).to_numpy() % (SLOT_MINUTES * 60 * 10**6) != 0
         remedy = "Slots start on the hour and half hour; finer data belongs in another feed."
         rules.append((pa.array(off), "{} is not the start of a 30-minute slot", remedy))
-    bounded = column.minimum is not None or column.maximum is not None
-    if bounded or (column.kind == "number" and not feed.time_column):
+    if column.minimum is not None or column.maximum is not None:
         numbers = values.cast(pa.float64(), safe=False)
         rules.append((pc.invert(pc.is_finite(numbers)), "{} is not a finite number", None))
         if column.minimum is not None:

@@ -15,7 +15,7 @@ from deltakw.feeds.model import Feed
 from deltakw.feeds.source import LINE
 from deltakw.reference import AREAS
 
-ONE_CHUNK_ROWS = 1_000_000
+ONE_CHUNK_BYTES = 32 * limits.MIB
 _MINUTE = 60 * 10**6
 
 
@@ -63,9 +63,11 @@ def collate(file: str, feed: Feed, tables: Iterable[pa.Table], scratch: Path) ->
     by_month = feed.name == "telemetry"
     start: list[pa.Table] = []
     if not by_month:
+        size = 0
         for table in coded:
             start.append(table)
-            if sum(map(len, start)) > ONE_CHUNK_ROWS:
+            size += table.get_total_buffer_size()
+            if size > ONE_CHUNK_BYTES:
                 break
         else:
             if start:

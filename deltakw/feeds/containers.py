@@ -11,7 +11,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import mkstemp
-from typing import IO
 
 from deltakw.errors import RefusedFile
 from deltakw.feeds import limits
@@ -89,8 +88,7 @@ class _Unpacker:
                 yield from self._zip(member, depth)
             elif start.startswith(b"\x1f\x8b"):
                 _check_depth(member, depth)
-                with gzip.open(member.path) as stream:
-                    path = self._copy(member.name, stream)
+                path = self._copy(member.name, _gunzipped(member))
                 yield from self.unpack(replace(member, path=path), depth + 1)
             elif kind := next((k for mark, k in _NOT_READ.items() if start.startswith(mark)), None):
                 remedy = "Give CSV, TSV, Parquet or xlsx, plain or in a zip or gzip."
@@ -130,8 +128,7 @@ class _Unpacker:
                 except _DAMAGE as error:
                     yield _damaged(name, error)
                 else:
-                    part = f"{member.part}/{inner}" if member.part else inner
-                    yield from self.unpack(Member(name, path, part), depth + 1)
+                    yield from self.unpack(Member(name, path), depth + 1)
 
     def _extract(self, name: str, archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Path:
         if entry.flag_bits & 1:
@@ -142,13 +139,13 @@ class _Unpacker:
         if entry.file_size > limits.FILE_BYTES:
             raise _too_large(name)
         with archive.open(entry) as stream:
-            return self._copy(name, stream)
+            return self._copy(name, iter(lambda: stream.read(limits.MIB), b""))
 
-    def _copy(self, name: str, stream: IO[bytes] | gzip.GzipFile) -> Path:
+    def _copy(self, name: str, pieces: Iterator[bytes]) -> Path:
         handle, path = mkstemp(dir=self.scratch, prefix="member-")
         try:
             with os.fdopen(handle, "wb") as target:
-                while data := stream.read(limits.MIB):
+                for data in pieces:
                     self._spend(name, len(data))
                     if target.tell() + len(data) > limits.FILE_BYTES:
                         raise _too_large(name)
@@ -162,6 +159,15 @@ class _Unpacker:
         self.bytes_left -= size
         if self.bytes_left < 0:
             raise _expands(name)
+
+
+def _gunzipped(member: Member) -> Iterator[bytes]:
+    """A gzip's content. It states no size that can be trusted, so it is watched as it grows."""
+    with member.path.open("rb") as packed, gzip.open(packed) as stream:
+        while data := stream.read(limits.MIB):
+            if stream.tell() > max(packed.tell() * limits.ARCHIVE_RATIO, limits.ARCHIVE_FREE_BYTES):
+                raise _expands(member.name)
+            yield data
 
 
 def _name_of(entry: zipfile.ZipInfo) -> str:

@@ -1,6 +1,7 @@
 """A text file of any accepted encoding as blocks of whole lines in UTF-8."""
 
 import codecs
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import BinaryIO
@@ -79,10 +80,11 @@ def _marked_encoding(file: BinaryIO) -> str | None:
 def _pieces(file: BinaryIO, wide: str | None, size: int) -> Iterator[bytes]:
     decoder = codecs.getincrementaldecoder(wide)() if wide else None
     rest = b""
-    while raw := file.read(size):
-        ended = len(raw) < size
+    length = os.fstat(file.fileno()).st_size
+    while raw := file.read(_to_line_end(file, min(size, length - file.tell()))):
+        ended = file.tell() >= length
         data = rest + (decoder.decode(raw).encode() if decoder else raw)
-        if b"\r" in data[:-1] and b"\n" not in data:  # classic Mac line ends
+        if b"\n" not in data and b"\r" in data:  # classic Mac line ends
             data = data.replace(b"\r", b"\n")
         cut = 0 if ended else _last_break(data)
         if not cut and not ended and len(data) > 2 * limits.LINE_BYTES:
@@ -94,6 +96,15 @@ def _pieces(file: BinaryIO, wide: str | None, size: int) -> Iterator[bytes]:
         decoder.decode(b"", final=True)
     if rest := rest.removesuffix(b"\x1a"):
         yield rest[:-1] + b"\n" if rest.endswith(b"\r") else rest
+
+
+def _to_line_end(file: BinaryIO, size: int) -> int:
+    """`size`, plus the rest of the line it falls in: a block read that way needs no copying."""
+    start = file.tell()
+    file.seek(start + size)
+    size += len(file.readline(limits.LINE_BYTES))
+    file.seek(start)
+    return size
 
 
 def _last_break(data: bytes) -> int:

@@ -29,8 +29,8 @@ class DelimitedTable:
     first_line: int
     types: Mapping[int, pa.DataType]
     """The columns wanted, by position, with the type that Arrow may try on a clean block."""
-    least: int
-    """How many cells a row must have."""
+    lengths: range
+    """The numbers of cells at which a row may stop short."""
     series: tuple[int, ...]
     """The columns of measurements, in which a cut-off last number can be told."""
 
@@ -42,7 +42,8 @@ class DelimitedTable:
                 continue
             for types in attempts if len(block.data) >= _ARROW_FROM_BYTES else ():
                 if cells := self._by_arrow(block, types):
-                    attempts.sort(key=lambda other: other is not types)
+                    if types is not attempts[0]:
+                        attempts.reverse()
                     yield cells
                     break
             else:
@@ -105,10 +106,10 @@ class DelimitedTable:
                 continue
             batch.append(row)
             if len(batch) * len(self.header) >= _SLOW_CELLS:
-                yield rows.as_cells(name, self.header, batch, self.types, self.least)
+                yield rows.as_cells(name, self.header, batch, self.types, self.lengths)
                 batch = []
         if batch:
-            yield rows.as_cells(name, self.header, batch, self.types, self.least)
+            yield rows.as_cells(name, self.header, batch, self.types, self.lengths)
 
     def _check_end(self, block: Block) -> None:
         if self.series:

@@ -31,19 +31,24 @@ class Groups(ExitStack):
         self._held: dict[Group, list[pa.Table]] = defaultdict(list)
         self._held_bytes = 0
         self._rows: dict[Group, int] = defaultdict(int)
+        self._bytes: dict[Group, int] = defaultdict(int)
         self._spill: IO[bytes] | None = None
         self._spilled: dict[Group, list[tuple[int, int]]] = defaultdict(list)
         self._schema: pa.Schema = None
 
     def add(self, table: pa.Table) -> None:
-        self._schema = table.schema
+        self._schema, size = table.schema, table.get_total_buffer_size()
         for group, part in self._split(table):
             self._held[group].append(part)
             self._rows[group] += len(part)
-            if self._rows[group] > limits.GROUP_ROWS:
-                cause = "more rows for one area or name in one month than the limit of "
-                raise RefusedFile(self._file, f"{cause}{limits.GROUP_ROWS:,}")
-        self._held_bytes += table.get_total_buffer_size()
+            self._bytes[group] += size * len(part) // len(table)
+            if self._rows[group] > limits.GROUP_ROWS or self._bytes[group] > limits.GROUP_BYTES:
+                cause = (
+                    f"one area's or name's month is past the limit of {limits.GROUP_ROWS:,} rows "
+                    f"or {limits.in_words(limits.GROUP_BYTES)}"
+                )
+                raise RefusedFile(self._file, cause, remedy="Use a step of 1 s or longer.")
+        self._held_bytes += size
         if self._held_bytes > HELD_BYTES:
             self._write_out()
 

@@ -10,6 +10,7 @@ HEADER_ROWS = 200
 ROWS = 400_000_000
 GROUP_ROWS = 8_000_000
 """Rows sorted at once: one area's month, about three times what 1 s data holds."""
+GROUP_BYTES = 400 * MIB
 NAMES = 1_000_000
 """Different names in one key column."""
 
@@ -23,6 +24,9 @@ ARCHIVE_BYTES = 16 * GIB
 ARCHIVE_RATIO = 200
 ARCHIVE_FREE_BYTES = 64 * MIB
 """An archive may expand this far whatever its own size."""
+
+PARQUET_CELL_BYTES = KIB
+PARQUET_MEAN_BYTES = 128
 
 WORKBOOK_BYTES = 512 * MIB
 WORKBOOK_PART_BYTES = 32 * MIB

@@ -72,8 +72,9 @@ class Feed:
 
     @property
     def drops_empty_rows(self) -> bool:
-        """Whether a row with a key and no value says nothing."""
-        return bool(self.values) and not self.whole_rows and self.period is None
+        """Whether the feed holds quantities alone, so that a row without any says nothing."""
+        kinds = {self.column(name).kind for name in self.values}
+        return bool(kinds) and kinds <= {"number", "decimal"} and not self.whole_rows
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)

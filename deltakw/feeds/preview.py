@@ -1,42 +1,39 @@
 """Files printed as they are understood: CSV in the feed's own columns."""
 
-import os
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable
 from contextlib import ExitStack
 from functools import reduce
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TextIO
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from deltakw.errors import RefusedFile, UsageError
+from deltakw.errors import RefusedFile
+from deltakw.feeds import cells
 from deltakw.feeds.model import Feed
-from deltakw.feeds.reader import FeedFile, Member, members, open_feed, parse_area, parse_feed
+from deltakw.feeds.reader import FeedFile, members, open_feed, parse_area, parse_feed
 
 _PRINTED_ROWS = 100_000
 
 
 def preview(
-    paths: Sequence[Path], area: str | None, feed: str | None, out: TextIO, log: TextIO
+    files: Iterable[tuple[Path, str]], area: str | None, feed: str | None, out: TextIO, log: TextIO
 ) -> bool:
-    """Print one table per feed to `out`, and notes to `log`. False if anything was refused.
+    """Print the (path, name) pairs to `out`, a table per feed. False if any was refused.
 
     Nothing of a refused file is printed, so the rows wait on disk until all files are read.
     """
     area, feed = area and parse_area(area), feed and parse_feed(feed)
-    for path in paths:
-        if not path.exists():
-            raise UsageError(f"{path}: no such file or folder")
     kept: dict[Feed, list[Path]] = defaultdict(list)
     present: dict[Feed, set[str]] = defaultdict(set)
     refused = 0
     with TemporaryDirectory(prefix="deltakw-inspect-") as folder:
         scratch = Path(folder)
-        for number, member in enumerate(_members(paths, scratch)):
+        inner = (member for path, name in files for member in members(path, name, scratch))
+        for number, member in enumerate(inner):
             try:
                 if isinstance(member, RefusedFile):
                     raise member
@@ -51,21 +48,14 @@ def preview(
             print(f"{member.name}: {_summary(file, count)}", file=log)
             for note in file.notes:
                 print(f"  note: {note}", file=log)
-        for number, (found, files) in enumerate(kept.items()):
-            header = [name for name in found.schema.names if name in present[found]]
+        for number, (found, parts) in enumerate(kept.items()):
+            header = [name for name in found.schema.names if name in present[found] or not parts]
             out.write("\n" * bool(number) + ",".join(header) + "\n")
-            for path in files:
+            for path in parts:
                 _print(path, header, out)
     if not kept and not refused:
         print("error: no data file was found", file=log)
     return bool(kept) and not refused
-
-
-def _members(paths: Sequence[Path], scratch: Path) -> Iterator[Member | RefusedFile]:
-    for path in paths:
-        within = (Path(folder, name) for folder, _, names in os.walk(path) for name in names)
-        for file in sorted(within) if path.is_dir() else [path]:
-            yield from members(file, file.as_posix(), scratch)
 
 
 def _summary(file: FeedFile, count: int) -> str:
@@ -95,11 +85,8 @@ def _with_residual(chunk: pa.Table) -> pa.Table:
     if "timestamp" not in present or "demand_mw" not in present or "solar_mw" not in present:
         return chunk
     parts = [chunk[name] for name in ("demand_mw", "solar_mw", "wind_mw") if name in present]
-    with np.errstate(all="ignore"):
-        exact = reduce(pc.subtract, parts)
-        values = exact.to_numpy()
-        tidy = np.where(np.abs(values) < 1e6, values.round(9), values)
-    residual = pc.if_else(exact.is_valid(), pa.array(tidy), None)
+    exact = reduce(pc.subtract, parts)
+    residual = pc.if_else(exact.is_valid(), pa.array(cells.tidied(exact.to_numpy())), None)
     if "residual_demand_mw" in present:
         residual = pc.coalesce(chunk["residual_demand_mw"], residual)
         chunk = chunk.drop_columns("residual_demand_mw")

@@ -90,9 +90,10 @@ def _recognise(source: Source) -> Reading:
     block = rows.head_block(source.member)
     heads = []
     for delimiter in rows.delimiters(block):
-        heads.append(rows.head(source.name, block, delimiter))
+        text = rows.Text(source.member, block, delimiter)
+        heads.append(text.head)
         for layout in _LAYOUTS:
-            if reading := layout.read(source, heads[-1], delimiter):
+            if reading := layout.read(source, text):
                 return reading
     if not heads[0]:
         raise RefusedFile(source.name, "the file is empty: it starts with blank lines only")

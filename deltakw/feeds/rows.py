@@ -2,9 +2,10 @@
 
 import csv
 import io
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Container, Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from functools import cached_property
+from itertools import chain, filterfalse, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -41,10 +42,11 @@ def split(name: str, block: Block, delimiter: str) -> Iterator[Row]:
     reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
     line = block.first_line
     open_line = 0 if finished else line + block.line_breaks
+    end_line = line + block.line_breaks + (not finished)
     try:
         for cells in reader:
             last = block.first_line + reader.line_num - 1
-            if cells and cells[-1].endswith(_END):
+            if last == end_line:
                 if cells != [_END]:
                     cause = "a quotation mark is never closed, or the file is truncated mid-row"
                     raise RefusedFile(name, cause, line)
@@ -77,23 +79,35 @@ def delimiters(block: Block) -> list[str]:
     return sorted(filter(counts.get, DELIMITERS), key=lambda mark: -counts[mark]) or [","]
 
 
-def head(name: str, block: Block, delimiter: str) -> list[Row]:
-    return list(islice(split(name, block, delimiter), limits.HEADER_ROWS))
+class Text:
+    """A text file split at one delimiter: its first rows at once, and all of them on demand."""
 
+    def __init__(self, member: Member, first: Block, delimiter: str) -> None:
+        self.delimiter, self._member = delimiter, member
+        rows = split(member.name, first, delimiter)
+        self.head = list(islice(rows, limits.HEADER_ROWS))
+        self._size = member.path.stat().st_size
+        self._rest = rows if self._size < _HEAD_BYTES else None
 
-def whole(member: Member, delimiter: str) -> list[Row]:
-    """Every row of a file in a publisher's layout, without remarks."""
-    found: list[Row] = []
-    if member.path.stat().st_size <= limits.PUBLISHED_BYTES:
-        for block in decoding.blocks(member, limits.MIB):
-            found += (row for row in split(member.name, block, delimiter) if not is_remark(row))
-            if len(found) > limits.PUBLISHED_ROWS:
-                break
-        else:
-            return found
-    size = f"{limits.in_words(limits.PUBLISHED_BYTES)} or {limits.PUBLISHED_ROWS:,} rows"
-    cause = f"the file is past the limit for a publisher's layout, {size}"
-    raise RefusedFile(member.name, cause, remedy="Split it.")
+    @cached_property
+    def rows(self) -> list[Row]:
+        """Every row but the remarks. For the publishers' layouts, which are small."""
+        name = self._member.name
+        found = chain(self.head, self._rest) if self._rest else self._from_start()
+        if self._size <= limits.PUBLISHED_BYTES:
+            kept = list(islice(filterfalse(is_remark, found), limits.PUBLISHED_ROWS + 1))
+            if len(kept) <= limits.PUBLISHED_ROWS:
+                return kept
+        size = f"{limits.in_words(limits.PUBLISHED_BYTES)} or {limits.PUBLISHED_ROWS:,} rows"
+        cause = f"the file is past the limit for a publisher's layout, {size}"
+        raise RefusedFile(name, cause, remedy="Split it.")
+
+    def below(self, header: Row) -> list[Row]:
+        return [row for row in self.rows if row.line > header.line]
+
+    def _from_start(self) -> Iterator[Row]:
+        for block in decoding.blocks(self._member, limits.MIB):
+            yield from split(self._member.name, block, self.delimiter)
 
 
 def is_remark(row: Row) -> bool:
@@ -115,19 +129,18 @@ def as_cells(
     header: Sequence[str],
     rows: Sequence[Row],
     positions: Collection[int],
-    least: int | None = None,
+    lengths: Container[int] = (),
 ) -> Cells:
-    """The columns at `positions`. Rows may stop after `least` cells, by default after all."""
+    """The columns at `positions`. A row may stop short only at one of `lengths`."""
     full = width(header)
     fitted = [
-        row.cells if len(row.cells) == full else _fit(name, row, full, least or full)
-        for row in rows
+        row.cells if len(row.cells) == full else _fit(name, row, full, lengths) for row in rows
     ]
     columns = {n: pa.array([cells[n] for cells in fitted], pa.string()) for n in positions}
     return Cells(name, header, columns, np.array([row.line for row in rows], np.int64))
 
 
-def _fit(name: str, row: Row, full: int, least: int) -> list[str]:
+def _fit(name: str, row: Row, full: int, lengths: Container[int]) -> list[str]:
     count = len(row.cells)
     if "".join(row.cells[full:]).strip():
         raise RefusedFile(
@@ -136,7 +149,7 @@ def _fit(name: str, row: Row, full: int, least: int) -> list[str]:
             row.line,
             remedy="Name every column, and quote numbers that have thousands separators.",
         )
-    if count < (full if row.unfinished else least):
+    if count < full and (row.unfinished or count not in lengths):
         cause = f"the row has {count} of the header's {full} cells: it is truncated or incomplete"
         remedy = _FETCH_AGAIN if row.unfinished else "Give every row all its cells, even if empty."
         raise RefusedFile(name, cause, row.line, remedy=remedy)

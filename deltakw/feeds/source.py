@@ -23,7 +23,7 @@ class Member:
     """The name the user knows, with folders, archives and sheet: `kyushu/2024.zip/202404.csv`."""
     path: Path
     part: str = ""
-    """The place within the file on disk; empty when that file holds nothing else."""
+    """The sheet's name, if the member is one of a workbook's several."""
     notes: tuple[str, ...] = ()
 
 

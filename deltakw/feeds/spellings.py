@@ -29,6 +29,7 @@ _CLOCK = re.compile(
     r" ?(?P<zone>z|jst|utc|gmt|(?:utc|gmt)?(?P<sign>[+-])(?P<zh>\d\d?)(?::?(?P<zm>\d\d))?)?"
 )
 _SERIAL = re.compile(r"(\d{5}|2958465)(\.\d*)?")
+_PACKED_AS_NUMBER = re.compile(r"\d{8}\.0+|\d\d,\d{3},\d{3}|\d\.\d{7}e\+0?7")
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _DAY_SECONDS = 86_400
 _JAPAN_OFFSET = timedelta(hours=9)
@@ -80,6 +81,8 @@ def moment(text: str) -> datetime | None:
     if _SERIAL.fullmatch(word) and float(word) >= 20_000:
         whole, _, fraction = word.partition(".")
         return _SERIAL_ZERO + timedelta(days=int(whole)) + _part_of_day(fraction)
+    if _PACKED_AS_NUMBER.fullmatch(word):
+        word = re.sub(r"\D", "", word)[:8]
     match = _DAY.match(word)
     if not match:
         raise _not_a_date(word)
@@ -156,7 +159,7 @@ def _part_of_day(digits: str) -> timedelta:
 
 
 def _not_a_date(word: str) -> Unreadable:
-    if re.match(r"\d\d?[-/.]\d\d?[-/.]\d{2,4}(?!\d)", word):
+    if re.match(r"\d\d?[-/.]\d\d?[-/.]\d{1,4}(?!\d)", word):
         cause = "is ambiguous: a date must start with its four-digit year"
     elif re.fullmatch(r"\d\d?:\d\d(:\d\d)?(\.\d+)?", word):
         cause = "is a time without a date"

@@ -22,7 +22,7 @@ _UNCALCULATED = re.compile(
     rb'<c (?![^<>]*t="str")r="(\w+)"[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
 )
 _PUBLISHED = re.compile("当日実績|ピーク時|requirement|必要量|取引情報|発電所")
-_DAY_ZERO = datetime(1899, 12, 31)
+_DAY_ONE = datetime(1900, 1, 1)
 
 warnings.filterwarnings("ignore", category=UserWarning, module=r"openpyxl\.")
 
@@ -58,7 +58,7 @@ def sheets(member: Member, archive: zipfile.ZipFile, scratch: Path) -> Iterator[
             if len(filled) > 1 or names.areas_in_path(title)
             else member.name
         )
-        part = "/".join(filter(None, (member.part, title if len(chosen) > 1 else "")))
+        part = title if len(chosen) > 1 else ""
         yield Member(name, filled[title][0], part, tuple(notes) if title == chosen[0] else ())
 
 
@@ -96,7 +96,7 @@ def _write(name: str, sheet: Any, scratch: Path) -> tuple[Path, bool]:
     """The sheet as a CSV file, empty if it is, and whether it has anything like a header."""
     sheet.reset_dimensions()  # the size a workbook claims is often wrong
     handle, path = mkstemp(dir=scratch, prefix="sheet-")
-    width = blank = seen = 0
+    width = blank = seen = size = 0
     is_data = False
     with os.fdopen(handle, "w", encoding="utf-8", errors="replace", newline="") as target:
         writer = csv.writer(target, lineterminator="\n")
@@ -115,8 +115,8 @@ def _write(name: str, sheet: Any, scratch: Path) -> tuple[Path, bool]:
             width, seen = max(width, len(texts)), seen + 1
             target.write("\n" * blank)
             blank = 0
-            writer.writerow(texts + [""] * (width - len(texts)))
-            if target.buffer.tell() > limits.WORKBOOK_BYTES:
+            size += writer.writerow(texts + [""] * (width - len(texts)))
+            if size > limits.WORKBOOK_BYTES:
                 raise RefusedFile(name, "the workbook's text expands past the limit")
             is_data = is_data or (seen <= limits.HEADER_ROWS and _is_like_header(texts))
     return Path(path), is_data or seen > limits.HEADER_ROWS
@@ -131,8 +131,8 @@ def _text(cell: Any) -> str:
     value = cell.value
     if value is None:
         return ""
-    if isinstance(value, datetime) and value < datetime(1900, 1, 2):
-        value -= _DAY_ZERO  # 24:00
+    if value == _DAY_ONE and "y" not in cell.number_format.lower():
+        return "24:00"
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"

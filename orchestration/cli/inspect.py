@@ -18,5 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from deltakw.feeds.preview import preview
+    from deltakw.store.originals import deliveries
 
-    return 0 if preview(args.paths, args.area, args.feed, sys.stdout, sys.stderr) else 1
+    files = [(file.path, file.name) for file in deliveries(args.paths)]
+    return 0 if preview(files, args.area, args.feed, sys.stdout, sys.stderr) else 1

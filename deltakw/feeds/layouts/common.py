@@ -9,13 +9,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from deltakw.errors import RefusedFile
-from deltakw.feeds import cells, spellings, words
+from deltakw.feeds import cells, names, rows, spellings, words
 from deltakw.feeds.cells import Cells
-from deltakw.feeds.rows import Row
+from deltakw.feeds.rows import Row, Text
 from deltakw.feeds.source import Source
 from deltakw.periods import SLOT_MINUTES, SLOTS_PER_DAY
 
 SLOT_MICROSECONDS = SLOT_MINUTES * 60 * 10**6
+AREA_KEY = "エリア名?|area"
+_UNKNOWN_UNIT = re.compile(r"単位 ?[:\[(][^\])]{0,12}[WwJ]\S{0,8}")
 _UPDATE = re.compile(r"(.*\d.*?)[ ,]*update", re.IGNORECASE)
 
 
@@ -33,9 +35,9 @@ def locate(
     file: str, header: Row, patterns: Mapping[str, str], optional: Sequence[str] = ()
 ) -> dict[str, int]:
     """The one position whose key fits each pattern. A pattern's name is what a message calls it."""
-    found, names = {}, keys(header)
+    found, labels = {}, keys(header)
     for name, pattern in patterns.items():
-        places = [n for n, key in enumerate(names) if re.fullmatch(pattern, key)]
+        places = [n for n, key in enumerate(labels) if re.fullmatch(pattern, key)]
         if len(places) > 1:
             both = " and ".join(words.quoted(header.cells[n]) for n in places[:2])
             raise RefusedFile(file, f"{both} could each be {name}", header.line)
@@ -48,7 +50,7 @@ def locate(
 
 
 def note_ignored(source: Source, headers: Sequence[str]) -> None:
-    if headers:
+    if headers := [cell for cell in headers if not re.fullmatch(AREA_KEY, words.key(cell))]:
         shown = ", ".join(
             words.quoted(cell) if cell else "one with no name" for cell in headers[:12]
         )
@@ -62,15 +64,56 @@ def is_unit_row(row: Row) -> bool:
     return len(others) < len(row.cells) and not any(re.search(r"\d", cell) for cell in others)
 
 
-def units(header: Row, unit_row: Row | None, titles: Sequence[Row]) -> list[words.Unit | None]:
+def units(
+    source: Source, header: Row, unit_row: Row | None, titles: Sequence[Row]
+) -> list[words.Unit | None]:
     """Each column's unit: from its header, else the row of units, else a title above."""
     stated = {words.unit_in_title(cell) for row in titles for cell in row.cells if cell} - {None}
-    overall = stated.pop() if len(stated) == 1 else None
+    overall = next(iter(stated)) if len(stated) == 1 else None
+    for row in titles if overall is None else ():
+        if match := _UNKNOWN_UNIT.search(words.plain(" ".join(row.cells))):
+            cause = f"{words.quoted(match[0])} is not one known unit of power or energy"
+            raise RefusedFile(source.name, cause, row.line, remedy="State it in each header.")
     below = dict(enumerate(unit_row.cells)) if unit_row else {}
-    return [
-        words.heading(cell).unit or words.unit(below.get(n, "")) or overall
-        for n, cell in enumerate(header.cells)
-    ]
+    found = []
+    for position, cell in enumerate(header.cells):
+        own, under = words.heading(cell).unit, words.unit(below.get(position, ""))
+        if own and under and own != under:
+            cause = f"the row of units says {words.quoted(below[position])}, unlike the header"
+            raise RefusedFile(source.name, cause, header.line + 1, words.plain(cell))
+        found.append(own or under or overall)
+    return found
+
+
+def check_titles(source: Source, head: Sequence[Row], place: int) -> None:
+    """Refuse data above the header, as a sort in a spreadsheet leaves it: it would be lost."""
+
+    def shape(row: Row) -> set[tuple[int, bool]]:
+        return {(n, cell[0].isdigit()) for n, cell in enumerate(row.cells) if cell}
+
+    below = [shape(row) for row in head[place + 1 : place + 4]]
+    for row in head[:place]:
+        filled = shape(row)
+        is_full = 2 * len(filled) > rows.width(head[place].cells)
+        like_data = not below or any(filled <= other or other <= filled for other in below)
+        if is_full and like_data and any(is_digit for _, is_digit in filled):
+            cause = (
+                f"this looks like data, but the header comes after it, on line {head[place].line}"
+            )
+            raise RefusedFile(source.name, cause, row.line, remedy="Move the header to the top.")
+
+
+def one_area(source: Source, text: Text, header: Row) -> str:
+    """The area of a publisher's file: from a column that the user has added, if there is one."""
+    at = locate(source.name, header, {"エリア": AREA_KEY}, optional=("エリア",))
+    if not at:
+        return source.area()
+    named = {names.area_named("".join(row.cells[at["エリア"] :][:1])) for row in text.below(header)}
+    found = [area for area in named if area]
+    if len(found) != 1:
+        cause = f"a file in this layout holds one area, and its area column names {len(found)}"
+        raise RefusedFile(source.name, cause, header.line, remedy="Give a file for each area.")
+    return found[0]
 
 
 def power(piece: Cells, position: int, unit: words.Unit) -> pa.Array:
@@ -80,7 +123,7 @@ def power(piece: Cells, position: int, unit: words.Unit) -> pa.Array:
 
 def moments(piece: Cells, date: int, clock: int) -> pa.Array:
     """A date column and a time column as one."""
-    return pc.add(piece.read(date, cells.days).cast(cells.TIME), piece.read(clock, cells.clocks))
+    return _on_days(piece, date, clock, piece.read(clock, cells.clocks))
 
 
 def slot_starts(piece: Cells, date: int, slot: int) -> pa.Array:
@@ -90,7 +133,17 @@ def slot_starts(piece: Cells, date: int, slot: int) -> pa.Array:
     if wrong is not None:
         raise piece.refuse(wrong, slot, f"is not a slot from 1 to {SLOTS_PER_DAY}")
     offsets = pc.multiply(pc.subtract(numbers, 1), SLOT_MICROSECONDS).cast(cells.SPAN)
-    return pc.add(piece.read(date, cells.days).cast(cells.TIME), offsets)
+    return _on_days(piece, date, slot, offsets)
+
+
+def _on_days(piece: Cells, date: int, other: int, offsets: pa.Array) -> pa.Array:
+    days = piece.read(date, cells.days)
+    if days.null_count or offsets.null_count:
+        row = cells.first_true(pc.xor(days.is_null(), offsets.is_null()))
+        if row is not None:
+            empty = other if days[row].is_valid else date
+            raise piece.refuse(row, empty, "means missing, and every row needs its date and time")
+    return pc.add(days.cast(cells.TIME), offsets)
 
 
 def blank_the_future(times: pa.Array, demand: pa.Array, *others: pa.Array) -> list[pa.Array]:
@@ -112,9 +165,9 @@ def update_stamp(source: Source, found: Sequence[Row]) -> datetime | None:
         text = None
         if match := _UPDATE.fullmatch(words.plain(" ".join(row.cells))[:80]):
             text = match[1]
-        elif "ファイル更新日" in (names := keys(row)) and index + 1 < len(found):
+        elif "ファイル更新日" in (labels := keys(row)) and index + 1 < len(found):
             row = found[index + 1]
-            below = dict(zip(names, row.cells, strict=False))
+            below = dict(zip(labels, row.cells, strict=False))
             clock = below.get("ファイル更新時間") or below.get("ファイル更新時刻", "")
             stamps.append(_stamp(source, row, below.get("ファイル更新日", ""), clock))
         if text:

@@ -9,7 +9,7 @@ from deltakw.errors import RefusedFile
 from deltakw.feeds import cells, headers, rows, spellings, words
 from deltakw.feeds.catalog.grid import TELEMETRY
 from deltakw.feeds.layouts import common
-from deltakw.feeds.rows import Row
+from deltakw.feeds.rows import Row, Text
 from deltakw.feeds.source import LINE, Reading, Source
 
 _STEP = r"(5分(間隔|間|ごと|毎)?値?)?"
@@ -22,9 +22,10 @@ _COLUMNS = {
     _WIND: rf"風力(発電)?(実績|量|出力)?値?{_STEP}",
 }
 _FEED_COLUMNS = {_DEMAND: "demand_mw", _SOLAR: "solar_mw", _WIND: "wind_mw"}
-_SIGNATURE = re.compile(r"(翌日の?)?(ピーク時供給力|予想最大電力)|当日実績|.*実績5分間")
+_HEADLINE = re.compile(r"(翌日の?)?(ピーク時供給力|予想最大電力)")
+_SERIES = re.compile(r"当日実績.*|.*実績5分間.*|実績|予[測想]値")
 _SUMMARY = re.compile("ピーク時|最大|供給力|翌日|使用率|予備率|update")
-_HOURLY_ONLY = {"実績", "予測値", "予想値"}
+_SUMMARY_ROWS = 60
 _CORRECTION = "修正後"
 
 Table = tuple[Row, list[Row]]
@@ -35,22 +36,23 @@ def _is_header(keys: list[str]) -> bool:
 
 
 def _is_signature(keys: list[str]) -> bool:
-    hourly = _is_header(keys) and not _HOURLY_ONLY.isdisjoint(keys)
-    return hourly or any(map(_SIGNATURE.match, keys))
+    if _is_header(keys):
+        return any(map(_SERIES.fullmatch, keys))
+    return any(map(_HEADLINE.match, keys)) and any(key.startswith("時間帯") for key in keys)
 
 
-def read(source: Source, head: Sequence[Row], delimiter: str) -> Reading | None:
-    if common.find_row(head, _is_signature) is None:
+def read(source: Source, text: Text) -> Reading | None:
+    if common.find_row(text.head, _is_signature) is None:
         return None
-    found = rows.whole(source.member, delimiter)
+    found = text.rows
     series, others = _separate(found)
-    if not series and all(len(row.cells) < 2 for row in found):
-        return None
-    area = source.area()
-    stamp = common.update_stamp(source, [r for r in others if "UPDATE" in _capitals(r)])
+    fine = [table for table in series if _is_fine(table)]
+    area = common.one_area(source, text, fine[0][0]) if fine else source.area()
+    stamp = common.update_stamp(
+        source, [r for r in others if "update" in words.key("".join(r.cells))]
+    )
 
     def tables() -> Iterator[pa.Table]:
-        fine = [table for table in series if _is_fine(table)]
         if not fine:
             _check_next_day(source, series, found)
             source.note("no 5-minute table, as in a next-day file: nothing to load")
@@ -61,10 +63,6 @@ def read(source: Source, head: Sequence[Row], delimiter: str) -> Reading | None:
             yield _telemetry(source, area, table)
 
     return Reading(TELEMETRY, "denki_yoho", tables, area, stamp)
-
-
-def _capitals(row: Row) -> str:
-    return words.plain("".join(row.cells)).upper()
 
 
 def _separate(found: Sequence[Row]) -> tuple[list[Table], list[Row]]:
@@ -111,6 +109,9 @@ def _check_next_day(source: Source, series: Sequence[Table], found: Sequence[Row
                 remedy="Give the daily files, which have the 5-minute table.",
             )
     last = found[-1]
+    if len(found) - sum(len(body) for _, body in series) > _SUMMARY_ROWS:
+        cause = "the 5-minute table's header, DATE,TIME,当日実績…, is missing or damaged"
+        raise RefusedFile(source.name, cause, remedy="Copy or download the file again.")
     if last.unfinished and not re.search(r"\d", last.cells[0]) and last.cells[0].strip():
         cause = "the file is truncated: it ends in a heading, before the 5-minute table"
         raise RefusedFile(source.name, cause, last.line, remedy="Copy or download it again.")
@@ -130,7 +131,7 @@ def _telemetry(source: Source, area: str, table: Table) -> pa.Table:
     if header.unfinished:
         raise RefusedFile(source.name, "the file is truncated in its header", header.line)
     body = _corrected(source, body, at[_TIME] + 1, rows.width(header.cells))
-    piece = rows.as_cells(source.name, header.cells, body, at.values())
+    piece = rows.as_cells(source.name, header.cells, body, at.values(), [at[_TIME] + 1])
     present = {column: at[name] for name, column in _FEED_COLUMNS.items() if name in at}
     rows.check_last_number(source.name, body, present.values())
     times = common.moments(piece, at[_DATE], at[_TIME])

@@ -10,7 +10,7 @@ from deltakw.errors import RefusedFile
 from deltakw.feeds import cells, headers, names, rows, words
 from deltakw.feeds.catalog.grid import SLOTS
 from deltakw.feeds.layouts import common
-from deltakw.feeds.rows import Row
+from deltakw.feeds.rows import Row, Text
 from deltakw.feeds.source import LINE, Reading, Source
 from deltakw.periods import SLOT_MINUTES, midnight
 
@@ -30,13 +30,15 @@ def _is_header(keys: list[str]) -> bool:
     return any(key.startswith("エリア総需要") for key in keys) and any("コマ" in k for k in keys)
 
 
-def read(source: Source, head: Sequence[Row], delimiter: str) -> Reading | None:
+def read(source: Source, text: Text) -> Reading | None:
+    head = text.head
     place = common.find_row(head, _is_header)
     if place is None:
         return None
+    common.check_titles(source, head, place)
     header, titles = head[place], head[:place]
     at = common.locate(source.name, header, _COLUMNS)
-    kind, area = _kind(source, titles), source.area()
+    kind, area = _kind(source, titles), common.one_area(source, text, header)
     stamp = common.update_stamp(source, titles)
     if kind == names.FORECAST and stamp is None:
         raise RefusedFile(
@@ -48,12 +50,12 @@ def read(source: Source, head: Sequence[Row], delimiter: str) -> Reading | None:
     common.note_ignored(source, [header.cells[n] for n in unknown if n not in at.values()])
 
     def tables() -> Iterator[pa.Table]:
-        body = [row for row in rows.whole(source.member, delimiter) if row.line > header.line]
+        body = text.below(header)
         unit_row = body.pop(0) if body and common.is_unit_row(body[0]) else None
         if (again := common.find_row(body, _is_header)) is not None:
             cause = "several files are joined into one, and each needs its own update stamp"
             raise RefusedFile(source.name, cause, body[again].line, remedy="Give them one by one.")
-        units = common.units(header, unit_row, titles)
+        units = common.units(source, header, unit_row, titles)
         piece = rows.as_cells(source.name, header.cells, body, at.values())
         rows.check_last_number(source.name, body, (at[_DEMAND], at[_RENEWABLE]))
         starts = common.slot_starts(piece, at[_DATE], at[_SLOT])

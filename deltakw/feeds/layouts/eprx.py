@@ -1,7 +1,7 @@
 """The exchange's (EPRX) files: requirement tables, 三次② tables and trading results."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from datetime import date
 from fractions import Fraction
 from itertools import islice
@@ -18,7 +18,7 @@ from deltakw.feeds.catalog.exchange import (
 )
 from deltakw.feeds.layouts import common
 from deltakw.feeds.model import Feed
-from deltakw.feeds.rows import Row
+from deltakw.feeds.rows import Row, Text
 from deltakw.feeds.source import LINE, Reading, Source
 from deltakw.feeds.spellings import Unreadable
 from deltakw.periods import MINUTES_PER_DAY
@@ -40,26 +40,26 @@ Record = dict[str, Any]
 Value = TypeVar("Value")
 
 
-def read(source: Source, head: Sequence[Row], delimiter: str) -> Reading | None:
-    for row in head[:10]:
+def read(source: Source, text: Text) -> Reading | None:
+    for row in text.head[:10]:
         if len(row.cells) > 1 and "取引所取引結果" in words.key(row.cells[1]):
-            return _reading(source, delimiter, row, EXCHANGE_RESULTS, _results)
+            return _reading(source, text, row, EXCHANGE_RESULTS, _results)
         if _TERTIARY2.fullmatch(_title(row)):
-            return _reading(source, delimiter, row, EXCHANGE_TERTIARY2, _tertiary2)
+            return _reading(source, text, row, EXCHANGE_TERTIARY2, _tertiary2)
         if _REQUIREMENT.fullmatch(_title(row)) and not "".join(row.cells[1:]).strip():
-            return _reading(source, delimiter, row, EXCHANGE_REQUIREMENTS, _requirements)
+            return _reading(source, text, row, EXCHANGE_REQUIREMENTS, _requirements)
     return None
 
 
 def _reading(
     source: Source,
-    delimiter: str,
+    text: Text,
     first: Row,
     feed: Feed,
     records: Callable[[str, list[Row]], Iterator[Record]],
 ) -> Reading:
     def tables() -> Iterator[pa.Table]:
-        body = [row for row in rows.whole(source.member, delimiter) if row.line >= first.line]
+        body = [first, *text.below(first)]
         schema = feed.schema.append(pa.field(LINE, pa.int64()))
         found = records(source.name, body)
         while batch := list(islice(found, 50_000)):

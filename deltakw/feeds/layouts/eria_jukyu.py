@@ -14,7 +14,7 @@ from deltakw.feeds import cells, headers, rows, words
 from deltakw.feeds.catalog.grid import SLOTS
 from deltakw.feeds.cells import Cells
 from deltakw.feeds.layouts import common
-from deltakw.feeds.rows import Row
+from deltakw.feeds.rows import Row, Text
 from deltakw.feeds.source import LINE, Reading, Source
 
 _DATE, _TIME, _DEMAND = "DATE", "TIME", "エリア需要"
@@ -46,24 +46,22 @@ def _is_header(keys: list[str]) -> bool:
     return has_demand and sum(bool(_SOURCES.match(key)) for key in keys) >= 2
 
 
-def read(source: Source, head: Sequence[Row], delimiter: str) -> Reading | None:
+def read(source: Source, text: Text) -> Reading | None:
+    head = text.head
     place = common.find_row(head, _is_header)
     if place is None:
         return None
+    common.check_titles(source, head, place)
     header, titles = head[place], head[:place]
     at = common.locate(source.name, header, _COLUMNS, (_SOLAR_CUT, _WIND_CUT, _THERMAL, *_FUELS))
     _check_other_columns(source, header, at)
-    area = source.area()
+    area = common.one_area(source, text, header)
 
     def tables() -> Iterator[pa.Table]:
-        body = [
-            row
-            for row in rows.whole(source.member, delimiter)
-            if row.line > header.line and not _repeats(row, head[: place + 1])
-        ]
+        body = [row for row in text.below(header) if not _repeats(row, head[: place + 1])]
         unit_row = body.pop(0) if body and common.is_unit_row(body[0]) else None
-        units = common.units(header, unit_row, titles)
-        piece = rows.as_cells(source.name, header.cells, body, at.values())
+        units = common.units(source, header, unit_row, titles)
+        piece = rows.as_cells(source.name, header.cells, body, at.values(), [at[_TIME] + 1])
         rows.check_last_number(source.name, body, at.values())
         starts = _slot_starts(source, area, piece, at[_DATE], at[_TIME])
         given = {
@@ -110,7 +108,7 @@ def _total(source: Source, parts: dict[str, pa.Array]) -> pa.Array:
     filled = {n: v for n, v in parts.items() if v.null_count < len(v) or n == _SOLAR}
     if not filled:
         return next(iter(parts.values()))
-    for name in parts.keys() - filled.keys():
+    for name in sorted(parts.keys() - filled.keys()):
         source.note(f"{name} is empty throughout, and counts as 0")
     total = pc.round(reduce(pc.add, filled.values()), 6)
     for part in filled.values():

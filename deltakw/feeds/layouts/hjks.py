@@ -13,7 +13,7 @@ from deltakw.feeds import cells, rows, spellings, words
 from deltakw.feeds.catalog.grid import OUTAGES, UNITS
 from deltakw.feeds.cells import Cells
 from deltakw.feeds.layouts import common
-from deltakw.feeds.rows import Row
+from deltakw.feeds.rows import Text
 from deltakw.feeds.source import LINE, Reading, Source
 from deltakw.periods import midnight
 
@@ -48,10 +48,12 @@ _DAY = timedelta(days=1)
 Record = dict[str, Any]
 
 
-def read(source: Source, head: Sequence[Row], delimiter: str) -> Reading | None:
+def read(source: Source, text: Text) -> Reading | None:
+    head = text.head
     place = common.find_row(head, lambda keys: "発電所コード" in keys and "発電所名" in keys)
     if place is None:
         return None
+    common.check_titles(source, head, place)
     header = head[place]
     keys = common.keys(header)
     is_outages = any(key.startswith(("停止", "復旧")) for key in keys)
@@ -59,13 +61,9 @@ def read(source: Source, head: Sequence[Row], delimiter: str) -> Reading | None:
     at = common.locate(source.name, header, wanted, _OPTIONAL)
     unknown = [n for n, key in enumerate(keys) if key not in _UNUSED and n not in at.values()]
     common.note_ignored(source, [header.cells[n] for n in unknown])
-    body = [
-        row
-        for row in rows.whole(source.member, delimiter)
-        if row.line > header.line and row.cells != header.cells
-    ]
+    body = [row for row in text.below(header) if row.cells != header.cells]
     piece = rows.as_cells(source.name, header.cells, body, at.values())
-    records = _records(piece, at, common.units(header, None, head[:place]))
+    records = _records(piece, at, common.units(source, header, None, head[:place]))
     feed = OUTAGES if is_outages else UNITS
 
     def tables() -> Iterator[pa.Table]:
@@ -151,7 +149,7 @@ def _note_lines(source: Source, lines: Sequence[int], text: str) -> None:
 
 def _units(source: Source, records: Sequence[Record]) -> list[Record]:
     """A row per unit, or two where its rated output changes while it runs."""
-    found, undated = [], []
+    found, undated, unsized = [], [], []
     for record in _latest(records, "稼働開始日"):
         first, last, change = (
             record[name] and record[name].date()
@@ -168,10 +166,14 @@ def _units(source: Source, records: Sequence[Record]) -> list[Record]:
             periods = [(after, first, last)]
         else:
             periods = [(before, first, change - _DAY), (after, change, last)]
+        if any(mw is None for mw, _, _ in periods):
+            unsized.append(record[LINE])
         found += [
             {**_identity(record), "capacity_mw": mw, "available_from": start, "available_to": end}
             for mw, start, end in periods
+            if mw is not None
         ]
+    _note_lines(source, unsized, "left out: no 認可出力")
     _note_lines(source, undated, "a changed output has no 適用開始日; the larger is used")
     return found
 

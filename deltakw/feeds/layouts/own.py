@@ -14,7 +14,7 @@ from deltakw.feeds.delimited import DelimitedTable
 from deltakw.feeds.headers import Match
 from deltakw.feeds.layouts import common
 from deltakw.feeds.model import Column
-from deltakw.feeds.rows import Row
+from deltakw.feeds.rows import Row, Text
 from deltakw.feeds.source import LINE, Reading, Source
 
 _NAMES = pa.dictionary(pa.int32(), pa.string())
@@ -34,7 +34,8 @@ def find_header(head: Sequence[Row]) -> int | None:
     return place
 
 
-def read(source: Source, head: Sequence[Row], delimiter: str) -> Reading | None:
+def read(source: Source, text: Text) -> Reading | None:
+    head = text.head
     place = find_header(head)
     if place is None:
         return None
@@ -42,7 +43,8 @@ def read(source: Source, head: Sequence[Row], delimiter: str) -> Reading | None:
     found = choose(source, header.cells, header.line)
     below = head[place + 1 : place + 2]
     unit_row = below[0] if below and common.is_unit_row(below[0]) else None
-    units = common.units(header, unit_row, head[:place])
+    units = common.units(source, header, unit_row, head[:place])
+    common.check_titles(source, head, place)
     columns = {position: found.feed.column(name) for name, position in found.positions.items()}
     types = {n: _CLEAN_TYPES.get(column.kind, _NAMES) for n, column in columns.items()}
     types |= {n: pa.string() if part == "clock" else _NAMES for part, n in found.parts.items()}
@@ -51,11 +53,11 @@ def read(source: Source, head: Sequence[Row], delimiter: str) -> Reading | None:
     series = numeric if found.feed.time_column else ()
     table = DelimitedTable(
         source.member,
-        delimiter,
+        text.delimiter,
         header.cells,
         (unit_row or header).last_line + 1,
         types,
-        rows.width(header.cells) if series else max(needed, default=0) + 1,
+        range(0) if series else range(max(needed, default=0) + 1, len(header.cells)),
         series,
     )
     return reading(source, found, header.cells, units, table.pieces)
@@ -157,6 +159,8 @@ def _factor(
     if stated is None:
         source.note(f"{words.quoted(title)} states no unit; read as {column.name}")
         return Fraction(1)
+    if words.heading(title).unit is None and stated != kept:
+        source.note(f"{words.quoted(title)} is read in the unit stated above or below the header")
     if stated.energy != kept.energy and found.feed.time_column != "slot_start":
         given, wanted = ("energy", "power") if stated.energy else ("power", "energy")
         raise RefusedFile(

@@ -14,14 +14,14 @@ from deltakw.feeds.cells import Cells
 from deltakw.feeds.layouts import own
 from deltakw.feeds.source import Reading, Source
 
-_BATCH_ROWS = 500_000
-_BYTES_PER_VALUE = 256
+_BATCH_ROWS = 250_000
 
 
 def read(source: Source) -> Reading:
     with _damage_refused(source), pq.ParquetFile(source.member.path) as file:
         schema, metadata = file.schema_arrow, file.metadata
-    header = schema.names
+        header = schema.names
+        _check_expansion(source, metadata)
     if len(header) > limits.COLUMNS or metadata.num_rows > limits.ROWS:
         cause = f"past the limit of {limits.COLUMNS:,} columns or {limits.ROWS:,} rows"
         raise RefusedFile(source.name, cause)
@@ -32,7 +32,6 @@ def read(source: Source) -> Reading:
     for name in wanted:
         if pa.types.is_nested(kind := schema.field(name).type):
             raise RefusedFile(source.name, f"holds {kind}, not single values", column=name)
-    _check_text_size(source, metadata, wanted)
 
     def pieces() -> Iterator[Cells]:
         row = 1
@@ -41,7 +40,7 @@ def read(source: Source) -> Reading:
             for group in range(file.num_row_groups):
                 for batch in file.iter_batches(_BATCH_ROWS, [group], wanted):
                     batch.validate(full=True)
-                    columns = {n: _plain(batch.column(header[n])) for n in found.used}
+                    columns = {n: _short(source.name, batch.column(header[n])) for n in found.used}
                     yield Cells(source.name, header, columns, np.arange(row, row + len(batch)))
                     row += len(batch)
 
@@ -54,22 +53,23 @@ def read(source: Source) -> Reading:
     return Reading(plain.feed, plain.layout, tables, plain.area)
 
 
-def _plain(values: pa.Array) -> pa.Array:
+def _short(name: str, values: pa.Array) -> pa.Array:
     """Refuse over-long text before a dictionary multiplies it."""
     if pa.types.is_dictionary(values.type):
         longest = pc.max(pc.binary_length(values.dictionary.cast(pa.string()))).as_py() or 0
-        if longest > _BYTES_PER_VALUE * 16:
-            raise pa.ArrowInvalid(f"a cell of {longest:,} bytes is past the limit of 4 KiB")
+        if longest > limits.PARQUET_CELL_BYTES:
+            limit = limits.in_words(limits.PARQUET_CELL_BYTES)
+            raise RefusedFile(name, f"a cell of {longest:,} bytes is past the limit of {limit}")
     return values
 
 
-def _check_text_size(source: Source, metadata: pq.FileMetaData, wanted: list[str]) -> None:
+def _check_expansion(source: Source, metadata: pq.FileMetaData) -> None:
+    # By row group: asking for a damaged column's metadata aborts the process inside pyarrow.
     for group in map(metadata.row_group, range(metadata.num_row_groups)):
-        for part in map(group.column, range(group.num_columns)):
-            allowed = max(limits.ARCHIVE_FREE_BYTES, group.num_rows * _BYTES_PER_VALUE)
-            if part.path_in_schema in wanted and part.total_uncompressed_size > allowed:
-                cause = f"the cells expand past the limit of {_BYTES_PER_VALUE} bytes each"
-                raise RefusedFile(source.name, cause, column=part.path_in_schema)
+        allowed = group.num_rows * group.num_columns * limits.PARQUET_MEAN_BYTES
+        if group.total_byte_size > max(allowed, limits.ARCHIVE_FREE_BYTES):
+            cause = f"the cells average more than the limit of {limits.PARQUET_MEAN_BYTES} bytes"
+            raise RefusedFile(source.name, cause)
 
 
 @contextmanager

@@ -1,0 +1,70 @@
+from dataclasses import dataclass
+from itertools import count
+
+import pyarrow as pa
+import pytest
+
+from deltakw.errors import RefusedFile
+from deltakw.feeds.reader import FeedFile, members, open_feed
+
+
+@dataclass
+class Result:
+    file: FeedFile
+    chunks: list[pa.Table]
+
+    @property
+    def rows(self):
+        return [row for chunk in self.chunks for row in chunk.to_pylist()]
+
+    @property
+    def notes(self):
+        return "\n".join(self.file.notes)
+
+    def column(self, name):
+        return [row[name] for row in self.rows]
+
+
+@pytest.fixture
+def read_all(tmp_path):
+    """Read text or bytes under a name: a Result or a RefusedFile for each member."""
+    numbers = count()
+
+    def read(content, name="data.csv", **options):
+        path = tmp_path / f"original-{next(numbers)}"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        results = []
+        for member in members(path, name, tmp_path):
+            try:
+                if isinstance(member, RefusedFile):
+                    raise member
+                file = open_feed(member, tmp_path, **options)
+                results.append(Result(file, list(file.chunks())))
+            except RefusedFile as refusal:
+                results.append(refusal)
+        return results
+
+    return read
+
+
+@pytest.fixture
+def read(read_all):
+    def read_one(*args, **options):
+        (result,) = read_all(*args, **options)
+        if isinstance(result, RefusedFile):
+            raise result
+        return result
+
+    return read_one
+
+
+@pytest.fixture
+def refusal(read):
+    """The message with which a file is refused."""
+
+    def message(*args, **options):
+        with pytest.raises(RefusedFile) as caught:
+            read(*args, **options)
+        return str(caught.value)
+
+    return message
