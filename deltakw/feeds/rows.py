@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Collection, Container, Iterator, Sequence
 from contextlib import suppress
+from decimal import Decimal
 from functools import cached_property
 from itertools import chain, filterfalse, islice
 from typing import NamedTuple
@@ -168,9 +169,7 @@ def check_last_number(name: str, rows: Sequence[Row], positions: Collection[int]
     with suppress(spellings.Unreadable, IndexError):
         before = [spellings.number(row.cells[position]) for row in rows[-6:-1]]
         value = spellings.number(cell)
-        sizes = [abs(float(number or 0)) for number in before]
-        shrunk = value != 0 and min(sizes) > 5 * abs(float(value or 0))
-        if position in positions and shrunk and (value is not None or not cell):
+        if position in positions and value and _lacks_digits(float(value), before):
             raise RefusedFile(
                 name,
                 f"the file seems truncated mid-row: it ends in {words.quoted(cell)} with no line "
@@ -178,3 +177,12 @@ def check_last_number(name: str, rows: Sequence[Row], positions: Collection[int]
                 last.line,
                 remedy=f"{_FETCH_AGAIN} If the row is whole, end it with a line break.",
             )
+
+
+def _lacks_digits(value: float, before: Sequence[Decimal | None]) -> bool:
+    """Whether `value` is far below those before it, and would be near them with more digits."""
+    size, sizes = abs(value), [abs(float(number or 0)) for number in before]
+    return min(sizes) > 5 * size and any(
+        size * 10**lost <= 1.25 * sizes[-1] and (size + 1) * 10**lost >= 0.75 * sizes[-1]
+        for lost in range(1, 12)
+    )

@@ -17,8 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from deltakw.feeds.folders import files_at
     from deltakw.feeds.preview import preview
-    from deltakw.store.originals import deliveries
 
-    files = [(file.path, file.name) for file in deliveries(args.paths)]
+    files = list(files_at(args.paths))
     return 0 if preview(files, args.area, args.feed, sys.stdout, sys.stderr) else 1

@@ -119,7 +119,7 @@ def test_notes(read):
         (SERIES + "tokyo,1970-01-01,5\n", "not between the years 1990 and 2100"),
         (SERIES + "tokyo,2024-04-13 00:0", "line 6: the row has 2 of the header's 3 cells"),
         (SERIES + "tokyo,2024-04-13 00:01,300", "line 6: the file seems truncated"),
-        (SERIES + "tokyo,2024-04-13 00:01,", "line 6: the file seems truncated"),
+        (SERIES + "tokyo,2024-04-13 00:01,3", "line 6: the file seems truncated"),
         (SERIES + 'tokyo,2024-04-13 00:01,"30,0', "line 6: a quotation mark is never closed"),
         (SERIES + "tokyo,2024-04-13 00:01,30,001\n", "line 6: the row has 4 cells"),
         (SERIES.encode() + b"\x81 \n", "line 6: the encoding"),
@@ -163,6 +163,11 @@ def test_spikes_sentinels_and_small_values_are_not_a_wrong_unit(read, refusal):
     capacity = "area,fiscal_year,system_capacity_mw\ntokyo,2024,55000\nokinawa,2024,"
     assert len(read(capacity + "16000\n").rows) == 2
     assert "50 times okinawa's" in refusal(capacity + "1600000\n")
+
+
+@pytest.mark.parametrize("last", [29_000, 1200, 0])
+def test_a_last_line_without_a_break_is_whole_unless_it_lacks_digits(read, last):
+    assert read(f"{SERIES}tokyo,2024-04-13 00:01,{last}").column("residual_demand_mw")[-1] == last
 
 
 def test_open_ends_may_be_left_off_a_typed_row(read):

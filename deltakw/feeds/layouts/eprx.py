@@ -32,7 +32,7 @@ _METRICS = {
     "落札量合計tso別": "awarded_mw",
     "平均落札価格tso別円kw30分": "mean_price_yen_per_kw",
 }
-_OTHER_METRICS = re.compile("電源属地別|最高落札価格|最低落札価格|内訳|件")
+_LIKE_A_METRIC = re.compile("(募集量|落札量合計|平均落札価格)(?!電源属地別)")
 _TOTALS = ("合計", "全国", "計")
 _TRUNCATED = "Copy or download the file again."
 
@@ -197,10 +197,8 @@ def _tertiary2(name: str, body: list[Row]) -> Iterator[Record]:
                 block = _block(cell)
                 if block is None or block[1] != 180:
                     if cell.strip():
-                        label, (area, month) = (
-                            position,
-                            _cell(name, header, position, _area_and_month),
-                        )
+                        label = position
+                        area, month = _cell(name, header, label, _area_and_month)
                     continue
                 keys = {"area": area, "variant": variant, "month": month, "block": block[0]}
                 for row in lines:
@@ -225,9 +223,7 @@ def _results(name: str, body: list[Row]) -> Iterator[Record]:
         stated, header, *lines, _ = rest
         at = common.locate(name, heads, {"商品区分": "商品区分", "ブロック数": "ブロック数"})
         product = _cell(name, stated, at["商品区分"], names.product_named)
-        count = _cell(
-            name, stated, at["ブロック数"], lambda text: {"8": 8, "48": 48}.get(words.key(text))
-        )
+        minutes = _cell(name, stated, at["ブロック数"], _block_minutes)
         areas = {
             n: _cell(name, header, n, names.area_named)
             for n in range(2, rows.width(header.cells))
@@ -236,25 +232,24 @@ def _results(name: str, body: list[Row]) -> Iterator[Record]:
         for row in lines:
             _check_width(name, header, row)
             day, block = _cell(name, row, 0, _delivery)
-            if block > count:
-                raise RefusedFile(name, f"block {block} in a day of {count} blocks", row.line)
+            if block * minutes > MINUTES_PER_DAY:
+                raise RefusedFile(name, f"block {block} is past the end of the day", row.line)
             metric = _cell(name, row, 1, words.heading)
             column = _METRICS.get(metric.key)
-            if column is None:
-                if _OTHER_METRICS.search(metric.key):
-                    continue
+            if column is None and _LIKE_A_METRIC.match(metric.key):
                 cause = f"{words.quoted(row.cells[1])} is not a known metric"
                 raise RefusedFile(name, cause, row.line, "2")
+            if column is None:
+                continue
             factor = (metric.unit or words.MW).factor_to(words.MW)
             keys = {"product": product, "delivery_date": day, "block": block, LINE: row.line}
             for position, area in areas.items():
                 value = _number(name, row, position, factor)
-                yield {
-                    **keys,
-                    "area": area,
-                    "block_minutes": MINUTES_PER_DAY // count,
-                    column: value,
-                }
+                yield {**keys, "area": area, "block_minutes": minutes, column: value}
+
+
+def _block_minutes(blocks: str) -> int | None:
+    return {"8": 180, "48": 30}.get(words.key(blocks))
 
 
 def _delivery(text: str) -> tuple[date, int] | None:

@@ -1,0 +1,28 @@
+"""The files that a user means by some paths, and the names they go by."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from deltakw.errors import UsageError
+from deltakw.feeds.containers import is_junk
+
+
+def files_at(paths: Iterable[Path]) -> Iterator[tuple[Path, str]]:
+    """Each file with its name, which keeps one folder above the path: it may state the area."""
+    for given in paths:
+        path = given.expanduser().absolute()
+        if not path.exists():
+            raise UsageError(f"{given}: no such file or folder")
+        base = path.resolve() if path.is_dir() else path
+        for file in sorted(filter(Path.is_file, base.rglob("*"))) if path.is_dir() else [base]:
+            if not is_junk(file.relative_to(base.parent).as_posix()):
+                yield file, _printable(file.relative_to(base.parent.parent))
+
+
+def _printable(path: Path) -> str:
+    """A path as text, even if its bytes are CP932 on a UTF-8 system."""
+    raw = path.as_posix().encode("utf-8", "surrogateescape")
+    try:
+        return raw.decode("utf-8")
+    except UnicodeDecodeError:
+        return raw.decode("cp932", "backslashreplace")
