@@ -7,6 +7,7 @@ Half have GF on, a quarter are demand, and every tenth under-delivers on one day
 """
 
 import argparse
+import os
 import subprocess
 import sys
 import tempfile
@@ -25,7 +26,8 @@ create macro name(r) as printf('synthetic-%04d', r);
 create macro moment(m) as timestamp '2026-09-01' + to_minutes(m);
 create macro asked(r, m) as (hash(r, m // 30) % 11 * 1000)::double;
 create macro delivered(r, m) as
-    asked(r, m) * if(r % 10 = 0 and m // 1440 % 5 = 0, 0.6, 1) + (hash(r, m, 1) % 801)::double - 400;
+    asked(r, m) * if(r % 10 = 0 and m // 1440 % 5 = 0, 0.6, 1)
+    + (hash(r, m, 1) % 801)::double - 400;
 """
 _FEEDS = {  # minutes between rows, and the columns
     "resources": (
@@ -67,9 +69,9 @@ def write_feeds(folder: Path, resources: int, by_time: bool) -> None:
     db.close()
 
 
-def measure(*words: object) -> tuple[float, float]:
-    """Seconds, and the peak in MiB of the command and its children together."""
-    began, peak = time.perf_counter(), 0
+def measure(*words: object) -> str:
+    """Wall and processor seconds, and the peak in MiB of the command and its children together."""
+    began, used, peak = time.perf_counter(), sum(os.times()[2:4]), 0
     command = [sys.executable, "-m", "orchestration.cli", *map(str, words)]
     with tempfile.TemporaryFile("w+") as log:
         process = psutil.Popen(command, stdout=log, stderr=subprocess.STDOUT)
@@ -81,7 +83,8 @@ def measure(*words: object) -> tuple[float, float]:
         if process.returncode:
             log.seek(0)
             sys.exit(log.read())
-    return time.perf_counter() - began, peak / 2**20
+    wall, processor = time.perf_counter() - began, sum(os.times()[2:4]) - used
+    return f"{wall:8.0f}  {processor:5.0f}  {peak / 2**20:4.0f}"
 
 
 def main() -> None:
@@ -89,7 +92,7 @@ def main() -> None:
     parser.add_argument("--resources", type=int, nargs="+", default=[250, 500, 1000])
     parser.add_argument("--by-time", action="store_true", help="order rows by time, not resource")
     args = parser.parse_args()
-    print("resources  points (M)  ingest s   MiB  assess s   MiB  slots failed")
+    print("resources  points (M)  ingest s  CPU s   MiB  assess s  CPU s   MiB  slots failed")
     for resources in args.resources:
         with tempfile.TemporaryDirectory() as scratch:
             feeds, home = Path(scratch, "feeds"), Path(scratch, "home")
@@ -102,11 +105,8 @@ def main() -> None:
                     "select count(passed), count(*) filter (not passed) from marts.assessment_slots"
                 ).fetchall()
             assert slots == resources * _MINUTES // 30, "some slots were not assessed"
-        print(
-            f"{resources:9}  {resources * _MINUTES / 1e6:10.1f}  {ingest[0]:8.1f}  {ingest[1]:4.0f}"
-            f"  {assess[0]:8.1f}  {assess[1]:4.0f}  {failed:12,}",
-            flush=True,
-        )
+        points = resources * _MINUTES / 1e6
+        print(f"{resources:9}  {points:10.1f}  {ingest}  {assess}  {failed:12,}", flush=True)
 
 
 if __name__ == "__main__":

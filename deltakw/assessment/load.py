@@ -21,6 +21,7 @@ from deltakw.assessment.timeline import SLOT, SLOT_HOURS, Floats, Timeline, minu
 Row = TypeVar("Row")
 
 _BATCH = 20
+_CUSTOMERS_AT_ONCE = 200
 _OURS = "resource between $first and $last"
 _IN_MONTH = 'start < $closes and "end" > $opens'
 
@@ -179,7 +180,7 @@ class _Batch:
                 dispatch_days=self.dispatch_days(name) if calls[name] else [],
                 prices=prices[name],
                 customers=customers[name],
-                customer_load=self.customer_load(name, calls[name]) if customers[name] else {},
+                customer_load=self.customer_load(customers[name], calls[name]),
                 patterns=patterns[name],
                 swaps=swaps[name],
                 retailer_baseline_kwh=self.retailer_baselines(name) if customers[name] else {},
@@ -260,38 +261,36 @@ class _Batch:
         )
         return starmap(Forecasts, found)
 
-    def _by_name(self, query: str, resource: str, start: datetime, end: datetime) -> dict[str, Any]:
+    def _by_name(self, query: str, start: datetime, end: datetime, **given: Any) -> dict[str, Any]:
         """A dense array over [start, end) for each name, from rows of (name, slots, values)."""
-        table = self.execute(query, first=resource, start=start, end=end)
+        table = self.execute(query, start=start, end=end, **given)
         return {
             name.as_py(): _spread((end - start) // SLOT, np.array(at.values), np.array(kw.values))
             for name, at, kw in zip(*table.columns, strict=True)
         }
 
-    def customer_load(self, resource: str, calls: Sequence[case.Call]) -> dict[str, Load]:
+    def customer_load(
+        self, customers: Sequence[case.Customer], calls: Sequence[case.Call]
+    ) -> dict[str, Load]:
         timeline = self.timeline
         current = [call for call in calls if call.end > timeline.opens]
         start = min([timeline.start, *(call.start - HISTORY for call in current)])
         end = max([timeline.end, *(call.end for call in current)])
-        energy = self._by_name(
-            f"""select customer, list({_slot()}), list(energy_kwh)
+        query = f"""select customer, list({_slot()}), list(energy_kwh)
             from intermediate.customer_slots
-            where customer in (select customer from raw.customers where resource = $first)
+            where customer between $first and $last and customer in $names
                 and slot_start >= $start and slot_start < $end and energy_kwh is not null
-            group by customer""",
-            resource,
-            start,
-            end,
-        )
-        return {name: Load(start, kwh / SLOT_HOURS) for name, kwh in energy.items()}
+            group by customer"""
+        loads: dict[str, Load] = {}
+        for first in range(0, len(customers), _CUSTOMERS_AT_ONCE):
+            names = [row.customer for row in customers[first : first + _CUSTOMERS_AT_ONCE]]
+            energy = self._by_name(query, start, end, names=names, first=names[0], last=names[-1])
+            loads |= {name: Load(start, kwh / SLOT_HOURS) for name, kwh in energy.items()}
+        return loads
 
     def retailer_baselines(self, resource: str) -> dict[str, Floats]:
-        return self._by_name(
-            f"""select retailer, list({_slot()}), list(baseline_kwh) from raw.retailer_baselines
+        query = f"""select retailer, list({_slot()}), list(baseline_kwh) from raw.retailer_baselines
             where resource = $first and slot_start >= $start and slot_start < $end
                 and epoch(slot_start) % 1800 = 0
-            group by retailer""",
-            resource,
-            self.timeline.start,
-            self.timeline.end,
-        )
+            group by retailer"""
+        return self._by_name(query, self.timeline.start, self.timeline.end, first=resource)

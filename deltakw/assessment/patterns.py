@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
+from itertools import groupby
 
 from deltakw.assessment.case import Award, Customer, Finding, Pattern, Swap
 from deltakw.assessment.parameters import Parameters
@@ -112,13 +113,11 @@ class CustomerLists:
 
     def bid_findings(self, awards: Sequence[Award]) -> Iterator[Finding]:
         """Faults in how the awards use their patterns."""
-        named = [award for award in awards if award.pattern is not None]
-        for award in named:
+        for award, together in _with_concurrent(row for row in awards if row.pattern is not None):
             pattern, label = self.pattern(award), f"pattern {award.pattern}"
             if pattern is None:
                 yield Finding("unknown_pattern", award.start, f"{label} is not filed that quarter")
                 continue
-            together = [row for row in named if _uses(row, award.pattern, award.start)]
             bid = sum(row.bid_kw for row in together if row.product == award.product)
             held = max(bid, sum(row.awarded_kw for row in together))
             if held > pattern.tested_kw:
@@ -139,5 +138,11 @@ def _qualified(pattern: Pattern, product: str) -> bool:
     return pattern.product == product or product == "tertiary2"
 
 
-def _uses(award: Award, pattern: str | None, moment: datetime) -> bool:
-    return award.pattern == pattern and award.start <= moment < award.end
+def _with_concurrent(awards: Iterable[Award]) -> Iterator[tuple[Award, list[Award]]]:
+    """Each award with all that use its pattern when it starts, itself included."""
+    running: list[Award] = []
+    for start, group in groupby(sorted(awards, key=lambda row: row.start), lambda row: row.start):
+        starting = list(group)
+        running = [row for row in running if row.end > start] + starting
+        for award in starting:
+            yield award, [row for row in running if row.pattern == award.pattern]

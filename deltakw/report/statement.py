@@ -51,6 +51,8 @@ def write_statements(
     key = {"rules": rules, "month": month}
     accounts = records(db, f"from marts.settlement where {_MONTH} order by resource", key)
     names = file_names([account["resource"] for account in accounts])
+    for name in {path.name for path in folder.glob("statement-*.html")} - set(names.values()):
+        (folder / name).unlink()
     shared = key | {"base": base, "yen": _yen}
     for account in accounts:
         resource = account["resource"]
@@ -62,10 +64,6 @@ def write_statements(
             synthetic=account["synthetic"],
             share_library=len(accounts) > _SELF_CONTAINED_UP_TO,
         )
-    current = {(folder / name).stat().st_ino for name in names.values()}
-    for path in folder.glob("statement-*.html"):
-        if path.stat().st_ino not in current:
-            path.unlink()
     return write_page(
         folder / "index.html",
         "statements.html",

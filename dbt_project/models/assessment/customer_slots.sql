@@ -6,7 +6,7 @@ with readings as (
         energy_kwh,
         minutes in (15, 30) and epoch(start) % (60 * minutes) = 0 as on_grid
     from {{ source('raw', 'customer_energy') }}
-    where isfinite(energy_kwh) and energy_kwh not in (-9999, -99999, -999999)
+    where abs(energy_kwh) <= 10000000 and energy_kwh not in (-9999, -99999, -999999)
 )
 
 select

@@ -1,4 +1,5 @@
-with duties as (
+-- "not materialized" lets a filter on resource reach the feeds; without it each batch reads them all.
+with duties as not materialized (
     select
         resource,
         slot_start,
@@ -8,13 +9,13 @@ with duties as (
     group by all
 ),
 
-plans as (
+plans as not materialized (
     select resource, slot_start, plan_kw, upper_limit_kw, planned_reduction_kw
     from {{ source('raw', 'plans') }}
     where epoch(slot_start) % 1800 = 0
 ),
 
-slots as (
+slots as not materialized (
     select resource, slot_start from duties
     union
     select resource, slot_start from plans

@@ -11,6 +11,10 @@ def _kw(name: str, description: str, *aliases: str, required: bool = False, low:
     return Column(name, "number", description, required, aliases, minimum=low, maximum=_LARGEST_KW)
 
 
+def _kwh(name: str, description: str) -> Column:
+    return Column(name, "number", description, required=True, minimum=-1e8, maximum=1e8)
+
+
 def _yen(name: str, description: str, *aliases: str, required: bool = False) -> Column:
     return Column(name, "decimal", description, required, aliases, minimum=-1e5, maximum=1e5)
 
@@ -265,7 +269,7 @@ PATTERN_SWAPS = Feed(
 RETAILER_BASELINES = Feed(
     "retailer_baselines",
     "An aggregator's baseline split by retailer, at the sending end",
-    (RESOURCE, RETAILER, SLOT_START, Column("baseline_kwh", "number", "Baseline", required=True)),
+    (RESOURCE, RETAILER, SLOT_START, _kwh("baseline_kwh", "Baseline")),
     key=("resource", "retailer", "slot_start"),
 )
 
@@ -276,8 +280,8 @@ RETAILER_DEMAND = Feed(
         RETAILER,
         AREA,
         SLOT_START,
-        Column("planned_kwh", "number", "Demand plan", required=True),
-        Column("actual_kwh", "number", "Metered demand", required=True),
+        _kwh("planned_kwh", "Demand plan"),
+        _kwh("actual_kwh", "Metered demand"),
     ),
     key=("retailer", "area", "slot_start"),
 )

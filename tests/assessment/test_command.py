@@ -1,0 +1,129 @@
+"""`deltakw assess`, from files in the inbox to the published warehouse and the statements."""
+
+from decimal import Decimal
+from urllib.parse import quote
+
+import pytest
+
+from deltakw.assessment import capacity
+from deltakw.report.statement import file_names
+from deltakw.sample.resources import AGGREGATOR, GENERATOR, write_resource_feeds
+from tests.browser import chromium, visit
+from tests.pipeline import Deltakw
+
+ODD = "../<b>O'Neil</b> 1号機"
+FIVE_FEEDS = {
+    "resources.csv": f"resource,area,kind\n{ODD},東京,generator\n",
+    "awards.csv": "resource,product,start,end,awarded_kw,price_yen_per_kw\n"
+    f"{ODD},tertiary1,2026-08-05 10:00,2026-08-05 10:30,1000,2.51\n",
+    "plans.csv": f"resource,slot_start,plan_kw,upper_limit_kw\n{ODD},2026-08-05 10:00,5000,5800\n",
+    "commands.csv": f"resource,timestamp,command_kw\n{ODD},2026-08-05 09:00,500\n",
+    "meter.csv": "resource,timestamp,power_kw\n"
+    + "".join(f"{ODD},2026-08-05 10:{n:02},{5600 if n < 27 else '欠測'}\n" for n in range(30)),
+}
+SLOT = """select awarded_kw, shortfall_rate, points_in_band, passed, fee_yen, penalty1_yen,
+    penalty2_yen from marts.assessment_slots where rules = ? and resource = ?"""
+
+
+def assess(deltakw, *more, expect=0):
+    return deltakw("assess", "--month", "2026-08", *more, expect=expect)
+
+
+def slot(deltakw, rules):
+    (row,) = deltakw.sql(SLOT, rules, ODD)
+    return tuple(row.values())
+
+
+@pytest.fixture(scope="module")
+def deltakw(tmp_path_factory):
+    """A home that was assessed on the five basic feeds alone, and then with the sample's too."""
+    deltakw = Deltakw(tmp_path_factory.mktemp("assess"))
+    for name, text in FIVE_FEEDS.items():
+        deltakw.put(name, text)
+    deltakw.first = assess(deltakw, "--rules", "in-force")
+    write_resource_feeds(deltakw.home / "inbox", 1)
+    deltakw.second = assess(deltakw)
+    return deltakw
+
+
+def test_five_feeds_are_enough_and_rule_sets_stand_side_by_side(deltakw):
+    assert slot(deltakw, "in-force") == (1000, 0.2, 27, True, 2510, 753, 0)
+    assert slot(deltakw, "original") == (1000, 0.2, 27, False, 2510, 753, 3012)
+    assert "1,757" in deltakw.first.out
+    assert "applied to any date" in deltakw.first.out
+    assert "assessed slots are fully metered" in deltakw.first.err
+    assert "SYNTHETIC" not in deltakw.first.out
+
+
+def test_sample_shows_its_faults_and_no_others(deltakw):
+    failed = deltakw.sql(
+        """select distinct resource, day(slot_start) as day from marts.assessment_slots
+        where resource <> ? and (not passed or shortfall_rate > 0) order by day""",
+        ODD,
+    )
+    assert [tuple(row.values()) for row in failed] == [
+        (GENERATOR, 5),
+        (AGGREGATOR, 6),
+        (GENERATOR, 18),
+        (GENERATOR, 20),
+    ]
+    fee = deltakw.value("select fee_yen from marts.settlement where resource = ?", GENERATOR)
+    assert fee == 60 * (20_000 * Decimal("3.25") + 10_000 * Decimal("1.10"))
+    assert deltakw.value("select count(*) from marts.prime_slots where passed") == 6
+    assert deltakw.value("select count(imbalance_kwh) from marts.retailer_imbalance") == 120
+    assert "SYNTHETIC DATA" in deltakw.second.out
+
+
+def test_statement_marks_the_failed_minutes_and_keeps_names_as_text(deltakw):
+    folder = deltakw.home / "reports" / "assessment-2026-08-original"
+    name = file_names([ODD])[ODD]
+    with chromium() as browser:
+        seen = visit(browser, folder / name)
+        assert seen.page.inner_text("h1") == f"Statement for {ODD}"
+        assert seen.page.inner_text("#net") == "-1,255 yen"
+        traces = {trace["name"]: trace for trace in seen.traces("block")}
+        assert [time[11:16] for time in traces["Missing minute"]["x"]] == [
+            "10:27",
+            "10:28",
+            "10:29",
+        ]
+        assert (traces["Band"]["base"][60], traces["Band"]["y"][60]) == (400, 200)
+        assert not seen.errors and not seen.requests
+    assert quote(name) in (folder / "index.html").read_text(encoding="utf-8")
+
+
+def test_file_names_differ_even_where_case_does_not_count():
+    names = file_names(["unit", "UNIT", "a/b", "a_b", "あ" * 300])
+    assert len({name.casefold() for name in names.values()}) == 5
+    assert all("/" not in name and len(name.encode()) < 255 for name in names.values())
+
+
+def test_gate_stops_a_wrong_result_from_being_published(deltakw, monkeypatch):
+    monkeypatch.setattr(capacity, "shortfalls", lambda slot, kw, available: -kw)
+    err = assess(deltakw, expect=1).err
+    assert "shortfall rates lie from 0 to 1" in err
+    assert "no penalty is negative" in err
+    assert slot(deltakw, "original")[1] == 0.2
+
+
+def test_overlay_wins_over_settings_and_withdrawn_awards_leave_no_rows(deltakw, tmp_path):
+    overlay = tmp_path / "mild.toml"
+    overlay.write_text("[assessment]\npenalty1_strength = 1.0\n")
+    deltakw.configure("[assessment]\npenalty1_strength = 9\npoints_required = 20")
+    header = FIVE_FEEDS["awards.csv"].splitlines()[0]
+    deltakw.put("stray.csv", f"{header}\nstray,tertiary1,2026-08-01 00:00,2026-08-01 03:00,1,1\n")
+    assert "stray" in assess(deltakw, "--rules", overlay, expect=3).out
+    assert slot(deltakw, "mild") == (1000, 0.2, 27, True, 2510, 502, 0)
+
+    deltakw("withdraw", "stray.csv")
+    assess(deltakw, "--rules", overlay)
+    deltakw.configure()
+    assert deltakw.sql("from marts.assessment_slots where resource = 'stray'") == []
+    assert len(list(deltakw.home.glob("reports/*-mild/statement-*"))) == 3
+
+
+def test_mistakes_are_explained_before_anything_runs(tmp_path):
+    deltakw = Deltakw(tmp_path)
+    assert "write it as 2026-08" in deltakw("assess", "--month", "2026-13", expect=2).err
+    deltakw.configure("[assessment]\nband = 0.2")
+    assert "no setting 'band'" in assess(deltakw, expect=2).err
