@@ -22,16 +22,16 @@ StoreParam = dg.ResourceParam[Store]
 def store_resource(context: dg.InitResourceContext) -> Iterator[Store]:
     validator.start()
     with Store.open(Home.locate()) as store:
-        marker = store.home.work / "running"
+        marker, run_id = store.home.work / "running", context.run.run_id if context.run else ""
         if marker.exists() and context.instance:
-            _fail_abandoned(context.instance, marker.read_text(encoding="utf-8"), context.run_id)
-        marker.write_text(context.run_id or "", encoding="utf-8")
+            _fail_abandoned(context.instance, marker.read_text(encoding="utf-8"), run_id)
+        marker.write_text(run_id, encoding="utf-8")
         store.home.last_failure.unlink(missing_ok=True)
         yield store
         marker.unlink()
 
 
-def _fail_abandoned(instance: dg.DagsterInstance, run_id: str, current: str | None) -> None:
+def _fail_abandoned(instance: dg.DagsterInstance, run_id: str, current: str) -> None:
     """The lock is ours, so a run that still seems to hold it was killed. Dagster cannot know."""
     run = instance.get_run_by_id(run_id)
     if run and run_id != current and not run.is_finished:

@@ -4,7 +4,6 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from filelock import FileLock
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
@@ -22,16 +21,9 @@ def pytest_configure(config):
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
     """One demo home for all tests. Those that would change it take `demo_copy`."""
-    from tests.pipeline import Deltakw
+    from tests.pipeline import built_once
 
-    root = tmp_path_factory.getbasetemp()
-    shared = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
-    with FileLock(shared / "demo.lock"):
-        deltakw, printed = Deltakw(shared / "demo"), shared / "demo.txt"
-        if not printed.exists():
-            printed.write_text(deltakw("demo").out, encoding="utf-8")
-    deltakw.printed = printed.read_text(encoding="utf-8")
-    return deltakw
+    return built_once(tmp_path_factory, "demo", lambda deltakw: deltakw("demo").out)
 
 
 @pytest.fixture(scope="module")

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from unittest import mock
 
+from filelock import FileLock
+
 from deltakw.warehouse import connect, records
 from orchestration.cli import main
 
@@ -62,3 +64,15 @@ class Deltakw:
     def value(self, query, *parameters):
         (row,) = self.sql(query, *parameters)
         return next(iter(row.values()))
+
+
+def built_once(tmp_path_factory, name, build):
+    """A home that all test processes share. `build` fills it and returns what it `printed`."""
+    root = tmp_path_factory.getbasetemp()
+    shared = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
+    with FileLock(shared / f"{name}.lock"):
+        deltakw, printed = Deltakw(shared / name), shared / f"{name}.txt"
+        if not printed.exists():
+            printed.write_text(build(deltakw), encoding="utf-8")
+    deltakw.printed = printed.read_text(encoding="utf-8")
+    return deltakw

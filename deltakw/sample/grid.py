@@ -98,7 +98,7 @@ def _slots(rng: np.random.Generator, area: Area, stretch: _Stretch, year: int) -
     ahead = gate_closure + 0.075 * exposed * _wander(rng, count, 10)
     columns = {
         "demand_actual_mw": demand,
-        "demand_plan_mw": demand * (1 + 0.0165 * _wander(rng, count, 8)),
+        "demand_plan_mw": demand * (1 + 0.0175 * _wander(rng, count, 8)),
         "renewable_actual_mw": actual,
         "renewable_forecast_gc_mw": np.maximum(actual + gate_closure, 0),
         "renewable_forecast_ahead_mw": np.maximum(actual + ahead, 0),

@@ -1,0 +1,197 @@
+"""Each dated change, on the day before and on the day itself, through to the published rows."""
+
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from functools import cache
+
+import numpy as np
+import pytest
+
+from deltakw.executors import LocalThreads
+from deltakw.rules import load_rules
+from deltakw.series import MINUTE, SLOT, Series, to_micros
+from deltakw.sizing.adjustments import Adjustments, Deduction, ReductionFactor
+from deltakw.sizing.largest_unit import Pools
+from deltakw.sizing.request import Request
+from deltakw.sizing.tables import normal_tables, tertiary2_tables
+from deltakw.sizing.volumes import assemble_volumes, largest_unit_shares
+from tests.inputs import area_inputs, grid, renewables, telemetry
+
+IN_FORCE, ORIGINAL = load_rules("in-force"), load_rules("original")
+ALWAYS = (0, to_micros(date(2030, 1, 1)))
+
+
+@cache
+def history():
+    rng, times = np.random.default_rng(0), grid(date(2021, 1, 1), date(2026, 5, 1), SLOT)
+    minutes = grid(date(2023, 1, 1), date(2025, 6, 1), MINUTE)
+    closure, ahead = 10 * rng.standard_normal(len(times)), 40 * rng.standard_normal(len(times))
+    return area_inputs(
+        telemetry((Series(minutes, 20 * rng.standard_normal(len(minutes))), 60)),
+        Series(times, 100 * rng.standard_normal(len(times))),
+        renewables(
+            times, ahead=450, actual=450 - ahead, gate_closure=450 - ahead + closure, capacity=1000
+        ),
+    )
+
+
+@dataclass
+class Source:
+    given: Adjustments = field(default_factory=Adjustments)
+
+    def area(self, area):
+        return type(history())(**vars(history()) | {"area": area})
+
+    def adjustments(self, area):
+        return self.given
+
+    def provenance(self, area, product, windows):
+        return {"synthetic": True}
+
+    def day_files(self, area, product, day):
+        return []
+
+
+def volumes(days, product, area="tokyo", rules=IN_FORCE, **adjustments):
+    request, source = (
+        Request(rules, tuple(days), (area,), (product,)),
+        Source(Adjustments(**adjustments)),
+    )
+    normal = normal_tables(request, source.area, LocalThreads(1))
+    cells = tertiary2_tables(request, source.area, LocalThreads(1))
+    return assemble_volumes(request, source, normal, cells, largest_unit_shares(request, Pools()))
+
+
+def round_(day, product, **options):
+    """The first block's row on the day before `day`, and on it."""
+    rows = volumes([day - timedelta(days=1), day], product, **options).procurement
+    return [row for row in rows if row["block"] == 1]
+
+
+def margins(percent):
+    return dict.fromkeys(grid(date(2024, 3, 1), date(2026, 4, 1), SLOT).tolist(), percent)
+
+
+@pytest.mark.parametrize(
+    ("day", "product"),
+    [
+        (date(2023, 12, 2), "tertiary1"),
+        (date(2024, 4, 1), "secondary2"),
+        (date(2024, 4, 1), "composite"),
+        (date(2024, 7, 1), "tertiary2"),
+    ],
+)
+def test_a_product_moves_to_1_sigma_and_the_rest_is_additional(day, product):
+    before, after = round_(day, product)
+    full = round_(day, product, rules=ORIGINAL)
+    assert (before["normal_mw"], before["additional_mw"]) == (full[0]["normal_mw"], 0)
+    assert 0 < after["normal_mw"] < 0.6 * full[1]["normal_mw"]
+    assert after["normal_mw"] + after["additional_mw"] == pytest.approx(full[1]["normal_mw"])
+
+
+@pytest.mark.parametrize("product", ["primary", "secondary1"])
+def test_the_fast_products_stay_at_3_sigma_until_2026_03_14(product):
+    before, after = round_(date(2026, 3, 14), product)
+    assert (before["additional_mw"], before["block_minutes"]) == (0, 180)
+    assert after["block_minutes"] == 30
+    assert after["normal_mw"] == pytest.approx(before["normal_mw"] / 3, rel=0.2)
+
+
+@pytest.mark.parametrize(
+    ("day", "margin", "called"),
+    [
+        (date(2024, 4, 1), 11.9, [False, True]),
+        (date(2024, 4, 1), 12.0, [False, False]),
+        (date(2026, 3, 14), 11.0, [True, False]),
+        (date(2026, 3, 14), 9.9, [True, True]),
+    ],
+)
+def test_a_low_margin_calls_for_the_additional_volume(day, margin, called):
+    rows, quiet = round_(day, "tertiary1", margins_pct=margins(margin)), round_(day, "tertiary1")
+    assert [row["additional_called"] for row in rows] == called
+    for row, base, is_called in zip(rows, quiet, called, strict=True):
+        assert row["requirement_mw"] == pytest.approx(
+            base["requirement_mw"] + is_called * base["additional_mw"]
+        )
+
+
+def test_the_reduction_factor_applies_from_2024_06_01_and_competes_with_1_sigma_from_07_01():
+    def reduced(day, factor):
+        factors = [ReductionFactor(1, date(2024, 1, 1), None, factor)]
+        pairs = zip(
+            round_(day, "tertiary2", factors=factors),
+            round_(day, "tertiary2", rules=ORIGINAL),
+            strict=True,
+        )
+        return [ours["requirement_mw"] / full["requirement_mw"] for ours, full in pairs]
+
+    assert reduced(date(2024, 6, 1), 0.9) == pytest.approx([1, 0.9], abs=1e-4)
+    assert reduced(date(2024, 7, 1), 0.1) == pytest.approx([0.1, 0.1], abs=1e-4)
+    before, after = reduced(date(2024, 7, 1), 0.9)
+    assert before == pytest.approx(0.9, abs=1e-4)
+    assert after < 0.6
+
+
+@pytest.mark.parametrize(
+    ("day", "kind", "deducted"),
+    [
+        (date(2024, 7, 20), "pumped_storage", [0, 70]),
+        (date(2025, 6, 14), "headroom", [0, 70]),
+        (date(2026, 4, 1), "headroom", [70, 0]),
+    ],
+)
+def test_deductions_lower_what_is_tendered_and_not_the_requirement(day, kind, deducted):
+    rows = round_(day, "tertiary1", deductions=[Deduction("tertiary1", kind, *ALWAYS, 70)])
+    assert [round(row["requirement_mw"] - row["tendered_mw"], 3) for row in rows] == deducted
+
+
+def test_what_is_tendered_is_floored_at_zero():
+    huge = [Deduction("tertiary1", "pumped_storage", *ALWAYS, 9999)]
+    assert round_(date(2024, 7, 20), "tertiary1", deductions=huge)[1]["tendered_mw"] == 0
+
+
+def test_tertiary2_trades_in_48_blocks_from_2025_03_14_on_3_hourly_tables():
+    found = volumes([date(2025, 3, 13), date(2025, 3, 14)], "tertiary2")
+    assert [row["block_minutes"] for row in found.procurement] == [180] * 8 + [30] * 48
+    assert len(found.tertiary2_table) == 80
+
+
+@pytest.mark.parametrize(
+    ("day", "area", "shared"),
+    [
+        (date(2025, 4, 26), "tokyo", [1000, 600]),
+        (date(2025, 4, 26), "chubu", [1188, 600]),
+        (date(2025, 4, 26), "hokkaido", [1000, 1000]),
+        (date(2025, 9, 1), "hokkaido", [1000, 600]),
+        (date(2025, 9, 1), "okinawa", [251, 251]),
+    ],
+)
+def test_emergency_support_lowers_the_unit_shared(day, area, shared):
+    found = volumes([day - timedelta(days=1), day], "tertiary1", area).largest_units
+    assert [row["shared_mw"] for row in found] == shared
+
+
+def test_a_change_within_a_month_starts_a_new_table():
+    found = volumes([date(2026, 3, 13), date(2026, 3, 14)], "secondary2").monthly_requirements
+    tables = [(row["valid_from"].day, row["block_minutes"], row["sample_count"]) for row in found]
+    assert tables == [(1, 180, 89 * 6)] * 8 + [(14, 30, 89 * 7)] * 48
+
+
+def test_from_2026_03_14_tertiary2_subtracts_3_sigma_when_composite_is_called_for():
+    day = date(2026, 3, 14)
+    called, quiet = round_(day, "tertiary2", margins_pct=margins(5)), round_(day, "tertiary2")
+    assert called[0]["requirement_mw"] == quiet[0]["requirement_mw"]
+    assert called[1]["requirement_mw"] < quiet[1]["requirement_mw"] - 15
+
+
+def test_tertiary2_samples_three_years_from_2026_04_01():
+    found = volumes([date(2026, 3, 31), date(2026, 4, 1)], "tertiary2").tertiary2_table
+    counts = [row["sample_count"] for row in found if (row["block"], row["band"]) == (1, 5)]
+    assert counts == [6 * (89 + 90), 6 * 92 * 3]
+
+
+def test_every_product_trades_daily_from_2026_03_14_but_not_in_okinawa():
+    request = Request(IN_FORCE, (date(2026, 3, 13), date(2026, 3, 14)), (), only_traded_daily=True)
+    assert [day.day for day, _ in request.deliveries("tokyo")] == [13] + [14] * 6
+    assert [key.product for _, key in request.deliveries("okinawa")] == ["tertiary2"] * 2
+    assert IN_FORCE.at(date(2026, 6, 1), "okinawa") == ORIGINAL.at(date(2026, 6, 1), "okinawa")

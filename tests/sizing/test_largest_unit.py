@@ -1,0 +1,95 @@
+from datetime import date, datetime
+
+import pytest
+
+from deltakw.errors import DeltakwError
+from deltakw.reference import AREAS
+from deltakw.sizing.largest_unit import Outage, Pools, UnitPeriod, largest_unit_share
+from tests.inputs import ORIGINAL
+
+SATURDAY = date(2024, 5, 11)
+UNITS = [UnitPeriod(name, "small", 500) for name in AREAS]
+CAPACITIES = {(name, 2024): 1000.0 for name in AREAS} | {("tokyo", 2024): 8000.0}
+
+
+def tokyo(*periods, outages=(), day=SATURDAY, capacities=CAPACITIES):
+    return Pools([*UNITS, *periods], outages, capacities).share("tokyo", day, ORIGINAL)
+
+
+@pytest.mark.parametrize(("unit", "pool"), [(1000, 69_480), (1188, 84_750)])
+def test_the_papers_check_is_1_4_percent(unit, pool):
+    assert round(largest_unit_share(unit, 100, pool), 1) == 1.4
+
+
+@pytest.mark.parametrize(("back", "wanted"), [(date(2024, 5, 17), 960), (date(2024, 5, 18), 400)])
+def test_a_unit_back_on_friday_counts_for_the_whole_week(back, wanted):
+    share = tokyo(UnitPeriod("tohoku", "big", 1200, first_day=back))
+    assert (share.contingency_mw, share.standing.status) == (wanted, "ok")
+
+
+def test_the_other_frequency_does_not_count():
+    assert tokyo(UnitPeriod("kansai", "big", 1200)).unit_mw == 500
+
+
+def test_okinawa_bears_its_whole_unit():
+    assert Pools(UNITS, (), CAPACITIES).share("okinawa", SATURDAY, ORIGINAL).contingency_mw == 500
+
+
+def test_each_day_takes_the_capacities_of_its_own_fiscal_year():
+    both = CAPACITIES | {(name, 2023): 1000.0 for name in AREAS}
+    shares = [tokyo(day=day, capacities=both) for day in (date(2024, 3, 31), date(2024, 4, 1))]
+    assert [each.contingency_mw for each in shares] == [166.667, 400]
+
+
+def test_stand_ins_are_approximate():
+    nearest = tokyo(day=date(2026, 5, 9))
+    assert (nearest.fiscal_year, nearest.standing.status) == (2024, "approximate")
+    built_in = Pools().share("chubu", SATURDAY, ORIGINAL)
+    assert built_in.contingency_mw == round(1188 * 23_680 / 85_810, 3)
+    assert "no units given" in built_in.standing.note
+    assert "no system capacities given" in built_in.standing.note
+
+
+def test_a_pool_given_in_part_names_what_is_missing():
+    with pytest.raises(
+        DeltakwError, match="units: the 50hz pool is given in part; hokkaido, tohoku"
+    ):
+        Pools([UnitPeriod("tokyo", "a", 1)]).share("tokyo", SATURDAY, ORIGINAL)
+    with pytest.raises(DeltakwError, match=r"FY2024.*tohoku is missing"):
+        tokyo(capacities={("tokyo", 2024): 1, ("hokkaido", 2024): 1})
+
+
+@pytest.mark.parametrize(
+    ("stops", "wanted"),
+    [
+        ([(1, 18, None)], 500),
+        ([(1, 14, None), (14, 20, 1356)], 500),
+        ([(1, 17, None)], 1356),
+        ([(1, 20, 300)], 1356),
+    ],
+)
+def test_only_a_unit_stopped_all_week_is_not_the_largest(stops, wanted):
+    outages = [
+        Outage("tokyo", "big", datetime(2024, 5, a), datetime(2024, 5, b), mw) for a, b, mw in stops
+    ]
+    share = tokyo(UnitPeriod("tokyo", "big", 1356, from_hjks=True), outages=outages)
+    assert (share.unit_mw, share.standing.status) == (wanted, "ok")
+
+
+def test_the_hjks_unit_list_without_outages_is_approximate():
+    assert tokyo(UnitPeriod("tokyo", "idle", 1356, from_hjks=True)).standing.status == "approximate"
+
+
+def test_a_newer_plan_that_prolongs_an_outage_wins():
+    older = UnitPeriod("tokyo", "big", 1200, first_day=date(2024, 5, 12), precedence=1)
+    newer = [
+        UnitPeriod("tokyo", "big", 1200, last_day=date(2024, 5, 1), precedence=2),
+        UnitPeriod("tokyo", "big", 1200, first_day=date(2024, 5, 25), precedence=2),
+    ]
+    assert (tokyo(older).unit_mw, tokyo(older, *newer).unit_mw) == (1200, 500)
+
+
+def test_a_pool_with_no_unit_able_to_run_is_unavailable_and_not_zero():
+    pools = Pools([UnitPeriod("okinawa", "old", 251, last_day=date(2020, 1, 1))])
+    share = pools.share("okinawa", SATURDAY, ORIGINAL)
+    assert (share.contingency_mw, share.standing.status) == (None, "unavailable")
