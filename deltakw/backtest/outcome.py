@@ -99,15 +99,17 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
 
 
 def compare(outcome: Outcome, rule: Outcome) -> dict[str, float]:
-    """A 30-minute product's volume and saving at the rule's coverage, on the slots both sized."""
+    """A 30-minute product's savings at equal coverage, on the slots both sized."""
     both = outcome.scored.join(rule.scored["cover_mw"].rename("rule_mw"), how="inner")
     if both.empty:
         return {"equal_coverage_volume_mw": math.nan}
     need, cover, official = (both[name].to_numpy() for name in ("need_mw", "cover_mw", "rule_mw"))
-    low, high = scores.saving_interval(need, cover, official, both.index.normalize().to_numpy())
-    return {
-        "equal_coverage_volume_mw": scores.equal_coverage_volume(need, cover, official),
-        "saving": scores.saving_at_equal_coverage(need, cover, official),
-        "saving_low": low,
-        "saving_high": high,
+    found = {
+        "equal_coverage_volume_mw": scores.volume_for(need, cover, scores.coverage(need, official))
     }
+    days, target = both.index.normalize().to_numpy(), round(float(both["level"].mean()), 9)
+    for name, level in (("saving", None), ("saving_at_level", target)):
+        low, high = scores.saving_interval(need, cover, official, level, days)
+        found[name] = scores.saving(need, cover, official, level)
+        found |= {f"{name}_low": low, f"{name}_high": high}
+    return found

@@ -11,13 +11,10 @@ LEGEND = (
     "Volumes are the normal part. Brackets are 95% intervals. The mean shortfall is over the "
     "samples that fell short."
 )
-SAVING_LEGEND = "The saving is in volume, with both methods scaled to the rule's coverage."
 
 
 def score_rows(summaries: Iterable[Mapping[str, Any]]) -> list[dict[str, str]]:
     """A row per row of `marts.backtest_summary`."""
-    summaries = list(summaries)
-    compared = any(row["method"] == "adaptive" for row in summaries)
     return [
         {
             **{name: row[name] for name in ("area", "product", "method")},
@@ -29,9 +26,21 @@ def score_rows(summaries: Iterable[Mapping[str, Any]]) -> list[dict[str, str]]:
             "longest min": number(row.get("longest_shortfall_minutes"), 1),
             "pinball": number(row.get("pinball_loss_mw"), 3),
             "MW at target": number(row.get("volume_at_level_mw")),
-            **({"saving %": _with_interval(row, "saving", 1)} if compared else {}),
         }
         for row in summaries
+    ]
+
+
+def saving_rows(summaries: Iterable[Mapping[str, Any]]) -> list[dict[str, str]]:
+    """A row per adaptive row of `marts.backtest_summary`."""
+    return [
+        {
+            **{name: row[name] for name in ("area", "product")},
+            "at the target, %": _with_interval(row, "saving_at_level", 1),
+            "at the rule's coverage, %": _with_interval(row, "saving", 1),
+        }
+        for row in summaries
+        if row["method"] == "adaptive"
     ]
 
 

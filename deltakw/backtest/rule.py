@@ -19,7 +19,7 @@ from deltakw.sizing.normal import normal_table
 from deltakw.sizing.request import Request
 from deltakw.sizing.samples import MonthlySamples
 from deltakw.sizing.status import to_kw
-from deltakw.sizing.tertiary2 import capacity_at, tertiary2_table
+from deltakw.sizing.tertiary2 import capacity_at, tertiary2_requirement, tertiary2_table
 from deltakw.sizing.window import sample_window
 
 
@@ -53,7 +53,11 @@ def _subtracted_mw(block: BlockVolume) -> float:
     """The gate-closure term of the cell that sets the block; of several, the largest term."""
     if not block.lookups:
         return np.nan
-    return to_kw(max((x.requirement_mw, x.cell.terms[x.terms[1]]) for x in block.lookups)[1])
+    found = []
+    for each in block.lookups:
+        value, _, term = tertiary2_requirement(each.cell.terms, each.factor, each.subtracts_full)
+        found.append((value, each.cell.terms[term]))
+    return to_kw(max(found)[1])
 
 
 class _Sizer:

@@ -70,9 +70,9 @@ def cover_ratios(need: np.ndarray, cover: np.ndarray) -> np.ndarray:
     return np.where(shortfall(need, cover) > 0, ratios, np.minimum(ratios, 1.0))
 
 
-def allowed_shortfalls(coverage: float, samples: int) -> int:
-    """The most samples that may fall short at `coverage`."""
-    return math.floor(round((1 - coverage) * samples, 6))
+def allowed_shortfalls(level: float, samples: int) -> int:
+    """The most samples that may fall short at a coverage of `level`."""
+    return math.floor(round((1 - level) * samples, 6))
 
 
 def least_factor(ratios: np.ndarray, allowed: int) -> float:
@@ -83,20 +83,28 @@ def least_factor(ratios: np.ndarray, allowed: int) -> float:
     return float(np.partition(ratios, rank)[rank])
 
 
-def equal_coverage_volume(need: np.ndarray, cover: np.ndarray, rule: np.ndarray) -> float:
-    """The mean of `cover` once scaled to just reach the coverage of `rule`; NaN if it cannot."""
-    factor = least_factor(cover_ratios(need, cover), int(np.count_nonzero(shortfall(need, rule))))
+def coverage(need: np.ndarray, cover: np.ndarray) -> float:
+    return 1 - int(np.count_nonzero(shortfall(need, cover))) / len(need)
+
+
+def volume_for(need: np.ndarray, cover: np.ndarray, level: float) -> float:
+    """The mean of `cover` once scaled to just reach a coverage of `level`; NaN if it cannot."""
+    factor = least_factor(cover_ratios(need, cover), allowed_shortfalls(level, len(need)))
     return factor * float(cover.mean()) if math.isfinite(factor) else math.nan
 
 
-def saving_at_equal_coverage(need: np.ndarray, cover: np.ndarray, rule: np.ndarray) -> float:
-    """The share of volume saved. The rule is scaled too, so that its slack is no saving."""
-    ours, theirs = (equal_coverage_volume(need, volume, rule) for volume in (cover, rule))
+def saving(need: np.ndarray, cover: np.ndarray, rule: np.ndarray, level: float | None) -> float:
+    """The share of volume saved at equal coverage: `level`, or if None the rule's own.
+
+    The rule is scaled as well, so that its slack does not pass for a saving.
+    """
+    level = coverage(need, rule) if level is None else level
+    ours, theirs = volume_for(need, cover, level), volume_for(need, rule, level)
     return 1 - ours / theirs if theirs > 0 else math.nan
 
 
 def saving_interval(
-    need: np.ndarray, cover: np.ndarray, rule: np.ndarray, day: np.ndarray
+    need: np.ndarray, cover: np.ndarray, rule: np.ndarray, level: float | None, day: np.ndarray
 ) -> tuple[float, float]:
     """A 95% interval for the saving, by a seeded bootstrap of week-long runs of days.
 
@@ -111,7 +119,7 @@ def saving_interval(
         firsts = random.integers(len(rows), size=(math.ceil(len(rows) / DEPENDENT_DAYS), 1))
         days = (firsts + np.arange(DEPENDENT_DAYS)).ravel()[: len(rows)] % len(rows)
         drawn = np.concatenate([rows[each] for each in days])
-        savings[n] = saving_at_equal_coverage(need[drawn], cover[drawn], rule[drawn])
+        savings[n] = saving(need[drawn], cover[drawn], rule[drawn], level)
     if np.isnan(savings).mean() > 1 - CONFIDENCE:
         return math.nan, math.nan
     low, high = np.nanquantile(savings, _TAILS)

@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from deltakw.backtest.overview import LEGEND, SAVING_LEGEND, score_rows
+    from deltakw.backtest.overview import LEGEND, saving_rows, score_rows
     from deltakw.warehouse import connect, records
     from orchestration.launch import launch
 
@@ -73,9 +73,10 @@ def run(args: argparse.Namespace) -> int:
     print(f"\n{label}Backtest of {args.first} to {args.last}, rules {rules}\n")
     table = score_rows(rows)
     print_table(table, right=list(table[0])[3:])
+    if savings := saving_rows(rows):
+        print("\nVolume that adaptive saves, with both methods scaled to equal coverage\n")
+        print_table(savings, right=list(savings[0])[2:])
     print(f"\n{LEGEND}")
-    if args.method == "adaptive":
-        print(SAVING_LEGEND)
     print(f"Warehouse: {home.warehouse}\nReport:    {published['path']}")
     return finished.exit_status(
         any(

@@ -62,6 +62,8 @@ def test_saving_scales_both_methods_to_the_rules_coverage():
     # One shortfall is allowed: the rule could shrink to 80, the other to half of its mean of 80.
     assert found["equal_coverage_volume_mw"] == 40
     assert found["saving"] == 0.5
+    # At the target of 90% none is: both must double, to means of 160 and 200.
+    assert found["saving_at_level"] == pytest.approx(0.2)
     assert math.isnan(found["saving_low"])
 
 
@@ -103,7 +105,7 @@ def test_saving_interval_is_seeded_and_brackets_the_saving():
     random = np.random.default_rng(0)
     size = np.tile(np.linspace(10, 100, 48), 28)
     need, rule = size * made_up.noise(random, len(size)), np.full(len(size), 120.0)
-    arguments = (need, 2 * size, rule, np.arange(len(size)) // 48)
+    arguments = (need, 2 * size, rule, None, np.arange(len(size)) // 48)
     low, high = scores.saving_interval(*arguments)
-    assert 0 < low < scores.saving_at_equal_coverage(*arguments[:3]) < high
+    assert 0 < low < scores.saving(*arguments[:4]) < high
     assert scores.saving_interval(*arguments) == (low, high)

@@ -91,6 +91,13 @@ sources:
             data_type: double
             description: Lower end of a 95% interval for saving; NULL under 28 days
           - {name: saving_high, data_type: double, description: "Upper end of that interval"}
+          - name: saving_at_level
+            data_type: double
+            description: As saving, with both methods scaled to the target level instead
+          - name: saving_at_level_low
+            data_type: double
+            description: Lower end of a 95% interval for saving_at_level; NULL under 28 days
+          - {name: saving_at_level_high, data_type: double, description: "Upper end of that interval"}
           - name: status
             data_type: varchar
             description: >
