@@ -167,6 +167,9 @@ def decimals(cells: pa.Array, kind: pa.DataType, factor: Fraction, percent: Deci
 
 
 def _integer(text: str) -> int | None:
+    if re.fullmatch(r"(令和|平成|[RH])(\d\d?|元)年度", words.plain(text)):
+        april = spellings.day(words.plain(text).replace("年度", "年4月1日"))
+        return april.year if april else None
     value = spellings.number(re.sub(r"^fy ?|年度?$|コマ$", "", words.plain(text).casefold()))
     if value is None:
         return None

@@ -1,5 +1,6 @@
 """Which feed a header row belongs to, and which of its cells gives which column."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -24,6 +25,8 @@ _COMMON_ALIASES = {
     "resource": ("リソース", "リソース名"),
     "block": ("ブロック",),
 }
+_ZONES = ("timezone", "tz", "utcoffset", "タイムゾーン")
+_CLOCK_FIELDS = ("hour", "minute", "second", "時", "分", "秒", "時間帯")
 _PARTS = {"date": DATE, "clock": CLOCK, "slot": SLOT}
 
 
@@ -51,7 +54,7 @@ class Match:
             found.add(str(feed.time_column))
         lacking = [c.name for c in feed.columns if c.required and c.name not in found]
         if not lacking and feed.drops_empty_rows and not set(self.positions) & set(feed.values):
-            return [" or ".join(feed.values)]
+            return ["of values"]
         return lacking
 
 
@@ -118,7 +121,16 @@ def misspelt(found: Match, cell: str) -> Column | None:
         if near := get_close_matches(spelling[:80], absent, n=1, cutoff=0.85):
             return absent[near[0]]
     within = (column for name, column in absent.items() if name in heading.key and unit_of(column))
-    return next(within, None) if heading.unit else None
+    is_other = re.search("forecast|plan|capacity|予測|計画|設備", heading.key)
+    return next(within, None) if heading.unit and not is_other else None
+
+
+def shifts_time(found: Match, header: Sequence[str], cell: str) -> bool:
+    """Whether an unknown column would change what the times mean, so that it cannot be ignored."""
+    key = words.heading(cell).key
+    position = found.positions.get(found.feed.time_column or "")
+    dates_only = position is not None and words.heading(header[position]).key in DATE
+    return key in _ZONES or (dates_only and key in _CLOCK_FIELDS)
 
 
 def unit_of(column: Column) -> words.Unit | None:

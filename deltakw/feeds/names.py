@@ -32,7 +32,7 @@ _NUMBERED = {area.number: area.name for area in AREAS.values()}
 _MACRONS = str.maketrans("ōū", "ou")
 _AREA_SUFFIX = re.compile(r"(電力)?(ネットワーク|パワーグリッド|送配電|pg|nw)?(エリア|管内|area)?$")
 _OPERATOR_CODE = re.compile(
-    r"eria_jukyu_\d{6,8}_(\d\d)(?!\d)"
+    r"(?:eria|realtime)_jukyu_\d{6,8}_(\d\d)(?!\d)"
     r"|(?:juyo|yosoku|jiss?eki|keikaku|bgkei)_(\d\d)_\d{6}"
     r"|(?<![a-z])tso(\d\d?)_"
 )

@@ -11,7 +11,9 @@ MISSING = ("", "-", "--", "---", "―", "—", "–", "‐", "−", "ー", "欠�
 _MISSING = {word.casefold() for word in MISSING} | {"null", "none", "nat", "<na>", "\\n"}
 
 _SIGNS = str.maketrans(dict.fromkeys("▲△−‐‑–—―", "-"))
-_NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,4})?|nan|inf|infinity)", re.ASCII)
+_NUMBER = re.compile(
+    r"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,4})?|nan|inf|infinity)", re.ASCII
+)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([, '])\d{3}(?:\1\d{3})*(?:\.\d*)?", re.ASCII)
 _FORMULA_TEXT = re.compile(r'="(.*)"|\'(.*)')
 

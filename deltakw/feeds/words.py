@@ -11,7 +11,7 @@ _OTHER_WIDTH = re.compile("[\uff01-\uffef\u3000\xa0]+")
 _PUNCTUATION = re.compile(r"[\W_]+")
 _BRACKETED = re.compile(r"[(\[【〔<]([^()\[\]【】〔〕<>]*)[)\]】〕>]")
 _FORMAT_HINT = re.compile(r"[ymdhis/:\-. ]{4,}|jst|日本時間|1時?[~〜-]48時?")
-_UNIT = r"(?:30分)?(百万|万|千)?([kmg]?)w(h?)(?:平均|/?30(?:分|min)|/(?:slot|コマ))?"
+_UNIT = r"(?:30分)?(百万|万|千)?([kmg]?)w(h?)(?:平均|/?30(?:分|min)|(?:/|_?per_?)(?:slot|コマ))?"
 _UNIT_ALONE = re.compile(rf"(?:単位:?|unit:?)?{_UNIT}")
 _UNIT_AT_END = re.compile(rf"(?:[_ /]|(?<=[^\x00-\x7f]))({_UNIT})$")
 _UNIT_IN_TITLE = re.compile(rf"(?:単位|units?)[:=(\[【]*({_UNIT})(?![a-z])")

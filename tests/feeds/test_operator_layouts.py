@@ -93,6 +93,7 @@ def test_denki_yoho_of_other_years(read):
 def test_denki_yoho_without_a_five_minute_table(read, refusal):
     next_day = read(text(denki_yoho()[:-13]), area="tokyo")
     assert (next_day.rows, "next-day" in next_day.notes) == ([], True)
+    assert "truncated" in refusal(text(denki_yoho()[:9])[:-2], area="tokyo")
     hours = [[DAY + timedelta(days=n // 24), time(n % 24), 900] for n in range(72)]
     assert "hourly" in refusal(text([["DATE", "TIME", "実績(万kW)"], *hours]), area="tokyo")
 

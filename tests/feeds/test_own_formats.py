@@ -55,6 +55,7 @@ def test_every_feed_is_recognised_and_read_back(read, name):
         ("需要実績［ｋＷｈ］", "4500250", 9000.5),
         ("Demand Actual (MWh)", "4500", 9000),
         ("需要実績千kW", "9000", 9000),
+        ("demand_actual (kWh per slot)", "4500250", 9000.5),
         ("demand_actual_gw", "9.1", 9100),
         ("demand_actual_kw", "-9999", -9999),
     ],
@@ -129,6 +130,8 @@ def test_notes(read):
         ("area,timestamp,demand_mw,solar_mw,wnd_mw\n", "If it is wind_mw"),
         ("area,timestamp,demand_mw,solar_mw,風力(10MW)\n", "If it is wind_mw"),
         ("area,timestamp,demand_mw,需要(kW)\n", "the same column twice"),
+        ("area,timestamp,timezone,demand_mw\n", "'timezone' is part of the time"),
+        ("area,date,hour,thermal_mw\n", "'hour' is part of the time"),
         ("area,timestamp,demand_kwh\n", "the unit is one of energy"),
         ("area,timestamp (UTC),demand_mw\n", "has no column timestamp"),
         (HEADER + ",,kW\n", "the row of units says 'kW'"),
@@ -179,6 +182,11 @@ def test_joined_files_repeat_their_header(read):
     for count in (4, 1000):
         header, *rows = telemetry(count)
         assert len(read(text([header, *rows[:2], header, *rows[2:]])).rows) == count
+
+
+def test_a_fiscal_year_in_words(read):
+    rows = "エリア,年度,系統容量(万kW)\n3,令和6年度,5500\n3,2025年度,5500\n3,FY2026,5500\n"
+    assert read(rows).column("fiscal_year") == [2024, 2025, 2026]
 
 
 def test_choices_and_percentages(read):

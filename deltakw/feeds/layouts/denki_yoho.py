@@ -112,8 +112,12 @@ def _check_next_day(source: Source, series: Sequence[Table], found: Sequence[Row
     if len(found) - sum(len(body) for _, body in series) > _SUMMARY_ROWS:
         cause = "the 5-minute table's header, DATE,TIME,当日実績…, is missing or damaged"
         raise RefusedFile(source.name, cause, remedy="Copy or download the file again.")
-    if last.unfinished and not re.search(r"\d", last.cells[0]) and last.cells[0].strip():
-        cause = "the file is truncated: it ends in a heading, before the 5-minute table"
+    in_heading = len(found) < 2 or (not re.search(r"\d", last.cells[0]) and last.cells[0].strip())
+    in_hours = any(last in body and len(body) < 24 for _, body in series)
+    if last.unfinished and (
+        in_heading or in_hours or len(last.cells) < rows.width(found[-2].cells)
+    ):
+        cause = "the file is truncated before its 5-minute table"
         raise RefusedFile(source.name, cause, last.line, remedy="Copy or download it again.")
 
 

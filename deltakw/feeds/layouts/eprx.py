@@ -177,7 +177,7 @@ def _band(text: str) -> tuple[int, int] | None:
 
 
 def _area_and_month(text: str) -> tuple[str, date] | None:
-    match = re.fullmatch(r"(\D+?)[ _]*(\d.*)", words.plain(text))
+    match = re.fullmatch(r"(\D{1,30})(\d.*)", words.plain(text))
     area, month = (names.area_named(match[1]), _month(match[2])) if match else (None, None)
     return (area, month) if area and month else None
 

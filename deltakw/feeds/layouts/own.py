@@ -93,6 +93,10 @@ def choose(source: Source, header: Sequence[str], line: int | None) -> Match:
         raise RefusedFile(source.name, cause, line, remedy="Remove or rename one.")
     ignored = [cell for n, cell in enumerate(header[: rows.width(header)]) if n not in found.used]
     for cell in ignored:
+        if headers.shifts_time(found, header, cell):
+            cause = f"{words.quoted(cell)} is part of the time, and is not read as a column"
+            remedy = "Put the whole time in one column, as in 2024-04-01 00:30:00+09:00."
+            raise RefusedFile(source.name, cause, line, remedy=remedy)
         if meant := headers.misspelt(found, cell):
             raise RefusedFile(
                 source.name,
