@@ -87,25 +87,33 @@ def with_polars() -> Callable[[list[str]], Figures]:
 
 _SQL = f"""
 with rows as materialized (select timestamp, {X} as x from read_parquet($paths)),
+seconds as (
+    select unnest(range(min(timestamp) - interval 16 minute, max(timestamp) + interval 16 minute,
+                        interval 1 second)) as timestamp
+    from rows
+),
 grid as (
-    select timestamp, x,
-           sum(coalesce(x, 0)) over running as total, count(x) over running as n
-    from (select unnest(range(min(timestamp) - interval 16 minute, max(timestamp) + interval 16 minute,
-                              interval 1 second)) as timestamp from rows)
-    left join rows using (timestamp)
+    select timestamp, x, sum(coalesce(x, 0)) over running as total, count(x) over running as n
+    from seconds left join rows using (timestamp)
     window running as (order by timestamp rows unbounded preceding)
 ),
-means as (
+sums as (
     select hour(timestamp) // 3 + 1 as block, x,
            lead(n, 299) over w - lag(n, 301) over w as short_n,
            lead(n, 899) over w - lag(n, 901) over w as long_n,
-           if(short_n >= 570, (lead(total, 299) over w - lag(total, 301) over w) / short_n, null) as short,
-           if(long_n >= 1710, (lead(total, 899) over w - lag(total, 901) over w) / long_n, null) as long
+           lead(total, 299) over w - lag(total, 301) over w as short_sum,
+           lead(total, 899) over w - lag(total, 901) over w as long_sum
     from grid window w as (order by timestamp)
+),
+samples as (
+    select block, if(short_n >= 570, x - short_sum / short_n, null) as p,
+           if(short_n >= 570 and long_n >= 1710, short_sum / short_n - long_sum / long_n, null) as s
+    from sums where x is not null
 )
-select block, max(x - short, 2000)[count(x - short) - (9987 * count(x - short) + 9999) // 10000 + 1],
-       max(short - long, 2000)[count(short - long) - (9987 * count(short - long) + 9999) // 10000 + 1]
-from means where x is not null group by block
+select block,
+       max(p, 2000)[count(p) - (9987 * count(p) + 9999) // 10000 + 1],
+       max(s, 2000)[count(s) - (9987 * count(s) + 9999) // 10000 + 1]
+from samples group by block
 """
 
 

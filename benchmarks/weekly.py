@@ -90,7 +90,7 @@ class Bench:
         return run
 
     def script(self, name: str, tool: str, files: list[Path], home: Path) -> Measured:
-        """Run a script on the window's telemetry, and hold it to the figures published in `home`."""
+        """Run a script on these files, and hold it to the figures published in `home`."""
         paths = {
             area: [str(f) for f in files if area in str(f.relative_to(self.folder))]
             for area in AREAS

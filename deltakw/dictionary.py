@@ -27,6 +27,7 @@ class Table:
     fields: tuple[Field, ...]
     written_by_python: bool
     """A table of the source `marts`, which the store creates; otherwise a dbt model or seed."""
+    published: bool
     is_view: bool = False
     """A view over the telemetry's Parquet files, made when the warehouse is published."""
 
@@ -51,18 +52,18 @@ def described_tables() -> dict[str, Table]:
         loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
         document = yaml.load(path.read_text(encoding="utf-8"), loader) or {}
         for entry in (*document.get("models", []), *document.get("seeds", [])):
-            tables[entry["name"]] = _table(entry, written_by_python=False)
+            tables[entry["name"]] = _table(entry, False, path.parent.name in ("marts", "seeds"))
         for source in document.get("sources", []):
             for entry in source["tables"] if source["name"] == "marts" else ():
-                tables[entry["name"]] = _table(entry, written_by_python=True)
+                tables[entry["name"]] = _table(entry, True, True)
     return tables
 
 
-def _table(entry: dict[str, Any], written_by_python: bool) -> Table:
+def _table(entry: dict[str, Any], written_by_python: bool, published: bool) -> Table:
     fields = tuple(
         Field(each["name"], each.get("data_type"), " ".join(each.get("description", "").split()))
         for each in entry.get("columns", [])
     )
     is_view = entry.get("config", {}).get("meta", {}).get("parquet_view", False)
     description = " ".join(entry.get("description", "").split())
-    return Table(entry["name"], description, fields, written_by_python, is_view)
+    return Table(entry["name"], description, fields, written_by_python, published, is_view)

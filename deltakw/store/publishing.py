@@ -58,10 +58,6 @@ def publish(db: Connection, home: Home) -> None:
 
 def _copy_tables(db: Connection, home: Home, months: list[tuple[date, str]]) -> None:
     db.execute("create schema copy.marts; create schema copy.feeds")
-    present = db.execute(
-        "select table_name from information_schema.tables "
-        "where table_catalog = current_database() and table_schema = 'marts'"
-    ).fetchall()
     telemetry = _telemetry_view(home, months)
     views = {"telemetry": telemetry, "telemetry_minutes": _MINUTES.format(telemetry=telemetry)}
     statements = []
@@ -69,7 +65,7 @@ def _copy_tables(db: Connection, home: Home, months: list[tuple[date, str]]) -> 
         name = f"copy.marts.{identifier(table.name)}"
         if table.is_view:
             statements.append(f"create view {name} as {views[table.name]}")
-        elif (table.name,) in present:
+        elif table.published:
             statements.append(f"create table {name} as from marts.{identifier(table.name)}")
         else:
             continue

@@ -12,7 +12,8 @@ from tests.server import eventually, serving
 LAUNCH = """
 mutation ($week: String!) {
   launchRun(executionParams: {
-    selector: {repositoryLocationName: "deltakw", repositoryName: "__repository__", jobName: "weekly"}
+    selector: {repositoryLocationName: "deltakw", repositoryName: "__repository__",
+               jobName: "weekly"}
     executionMetadata: {tags: [{key: "dagster/partition", value: $week}]}
   }) { __typename ... on LaunchRunSuccess { run { id } } }
 }

@@ -1,0 +1,84 @@
+"""Write the parts of the docs that come from the code: `make docs`. A test holds them current."""
+
+import re
+from dataclasses import fields
+from datetime import date
+from pathlib import Path
+
+from deltakw.dictionary import described_tables
+from deltakw.rules import Parameters, load_rules
+from deltakw.settings import Settings
+
+DOCS = Path(__file__).parent
+
+
+def _table(header: str, rows: list[list[str]]) -> str:
+    lines = [header.split(", "), ["---"] * len(header.split(", ")), *rows]
+    return "\n".join(
+        "| " + " | ".join(c.replace("|", "\\|") for c in line) + " |" for line in lines
+    )
+
+
+def _toml(value: object) -> str:
+    text = str(list(value)) if isinstance(value, tuple) else repr(value).removesuffix(".0")
+    return "`" + text.replace("'", '"').replace("True", "true").replace("False", "false") + "`"
+
+
+def dictionary() -> str:
+    tables = [table for _, table in sorted(described_tables().items()) if table.published]
+    index = ", ".join(f"[`{table.name}`](#{table.name})" for table in tables)
+    sections = [
+        f"## {table.name}\n\n{table.description}\n\n"
+        + _table("column, meaning", [[f"`{each.name}`", each.description] for each in table.fields])
+        for table in tables
+    ]
+    return "\n\n".join([index, *sections])
+
+
+def parameters() -> str:
+    original = load_rules("original")
+    values, origins = original.at(date.min, "tokyo"), original.origins(date.min, "tokyo")
+    rows = [
+        [
+            f"`{f.name}`",
+            _toml(getattr(values, f.name)),
+            origins[f.name].basis,
+            f.metadata["description"],
+        ]
+        for f in fields(Parameters)
+    ]
+    return _table("key, in `original`, basis, meaning", rows)
+
+
+def changes() -> str:
+    rows = [
+        [str(each.start), each.summary, ", ".join(f"`{name}`" for name in each.values), each.basis]
+        for each in load_rules("in-force").changes
+        if each.start != date.min
+    ]
+    return _table("delivery from, change, sets, basis", rows)
+
+
+def settings() -> str:
+    described = [each for each in fields(Settings) if each.metadata]
+    rows = [[f"`{f.name}`", _toml(f.default), f.metadata["description"]] for f in described]
+    return _table("key, default, meaning", rows)
+
+
+def generated(text: str) -> str:
+    """`text` with what stands between `<!-- generated: NAME -->` and `<!-- end -->` made anew."""
+    makers = {each.__name__: each for each in (dictionary, parameters, changes, settings)}
+    return re.sub(
+        r"(<!-- generated: (\w+) -->).*?(<!-- end -->)",
+        lambda found: f"{found[1]}\n{makers[found[2]]()}\n{found[3]}",
+        text,
+        flags=re.DOTALL,
+    )
+
+
+if __name__ == "__main__":
+    for page in DOCS.glob("*.md"):
+        if (text := generated(page.read_text(encoding="utf-8"))) != page.read_text(
+            encoding="utf-8"
+        ):
+            page.write_text(text, encoding="utf-8")
