@@ -30,8 +30,11 @@ class Finished:
         }
 
     def metadata(self, asset: str) -> dict[str, Any]:
-        """What an asset, such as `marts/procurement`, reported."""
-        return {name: each.value for name, each in self._metadata.get(asset, {}).items()}
+        """What an asset, such as `marts/procurement`, reported. A table is a list of rows."""
+        return {
+            name: [row.data for row in each.records] if hasattr(each, "records") else each.value
+            for name, each in self._metadata.get(asset, {}).items()
+        }
 
     def exit_status(self, unavailable: bool = False) -> int:
         """1 if a file was refused on the way; else 3 if some rows are `unavailable`; else 0."""

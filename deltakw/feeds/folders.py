@@ -5,10 +5,11 @@ from pathlib import Path
 
 from deltakw.errors import UsageError
 from deltakw.feeds.containers import is_junk
+from deltakw.feeds.names import areas_in_path
 
 
 def files_at(paths: Iterable[Path]) -> Iterator[tuple[Path, str]]:
-    """Each file with its name, which keeps one folder above the path: it may state the area."""
+    """Each file with its name, which keeps one folder above the path, or up to the area's."""
     for given in paths:
         path = given.expanduser().absolute()
         if not path.exists():
@@ -16,10 +17,13 @@ def files_at(paths: Iterable[Path]) -> Iterator[tuple[Path, str]]:
         base = path.resolve() if path.is_dir() else path
         for file in sorted(filter(Path.is_file, base.rglob("*"))) if path.is_dir() else [base]:
             if not is_junk(file.relative_to(base.parent).as_posix()):
-                yield file, _printable(file.relative_to(base.parent.parent))
+                names = [
+                    printable(file.relative_to(top)) for top in base.parents[1:4] or [base.parent]
+                ]
+                yield file, next(filter(areas_in_path, names), names[0])
 
 
-def _printable(path: Path) -> str:
+def printable(path: Path) -> str:
     """A path as text, even if its bytes are CP932 on a UTF-8 system."""
     raw = path.as_posix().encode("utf-8", "surrogateescape")
     try:

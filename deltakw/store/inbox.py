@@ -7,11 +7,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from deltakw.feeds.folders import printable
 from deltakw.feeds.reader import is_junk
 from deltakw.files import write_text
 from deltakw.home import Home
 from deltakw.store.loading import Ingested
-from deltakw.store.originals import Delivery, printable
+from deltakw.store.originals import Delivery
 from deltakw.store.store import Store
 
 _STILL_COPYING = (".part", ".partial", ".tmp", ".crdownload", ".filepart", ".download")

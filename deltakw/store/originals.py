@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from deltakw.errors import RefusedFile, UsageError
+from deltakw.errors import RefusedFile
 from deltakw.feeds import limits
-from deltakw.feeds.reader import is_junk
+from deltakw.feeds.folders import files_at
 from deltakw.files import PARTIAL_SUFFIX, move_into_place
 from deltakw.home import Home
 
@@ -50,27 +50,7 @@ def original_path(home: Home, sha256: str) -> Path:
 def deliveries(
     paths: Iterable[Path], area: str | None = None, feed: str | None = None
 ) -> Iterator[Delivery]:
-    """The files at `paths`, a folder's in order of name. A name keeps one folder above the path."""
-    for given in paths:
-        path = given.expanduser().absolute()
-        if not path.exists():
-            raise UsageError(f"{given}: no such file or folder")
-        base = path.resolve() if path.is_dir() else path
-        files = (
-            sorted(each for each in base.rglob("*") if each.is_file()) if path.is_dir() else [base]
-        )
-        for file in files:
-            if not is_junk(file.relative_to(base.parent).as_posix()):
-                yield Delivery(file, printable(file.relative_to(base.parent.parent)), area, feed)
-
-
-def printable(path: Path) -> str:
-    """A path as text that can be stored, even if its bytes are CP932 on a UTF-8 system."""
-    raw = path.as_posix().encode("utf-8", "surrogateescape")
-    try:
-        return raw.decode("utf-8")
-    except UnicodeDecodeError:
-        return raw.decode("cp932", "backslashreplace")
+    return (Delivery(path, name, area, feed) for path, name in files_at(paths))
 
 
 def keep(home: Home, delivery: Delivery) -> Kept:

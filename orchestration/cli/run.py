@@ -57,8 +57,10 @@ def run(args: argparse.Namespace) -> int:
     published = finished.metadata("published/daily_procurement")
     _print_result(home, args.day, last, chosen, published, published)
     if args.adaptive:
-        launch(home, "advisory", (args.day, args.day), chosen)
-        print("The advisory volumes are in marts.advisory_volumes.")
+        advisory = launch(home, "advisory", (args.day, args.day), chosen)
+        if advice := advisory.metadata("marts/advisory_volumes").get("mean_mw"):
+            print("\nAdvisory only; every slot is in marts.advisory_volumes\n")
+            print_table(advice)
     return finished.exit_status(published["unavailable"] > 0)
 
 
