@@ -2,7 +2,7 @@
 
     python benchmarks/market.py [--draws 100]
 
-Demand is synthetic. The work does not depend on its values.
+Demand and fleet are synthetic.
 """
 
 import argparse

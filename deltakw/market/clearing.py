@@ -21,7 +21,7 @@ TOLERANCE_MW = 1e-6
 """Less than a watt is rounding: it neither starts a unit nor counts as a shortfall."""
 
 _PRICE_STEPS_PER_YEN = 1_000_000
-_CELLS_PER_BATCH = 40_000  # blocks × units cleared at once, to stay in the processor's cache
+_CELLS_PER_BATCH = 10_000  # blocks × units cleared at once, to stay in the processor's cache
 
 
 @dataclass(frozen=True)

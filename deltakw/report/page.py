@@ -46,6 +46,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
@@ -151,6 +152,8 @@ def _plain(value: Any) -> Any:
     """`value` in JSON's types, with strings escaped: Plotly.js reads a subset of HTML in them."""
     if isinstance(value, float | Decimal):
         return float(value) if math.isfinite(value) else None
+    if isinstance(value, np.ndarray) and value.dtype == np.float64:
+        return np.where(np.isfinite(value), value.astype(object), np.array(None)).tolist()
     if isinstance(value, Markup):
         return str(value)
     if isinstance(value, str):

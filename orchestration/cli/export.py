@@ -34,10 +34,10 @@ def run(args: argparse.Namespace) -> int:
             paths = [write_workbook(warehouse, week, folder, language)]
         else:
             paths = [write_csv(week, folder)]
-    for status in ("approximate", "unavailable"):
+    for status, in_eprx in (("approximate", "not marked"), ("unavailable", "left empty")):
         if count := sum(row["status"] == status for row in week.rows):
-            unmarked = "; the exchange's layouts cannot mark them" * (args.format == "eprx")
-            print(f"note: {count:,} blocks are {status}{unmarked}", file=sys.stderr)
+            shown = f", and are {in_eprx} in the exchange's layouts" * (args.format == "eprx")
+            print(f"note: {count:,} blocks are {status}{shown}", file=sys.stderr)
     if week.synthetic:
         print("note: these figures come from synthetic data", file=sys.stderr)
     print(*paths, sep="\n")

@@ -46,9 +46,9 @@ class _Book:
         sheet.set_paper(_A4)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
-        sheet.set_footer("&A  &P / &N")
+        sheet.set_footer("&C&A  &P / &N")
         if self._week.synthetic:
-            sheet.set_header(self._words("synthetic"))
+            sheet.set_header("&C" + self._words("synthetic"))
         if title:
             self.put(sheet, 0, 0, title, "title")
             if self._week.synthetic:

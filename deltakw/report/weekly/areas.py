@@ -13,6 +13,7 @@ from deltakw.report.weekly import block_charts
 from deltakw.report.weekly.block_charts import Scale
 from deltakw.report.weekly.coverage import coverage_figures
 from deltakw.report.weekly.day import day_figures
+from deltakw.report.weekly.heat_map import tertiary2_figure
 from deltakw.report.words import Words
 from deltakw.rules import Parameters
 from deltakw.sizing.window import Window, sample_window
@@ -74,7 +75,7 @@ def area_sections(
             )
         for (own, day), cells in tables.items():
             if own == area:
-                narrow += block_charts.tertiary2(f"{area} tertiary2 {day}", day, cells, words)
+                narrow += tertiary2_figure(f"{area} tertiary2 {day}", day, cells, words)
         figures = [*wide, *narrow, *components.get(area, []), coverage[area]]
         sections.append({"area": area, "figures": figures})
     return sections

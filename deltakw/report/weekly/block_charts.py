@@ -1,8 +1,7 @@
-"""Charts over the blocks of a day: each product, 複合 against their sum, and the 三次② table."""
+"""Charts over the blocks of a day: each product, and 複合 against their sum."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 
@@ -19,7 +18,27 @@ PRODUCT_COLOURS = {
     "tertiary1": COLOURS["orange"],
 }
 _COLUMNS = 3
-_ROW_HEIGHT = 175
+_ROW_HEIGHT = 200
+_PANELS_LAYOUT: Row = {
+    "barmode": "stack",
+    "showlegend": True,
+    "margin": {"t": 46, "b": 26, "r": 60},
+    "legend": {
+        "traceorder": "normal",
+        "x": 1,
+        "xanchor": "right",
+        "y": 1,
+        "yref": "container",
+        "yanchor": "top",
+    },
+}
+_PERCENT_AXIS: Row = {
+    "side": "right",
+    "showgrid": False,
+    "zeroline": False,
+    "ticksuffix": "%",
+    "tickmode": "auto",
+}
 _HOVER = Markup("%{customdata}<br>%{y:,.3f} MW")
 
 
@@ -108,74 +127,49 @@ def products(
     name: str, days: str, profiles: Mapping[str, Profile], scale: Scale, words: Words
 ) -> Row:
     """A panel for each product, all on one scale: MW on the left, % of H3 on the right."""
-    shown = [product for product in PRODUCTS if product in profiles]
-    columns, rows = min(len(shown), _COLUMNS), -(-len(shown) // _COLUMNS)
-    peaks = [np.nan_to_num(profile.total_mw).max() for profile in profiles.values()]
+    caption = words("by_block", days=days)
+    shown = [product for product, each in profiles.items() if each.status != "unavailable"]
+    shown.sort(key=list(PRODUCTS).index)
+    if not shown:
+        return {"caption": caption, "note": words("all_unavailable"), "chart": "", "wide": True}
+    notes = [scale.note, words("by_block_note")]
+    if absent := set(profiles) - set(shown):
+        notes.append(words("some_unavailable", names=words.products(absent)))
+    figure = _panels(name, {product: profiles[product] for product in shown}, scale, words)
+    return {"caption": caption, "note": " ".join(notes), "chart": figure, "wide": True}
+
+
+def _panels(name: str, profiles: Mapping[str, Profile], scale: Scale, words: Words) -> Markup:
+    """Each panel has its own axis of hours; a row of panels shares its two vertical axes."""
+    columns, rows = min(len(profiles), _COLUMNS), -(-len(profiles) // _COLUMNS)
+    peaks = [np.nanmax(profile.total_mw) for profile in profiles.values()]
     top = 1.18 * max(*peaks, scale.line_mw or 0, 1)
     traces: list[Row] = []
-    layout: Row = {
-        "barmode": "stack",
-        "annotations": [],
-        "showlegend": True,
-        "margin": {"t": 46, "b": 26, "r": 60},
-    }
-    layout["legend"] = {
-        "traceorder": "normal",
-        "x": 1,
-        "xanchor": "right",
-        "y": 1,
-        "yref": "container",
-        "yanchor": "top",
-    }
-    for index, product in enumerate(shown):
+    layout: Row = {**_PANELS_LAYOUT, "annotations": []}
+    for index, (product, profile) in enumerate(profiles.items()):
         row, column = divmod(index, columns)
         x, y = _axis_id("x", index), _axis_id("y", row)
         domain = [(column + 0.03) / columns, (column + 0.97) / columns]
         layout[_axis_id("xaxis", index)] = {**hour_axis(words), "domain": domain, "anchor": y}
         if column == 0:
-            gap = 0.3 / rows
+            gap = 0.26 / rows
             span = [(rows - 1 - row) * (1 + gap) / rows, 1 - row * (1 + gap) / rows]
             axis = {"domain": span, "range": [0, top], "anchor": x, "title": {"text": "MW"}}
             layout[_axis_id("yaxis", row)] = axis
-        panel = _panel(profiles[product], scale, words)
-        for trace in panel:
-            trace |= {"xaxis": x, "yaxis": y, "meta": product, "legendgroup": trace["name"]}
-            trace.setdefault("showlegend", index == 0)
-        if scale.h3_mw and (column == columns - 1 or index == len(shown) - 1):
-            layout[_axis_id("yaxis", rows + row)] = {
-                "overlaying": y,
-                "anchor": x,
-                "side": "right",
-                "showgrid": False,
-                "zeroline": False,
-                "range": [0, 100 * top / scale.h3_mw],
-                "ticksuffix": "%",
-                "tickmode": "auto",
-                "title": {"text": words("pct_h3")},
-            }
+        shared = {"xaxis": x, "yaxis": y, "meta": product, "showlegend": index == 0}
+        traces += [shared | t | {"legendgroup": t["name"]} for t in _panel(profile, scale, words)]
+        if scale.h3_mw and (column == columns - 1 or index == len(profiles) - 1):
+            axis = {"range": [0, 100 * top / scale.h3_mw], "title": {"text": words("pct_h3")}}
+            axis |= {"overlaying": y, "anchor": x}
+            layout[_axis_id("yaxis", rows + row)] = _PERCENT_AXIS | axis
             # Plotly draws an axis only if a trace is on it.
-            panel.append(
-                {
-                    "x": [None],
-                    "y": [None],
-                    "xaxis": x,
-                    "yaxis": _axis_id("y", rows + row),
-                    "showlegend": False,
-                }
-            )
-        traces += panel
-        status = profiles[product].status
-        title = Markup("<b>{}</b> {}").format(
-            words.product(product), "" if status == "ok" else f"({words(status)})"
-        )
+            empty = {"x": [None], "y": [None], "showlegend": False}
+            traces.append({"xaxis": x, "yaxis": _axis_id("y", rows + row), **empty})
+        status = "" if profile.status == "ok" else f"({words(profile.status)})"
+        title = Markup("<b>{}</b> {}").format(words.product(product), status)
         place = {"xref": f"{x} domain", "yref": f"{y} domain", "x": 0, "y": 1, "yanchor": "bottom"}
         layout["annotations"].append({"text": title, "showarrow": False, **place})
-    return {
-        "caption": words("by_block", days=days),
-        "note": f"{scale.note} {words('by_block_note')}",
-        "chart": chart(traces, layout, height=45 + rows * _ROW_HEIGHT, name=name),
-        "wide": True,
-    }
+    return chart(traces, layout, height=45 + rows * _ROW_HEIGHT, name=name)
 
 
 def _panel(profile: Profile, scale: Scale, words: Words) -> list[Row]:
@@ -185,7 +179,7 @@ def _panel(profile: Profile, scale: Scale, words: Words) -> list[Row]:
         _bars(words("contingency"), profile.contingency_mw, COLOURS["orange"]),
     ]
     if scale.line_mw:
-        line = {"color": COLOURS["red"], "dash": "dash", "width": 1.2}
+        line = {"color": "rgba(31, 41, 51, 0.5)", "dash": "dash", "width": 1.2}
         traces.append(
             {
                 "name": scale.line_name,
@@ -252,56 +246,4 @@ def coincidence(name: str, month: str, profiles: Mapping[str, Profile], words: W
     figure = chart(traces, layout, height=230, name=name)
     return [
         {"caption": words("coincidence", month=month), "note": note, "chart": figure, "wide": False}
-    ]
-
-
-def tertiary2(name: str, day: date, cells: list[Row], words: Words) -> list[Row]:
-    """The table as a heat map, with ~ on approximate cells; nothing if no cell has a figure."""
-    if all(cell["requirement_mw"] is None for cell in cells):
-        return []
-    bands = max(cell["band"] for cell in cells)
-    values = np.full((bands, 8), np.nan)
-    labels = [[""] * 8 for _ in range(bands)]
-    for cell in cells:
-        band, block, mw = cell["band"] - 1, cell["block"] - 1, cell["requirement_mw"]
-        values[band, block] = mw
-        labels[band][block] = "~" * (cell["status"] == "approximate") + number(mw)
-    trace = {
-        "type": "heatmap",
-        "z": values,
-        "x0": 1.5,
-        "dx": 3,
-        "y0": 50 / bands,
-        "dy": 100 / bands,
-        "text": labels,
-        "texttemplate": "%{text}" if bands <= 10 else "",
-        "textfont": {"size": 11, "color": "#1f2933"},
-        "colorscale": [[0, "#f2f7fb"], [1, COLOURS["sky"]]],
-        "zmin": 0,
-        "zmax": max(np.nanmax(values), 1),
-        "showscale": bands > 10,
-        "xgap": 1,
-        "ygap": 1,
-        "hoverongaps": False,
-        "hovertemplate": Markup("%{z:,.3f} MW<extra></extra>"),
-    }
-    layout = {
-        "xaxis": hour_axis(words, 3),
-        "yaxis": {
-            "ticksuffix": "%",
-            "dtick": 20,
-            "ticks": "",
-            "showgrid": False,
-            "zeroline": False,
-        },
-        "margin": {"t": 10, "b": 26},
-    }
-    figure = chart([trace], layout, height=230, name=name)
-    return [
-        {
-            "caption": words("tertiary2", day=day),
-            "note": words("tertiary2_note"),
-            "chart": figure,
-            "wide": False,
-        }
     ]

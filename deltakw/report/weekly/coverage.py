@@ -21,7 +21,7 @@ _SHARE_OF_DAY = {
         " + coalesce(renewable_forecast_ahead_mw, renewable_plan_mw))",
     ),
 }
-_STEPS = ((0, 0.8, "#d55e00"), (0.8, 0.9995, "#f5d06b"), (0.9995, 1, "#a8d1ea"))
+_STEPS = ((0, 0.8, "#e08463"), (0.8, 0.9995, "#f5d06b"), (0.9995, 1, "#a8d1ea"))
 _COLOURS = [[edge, colour] for low, high, colour in _STEPS for edge in (low, high)]
 
 

@@ -17,7 +17,7 @@ from deltakw.sizing.kernel import MovingMeans, primary_samples, secondary1_sampl
 from deltakw.warehouse import records
 
 _POINT_S = 120  # a chart has a point for this long, which keeps the page small
-_PANEL_HEIGHT = 72
+_PANEL_HEIGHT = 84
 
 _DAYS = """
     with chosen as (
@@ -99,6 +99,7 @@ def _from_telemetry(
     series = thin(series, step_s)
     means = MovingMeans(series, step_s, parameters.mean_min_share)
     short, long = means.over(parameters.short_mean_s), means.over(parameters.long_mean_s)
+    minutes = {"short": parameters.short_mean_s / 60, "long": parameters.long_mean_s / 60}
     point_s = max(_POINT_S, step_s)
     count = -(-DAY // (point_s * SECOND))
     edges = series.times.searchsorted(to_micros(day) + np.arange(count + 1) * point_s * SECOND)
@@ -113,13 +114,16 @@ def _from_telemetry(
 
     panels = [[line(words("residual"), series.values, "#1f2933")]]
     if step_s <= parameters.primary_max_step_s:
-        fast, name = primary_samples(means, short), words("primary_part")
+        fast, name = primary_samples(means, short), words("primary_part", **minutes)
         low, high = (
             line(name, fast, PRODUCT_COLOURS["primary"], pick) for pick in (np.fmin, np.fmax)
         )
         panels.append([low | {"showlegend": False}, high])
     slow = secondary1_samples(short, long)
-    return [*panels, [line(words("secondary1_part"), slow, PRODUCT_COLOURS["secondary1"])]]
+    return [
+        *panels,
+        [line(words("secondary1_part", **minutes), slow, PRODUCT_COLOURS["secondary1"])],
+    ]
 
 
 def _steps(name: str, slots: np.ndarray, colour: str) -> Row:
