@@ -78,7 +78,9 @@ def _compared(store: Store, config: CompareConfig, extent: compare.Extent) -> li
 
 @dg.multi_asset(
     specs=[
-        table_spec("h3_shares", "analysis", [PROCUREMENT, *FOUNDATION_TABLES]),
+        table_spec(
+            "h3_shares", "analysis", [PROCUREMENT, ["marts", "h3_demand"], *FOUNDATION_TABLES]
+        ),
         table_spec("non_coincidence", "analysis", [PROCUREMENT]),
     ]
 )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from itertools import chain
 from typing import Any, NamedTuple
 
 import dagster as dg
@@ -126,8 +127,7 @@ def publish_assessment(
 ) -> Iterator[dg.MaterializeResult]:
     task = _task(context, store, options)
     _require(store, task, "checked")
-    for portion in changes(store.db, task.month, task.rules.name):
-        store.record(portion)
+    store.record(chain.from_iterable(changes(store.db, task.month, task.rules.name)))
     accounts = records(
         store.db, "select resource, slots_failed, net_yen, status from assessed.settlement limit 50"
     )

@@ -19,14 +19,7 @@ from deltakw.store.staging import Staging
 from deltakw.warehouse import connect
 
 PROCUREMENT = dg.AssetKey(["marts", "procurement"])
-FOUNDATION_TABLES = [
-    ["marts", "slot_errors"],
-    ["marts", "slot_coverage"],
-    ["marts", "h3_demand"],
-    ["marts", "areas"],
-    ["marts", "products"],
-    ["intermediate", "slot_samples"],
-]
+FOUNDATION_TABLES = [["intermediate", "slot_samples"]]
 """What a publishing asset depends on, so that it waits for the models and their gate."""
 
 _BESIDE = (
@@ -36,6 +29,8 @@ _BESIDE = (
     "largest_units",
     "evidence",
 )
+_REPORTS_PER_RUN = 5
+"""Each is about 6 MB, so a long backfill reports only on its last weeks."""
 _ONE_RUN = dg.BackfillPolicy.single_run()
 _BY_MONDAY_NOON = dg.FreshnessPolicy.cron("0 12 * * 1", timedelta(days=3), TIMEZONE)
 
@@ -64,7 +59,8 @@ def _publish(store: Store, request: Request) -> dict[str, Any]:
 def _write_reports(store: Store, request: Request) -> dict[str, Any]:
     from deltakw.report.weekly import write_weekly_report
 
-    rules, language = request.rules.name, store.settings.language
+    rules = request.rules.name
+    looks = (store.settings.language, store.settings.okinawa_dengen_ia_mw)
     with connect(store.home.path) as warehouse:
         published = warehouse.execute(
             "select distinct week_start from marts.procurement where rules = ?", [rules]
@@ -73,9 +69,13 @@ def _write_reports(store: Store, request: Request) -> dict[str, Any]:
             week for (week,) in published.fetchall()
         }
         paths = [
-            write_weekly_report(warehouse, store.home.reports, week, rules, language)
-            for week in sorted(weeks)
+            write_weekly_report(warehouse, store.home.reports, week, rules, *looks)
+            for week in sorted(weeks)[-_REPORTS_PER_RUN:]
         ]
+    if len(weeks) > len(paths):
+        dg.get_dagster_logger().info(
+            f"reports are for the last {len(paths)} weeks; deltakw report writes any other"
+        )
     if not paths:
         return {}
     return {
@@ -118,7 +118,7 @@ def publish_week(
 
 @dg.asset(
     key=["published", "weekly_report"],
-    deps=[PROCUREMENT],
+    deps=[PROCUREMENT, ["marts", "h3_demand"], ["marts", "telemetry"]],
     partitions_def=WEEKS,
     backfill_policy=_ONE_RUN,
     group_name="published",

@@ -128,8 +128,8 @@ class Bench:
     def kernel(self) -> None:
         self.run_week("weekly run", home := self.home(self.feeds(NEW, UNTIL), self.short_history()))
         with Store.open(Home.locate(home)) as store:
-            query = "select unnest(paths) from raw.telemetry_months order by area, month"
-            files = [home / path for (path,) in store.db.execute(query).fetchall()]
+            query = "select paths from raw.telemetry_months order by area, month"
+            files = [home / path for (own,) in store.db.execute(query).fetchall() for path in own]
         for _ in range(self.repeats):
             for tool in ("deltakw", "polars", "pandas", "duckdb", "read"):
                 run = self.script(f"kernel, {tool}", tool, files, home)

@@ -5,6 +5,9 @@ import sys
 
 import dagster as dg
 
+_NOISE = ("Dependencies for step", "Skipping step")
+"""Dagster's own lines about the steps after a failure, which would bury its reason."""
+
 
 def stage_name(step_key: str) -> str:
     """`volumes gate` for the step `sizing__weekly_volumes_volumes_gate`."""
@@ -16,10 +19,11 @@ class _Console(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         meta = getattr(record, "dagster_meta", {})
         event = meta.get("dagster_event") or getattr(record, "dagster_event", None)
-        if event is None and record.levelno >= logging.INFO:
+        message = str(meta.get("orig_message", record.getMessage()))
+        if event is None and record.levelno >= logging.INFO and not message.startswith(_NOISE):
             prefix = "  " if record.levelno == logging.INFO else f"{record.levelname.lower()}: "
             print(
-                prefix + str(meta.get("orig_message", record.getMessage())),
+                prefix + message,
                 file=sys.stderr,
                 flush=True,
             )

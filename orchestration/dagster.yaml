@@ -18,3 +18,6 @@ retention:
 compute_logs:
   module: dagster._core.storage.noop_compute_log_manager
   class: NoOpComputeLogManager
+
+nux:
+  enabled: false

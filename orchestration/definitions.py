@@ -6,11 +6,20 @@ import assets
 from assets.resources import RunOptions, store_resource
 from orchestration.automation import day_before, inbox_sensor, monday_morning
 from orchestration.console import console
+from orchestration.hooks import report_failure
 from orchestration.jobs import all_jobs
 
+_LOADED = [
+    *dg.load_assets_from_package_module(assets, include_specs=True),
+    *dg.load_asset_checks_from_package_module(assets),
+]
+
 defs = dg.Definitions(
-    assets=dg.load_assets_from_package_module(assets, include_specs=True),
-    asset_checks=dg.load_asset_checks_from_package_module(assets),
+    # The hook is on the assets, not the jobs, so that what is launched from the graph has it too.
+    assets=[
+        each.with_hooks({report_failure}) if isinstance(each, dg.AssetsDefinition) else each
+        for each in _LOADED
+    ],
     jobs=all_jobs(),
     schedules=[monday_morning, day_before],
     sensors=[inbox_sensor],

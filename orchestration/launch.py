@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any
 
 from deltakw.errors import DeltakwError, UsageError
 from deltakw.home import Home
-from deltakw.modelling import start_parsing
 from deltakw.quality import validator
 
 if TYPE_CHECKING:
@@ -87,11 +86,9 @@ def launch(
     """
     home.settings()
     with home.locked():
-        start_parsing(home)
         validator.start()
         with _importing():
             import dagster as dg
-            import dagster_dbt  # noqa: F401  (loaded while dbt parses)
 
             prepare_instance(home)
             from orchestration.definitions import defs

@@ -19,6 +19,7 @@ _NINES = (999.0, 999.9, 9990.0, 9999.0, 9999.9, 32767.0, 32768.0, 65535.0, 99990
 _POSSIBLE_SENTINELS = np.array(sorted({*_NINES, *(-each for each in _NINES)}))
 _MOST_NEGATIVE_OUTPUT = 0.05
 _FAR_FROM_NEIGHBOURS = 0.05
+_STEPS_AWAY = 5
 _LONGEST_EXCURSION = 3 * HOUR
 
 
@@ -63,22 +64,27 @@ def _isolated_runs(values: Floats, exactly: float, distance: float) -> Ints:
 
     A series that passes through the value, or comes near it by itself, is left alone.
     """
-    if not (values == exactly).any():
+    hit = values == exactly
+    if not hit.any():
         return np.empty(0, np.int64)
-    present = np.flatnonzero(~np.isnan(values))
-    known = values[present]
-    hit = known == exactly
-    others = known[~hit]
-    if len(others) > 1:
-        steps = np.abs(np.diff(others))[:: max(1, len(others) // 10_000)]
-        # Solar is still for half the day, so the typical step is taken among those that move.
-        distance = max(distance, 5 * float(np.median(steps[steps > 0])) if steps.any() else 0)
-    flagged = np.zeros(len(known), bool)
-    for first, last in zip(*runs(hit), strict=True):
-        sides = [known[i] - exactly for i in (first - 1, last) if 0 <= i < len(known)]
-        if sides and (min(sides) > distance or max(sides) < -distance):
-            flagged[first:last] = True
-    return present[flagged]
+    missing = np.isnan(values)
+    candidates = []
+    for first, last in zip(*runs(hit | missing), strict=True):
+        sides = [values[i] - exactly for i in (first - 1, last) if 0 <= i < len(values)]
+        jump = max(min(sides), -max(sides)) if sides else 0
+        if jump > distance:
+            candidates.append((jump, first + np.flatnonzero(hit[first:last])))
+    if any(len(positions) for _, positions in candidates):
+        distance = max(distance, _STEPS_AWAY * _typical_step(values[~(hit | missing)]))
+    return np.concatenate(
+        [np.empty(0, np.int64), *(at for jump, at in candidates if jump > distance)]
+    )
+
+
+def _typical_step(values: Floats) -> float:
+    """The median change between samples, among those that change: solar is still all night."""
+    steps = np.abs(np.diff(values))[:: max(1, len(values) // 10_000)]
+    return float(np.median(steps[steps > 0])) if steps.any() else 0.0
 
 
 def runs(mask: Mask) -> tuple[Ints, Ints]:
@@ -128,7 +134,8 @@ def large_ramps(series: Series, span: int, least_mw: float) -> Iterator[Doubt]:
     times, values = series
     if not len(times):
         return
-    here = np.unique(times.searchsorted(np.arange(times[0], times[-1] + 1, MINUTE)))
+    here = times.searchsorted(np.arange(times[0], times[-1] + 1, MINUTE))
+    here = here[np.diff(here, prepend=-1) > 0]
     later = times.searchsorted(times[here] + span, side="right") - 1
     changes = values[later] - values[here]
     for first, last in zip(*runs(np.abs(changes) >= least_mw), strict=True):

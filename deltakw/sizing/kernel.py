@@ -5,15 +5,17 @@ pass about a day at a time, which keeps every array in the processor's cache.
 """
 
 from fractions import Fraction
+from functools import cache
 from math import ceil
 
 import numpy as np
 
-from deltakw.series import MINUTE, SECOND, SLOT, Floats, Ints, Series
+from deltakw.series import MINUTE, SECOND, SLOT, Floats, Ints, Mask, Series
 
 _WATTS_PER_MW = 1e6
 
 
+@cache
 def samples_needed(width_s: int, step_s: int, share: float) -> int:
     """How many samples a mean over `width_s` needs in order to exist."""
     return max(1, ceil(Fraction(str(share)) * width_s / step_s))
@@ -26,61 +28,64 @@ def thin(series: Series, step_s: int) -> Series:
 
 
 class MovingMeans:
-    """m_W(t) at each sample: the mean over [t − W/2, t + W/2), NaN where too much is missing."""
+    """m_W(t) at each sample: the mean over [t − W/2, t + W/2), NaN where too much is missing.
+
+    A mean is the difference of two running totals. Samples on a regular grid, gaps or not, find
+    the two by a fixed offset; jittered ones by search.
+    """
 
     def __init__(self, series: Series, step_s: int, min_share: float) -> None:
         self._times, self._step_s, self._min_share = series.times, step_s, min_share
-        self.watts = np.rint(series.values * _WATTS_PER_MW)
-        step = step_s * SECOND
-        intervals = np.diff(series.times)
-        irregular = intervals[intervals != step]
-        self._on_grid = not (irregular % step).any()
-        self._cells: Ints | None = None
-        self._counts: Ints | None = None
-        amounts = self.watts.astype(np.int64)
-        if self._on_grid and len(irregular):
-            self._cells = (series.times - series.times[0]) // step
-            present = np.zeros(self._cells[-1] + 1, np.int64)
-            spread = np.zeros_like(present)
-            present[self._cells], spread[self._cells] = 1, amounts
-            self._counts, amounts = _running_total(present), spread
-        self._sums = _running_total(amounts)
+        self.watts = series.values * _WATTS_PER_MW
+        np.rint(self.watts, out=self.watts)
+        self._present = _grid_presence(series.times, step_s * SECOND)
+        if self._present is None:
+            self._sums = _running_total(self.watts, np.int64)
+        else:
+            spread = np.zeros(len(self._present))
+            spread[self._present] = self.watts
+            self._sums = _running_total(spread, np.int64)
+            self._counts = _running_total(self._present, np.int32)
 
     def over(self, width_s: int) -> Floats:
         """The mean in watts."""
-        half = width_s * SECOND // 2
-        needed = samples_needed(width_s, self._step_s, self._min_share)
-        return self._by_offset(half, needed) if self._on_grid else self._by_search(half, needed)
-
-    def _by_offset(self, half: int, needed: int) -> Floats:
-        step = self._step_s * SECOND
-        before, after = half // step, -(-half // step)
-        totals = self._counts if self._counts is not None else np.arange(len(self._sums))
-        counts = _window_totals(totals, before, after)
+        half, step = width_s * SECOND // 2, self._step_s * SECOND
+        if self._present is None:
+            first = self._times.searchsorted(self._times - half)
+            last = self._times.searchsorted(self._times + half)
+            sums, counts = self._sums[last] - self._sums[first], last - first
+        else:
+            reach = (half // step, -(-half // step))
+            sums, counts = _window_totals(self._sums, *reach), _window_totals(self._counts, *reach)
         with np.errstate(divide="ignore", invalid="ignore"):
-            means = _window_totals(self._sums, before, after) / counts
-        means[counts < needed] = np.nan
-        return means if self._cells is None else means[self._cells]
-
-    def _by_search(self, half: int, needed: int) -> Floats:
-        first = self._times.searchsorted(self._times - half)
-        last = self._times.searchsorted(self._times + half)
-        means = (self._sums[last] - self._sums[first]) / (last - first)
-        means[last - first < needed] = np.nan
-        return means
+            means = sums / counts
+        means[counts < samples_needed(width_s, self._step_s, self._min_share)] = np.nan
+        return means if self._present is None else means[self._present]
 
 
-def _running_total(amounts: Ints) -> Ints:
-    totals = np.empty(len(amounts) + 1, np.int64)
-    totals[0] = 0
-    np.cumsum(amounts, out=totals[1:])
-    return totals
+def _grid_presence(times: Ints, step: int) -> Mask | None:
+    """Which points of the grid from the first time to the last have a sample; None if off it."""
+    intervals = np.diff(times)
+    before_gap = np.flatnonzero(intervals != step)
+    steps, off_grid = np.divmod(intervals[before_gap], step)
+    if off_grid.any():
+        return None
+    lengths = np.empty(2 * len(before_gap) + 1, np.int64)
+    lengths[::2] = np.diff(before_gap, prepend=-1, append=len(times) - 1)
+    lengths[1::2] = steps - 1
+    return np.repeat(np.arange(len(lengths)) % 2 == 0, lengths)
+
+
+def _running_total(amounts: Floats | Mask, kind: type[np.signedinteger]) -> Ints:
+    totals = np.empty(len(amounts) + 1, kind)
+    totals[0], totals[1:] = 0, amounts
+    return np.cumsum(totals, dtype=kind, out=totals)
 
 
 def _window_totals(running: Ints, before: int, after: int) -> Ints:
-    """For each cell i, the total of cells i − before to i + after − 1 that exist."""
+    """For each point i, the total of points i − before to i + after − 1 that exist."""
     size = len(running) - 1
-    totals = np.empty(size, np.int64)
+    totals = np.empty(size, running.dtype)
     inside = max(size - after + 1, 0)
     totals[:inside], totals[inside:] = running[after:], running[-1]
     totals[before:] -= running[: max(size - before, 0)]

@@ -83,9 +83,8 @@ def readings(
     """
     days, plain = inputs.telemetry.days, DayStep(step_s)
     margin = -(-margin // (step_s * SECOND)) * step_s * SECOND
-    stored = inputs.telemetry.read(start - margin, end + margin)
 
-    def part(day: int, first: int, last: int) -> Series:
+    def part(stored: Series, day: int, first: int, last: int) -> Series:
         if day not in days or days[day].step_s > step_s:
             return Series.join([])
         series = stored.between(first, last)
@@ -94,12 +93,11 @@ def readings(
     for day in range(start, end, DAY):
         if day not in days or days[day].step_s > step_s:
             continue
-        if all(days.get(day + shift) == plain for shift in (-DAY, 0, DAY)):
-            series = stored.between(day - margin, day + DAY + margin)
-        else:
-            before = part(day - DAY, day - margin, day)
-            after = part(day + DAY, day + DAY, day + DAY + margin)
-            series = Series.join([before, part(day, day, day + DAY), after])
+        series = inputs.telemetry.read(day - margin, day + DAY + margin)
+        if any(days.get(day + shift) != plain for shift in (-DAY, 0, DAY)):
+            before = part(series, day - DAY, day - margin, day)
+            after = part(series, day + DAY, day + DAY, day + DAY + margin)
+            series = Series.join([before, part(series, day, day, day + DAY), after])
         series = inputs.exclusions.removed_from(series)
         if len(series.times):
             yield day, series

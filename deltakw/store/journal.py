@@ -10,8 +10,12 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
+import pyarrow.parquet as pq
+
 from deltakw.errors import DeltakwError
-from deltakw.files import write_text
+from deltakw.files import replacing, write_text
+from deltakw.store.results import Typed
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,29 @@ class Journal:
             body = json.loads(self.path(number).read_text(encoding="utf-8"))
             return Entry(number, datetime.fromisoformat(body.pop("at")), body.pop("kind"), body)
         except (FileNotFoundError, ValueError, KeyError) as error:
-            raise DeltakwError(
-                f"{self.path(number)} is missing or damaged ({error}). Restore it from a backup."
-            ) from None
+            raise _damaged(self.path(number), error) from None
+
+    def write_rows(self, number: int, index: int, change: Typed) -> None:
+        """Keep a result's rows beside its entry. They count only once the entry is written."""
+        for name, table in (("rows", change.rows), ("scope", change.scope)):
+            path = self.path(number, f"{index}.{name}.parquet")
+            path.unlink(missing_ok=True)
+            if table is not None:
+                with replacing(path) as temporary:
+                    pq.write_table(table, temporary, compression="zstd")
+
+    def read_rows(self, number: int, index: int, table: str) -> Typed:
+        rows, scope = (self.path(number, f"{index}.{name}.parquet") for name in ("rows", "scope"))
+        return Typed(table, _read(rows), _read(scope) if scope.exists() else None)
+
+
+def _read(path: Path) -> pa.Table:
+    try:
+        with pq.ParquetFile(path) as file:
+            return file.read()
+    except (OSError, pa.ArrowInvalid) as error:
+        raise _damaged(path, error) from None
+
+
+def _damaged(path: Path, error: Exception) -> DeltakwError:
+    return DeltakwError(f"{path} is missing or damaged ({error}). Restore it from a backup.")

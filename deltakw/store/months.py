@@ -145,7 +145,10 @@ def usual_step_s(times: Ints) -> int:
     if len(times) < 2:
         return 0
     intervals = np.diff(times)
-    typical = float(intervals[0]) if (intervals == intervals[0]).all() else np.median(intervals)
+    typical = float(np.median(intervals[:: max(1, len(intervals) // 101)]))
+    # An interval that most samples have is the median, and far quicker to find.
+    if 2 * np.count_nonzero(intervals == int(typical)) <= len(intervals):
+        typical = float(np.median(intervals))
     nearest = _USUAL_STEPS_S[np.abs(_USUAL_STEPS_S * SECOND - typical).argmin()]
     if abs(nearest * SECOND - typical) <= 0.05 * typical:
         return int(nearest)

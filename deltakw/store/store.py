@@ -2,18 +2,16 @@
 
 import shutil
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-import pyarrow.parquet as pq
-
 from deltakw.errors import DeltakwError
 from deltakw.executors import LocalThreads, executor_for, run_all
-from deltakw.files import PARTIAL_SUFFIX, replacing
+from deltakw.files import PARTIAL_SUFFIX
 from deltakw.home import Home
 from deltakw.periods import now
 from deltakw.store import publishing, results
@@ -112,24 +110,19 @@ class Store:
             self._commit(entry)
         return files
 
-    def record(self, changes: Sequence[Change]) -> bool:
-        """Store results, all or none. False if the tables held them already."""
-        typed = [t for each in changes if (t := results.typed_if_different(self.db, each))]
-        if not typed:
-            return False
-        entry = self._entry("results", {"tables": [each.table for each in typed]})
-        for index, each in enumerate(typed):
-            for name, table in (("rows", each.rows), ("scope", each.scope)):
-                path = self._journal.path(entry.number, f"{index}.{name}.parquet")
-                path.unlink(missing_ok=True)
-                if table is not None:
-                    with replacing(path) as temporary:
-                        pq.write_table(table, temporary, compression="zstd")
+    def record(self, changes: Iterable[Change]) -> bool:
+        """Store results, all or none, holding one change at a time. False if nothing differs."""
+        entry = self._entry("results", {"tables": []})
+        tables = entry.body["tables"]
         with self._changing():
-            for each in typed:
-                results.apply(self.db, each)
-            self._commit(entry)
-        return True
+            for change in changes:
+                if typed := results.typed_if_different(self.db, change):
+                    self._journal.write_rows(entry.number, len(tables), typed)
+                    results.apply(self.db, typed)
+                    tables.append(typed.table)
+            if tables:
+                self._commit(entry)
+        return bool(tables)
 
     def publish(self) -> bool:
         """Swap in a new `warehouse.duckdb`. False if it shows everything already."""
@@ -224,10 +217,7 @@ class Store:
             unload(self.db, entry.body["file_ids"])
         else:
             for index, table in enumerate(entry.body["tables"]):
-                rows = pq.read_table(self._journal.path(entry.number, f"{index}.rows.parquet"))
-                path = self._journal.path(entry.number, f"{index}.scope.parquet")
-                scope = pq.read_table(path) if path.exists() else None
-                results.apply(self.db, results.Typed(table, rows, scope))
+                results.apply(self.db, self._journal.read_rows(entry.number, index, table))
 
     def _clear_leftovers(self) -> None:
         """Remove what a killed process was still writing."""

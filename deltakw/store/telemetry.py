@@ -1,7 +1,7 @@
 """Reading an area's resolved telemetry from its Parquet files."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
@@ -10,44 +10,69 @@ import pyarrow.parquet as pq
 
 from deltakw.digest import digest
 from deltakw.errors import DeltakwError
-from deltakw.periods import add_months
-from deltakw.series import Series, to_micros
+from deltakw.periods import add_months, month_start
+from deltakw.series import Series, to_datetime, to_micros
 from deltakw.sizing.inputs import DayStep
 from deltakw.store.parts import RESIDUAL
 
 
 @dataclass(frozen=True)
+class _RowGroup:
+    path: str
+    index: int
+    first: int
+    last: int
+
+
+@dataclass(frozen=True)
 class StoredTelemetry:
+    """Quickest when read forwards a day at a time, which decodes each row group once."""
+
     root: Path
     months: Mapping[date, tuple[str, list[str]]]
     """Each month's fingerprint and its files from `root`, in order of time."""
     days: Mapping[int, DayStep]
+    _footers: dict[str, tuple[pq.FileMetaData, list[_RowGroup]]] = field(default_factory=dict)
+    _last_decoded: dict[_RowGroup, Series] = field(default_factory=dict)
 
     def _between(self, start: int, end: int) -> list[tuple[str, list[str]]]:
-        return [
-            each
-            for month, each in sorted(self.months.items())
-            if to_micros(month) < end and start < to_micros(add_months(month, 1))
-        ]
+        found, month = [], month_start(to_datetime(start))
+        while to_micros(month) < end:
+            found += [self.months[month]] if month in self.months else []
+            month = add_months(month, 1)
+        return found
 
     def fingerprint(self, start: int, end: int) -> str:
         return digest([fingerprint for fingerprint, _ in self._between(start, end)])
 
     def read(self, start: int, end: int) -> Series:
-        """The samples between two times, decoding only the row groups that hold them."""
-        paths = [self.root / path for _, own in self._between(start, end) for path in own]
-        return Series.join([piece for path in paths for piece in _pieces(path, start, end)])
+        groups = [
+            group
+            for _, paths in self._between(start, end)
+            for path in paths
+            for group in self._row_groups(path)
+            if group.first < end and start <= group.last
+        ]
+        pieces = [self._last_decoded.get(group) or self._decode(group) for group in groups]
+        self._last_decoded.clear()
+        self._last_decoded.update(zip(groups[-2:], pieces[-2:], strict=True))
+        return Series.join([piece.between(start, end) for piece in pieces])
 
+    def _row_groups(self, path: str) -> list[_RowGroup]:
+        if path not in self._footers:
+            if not (self.root / path).exists():
+                raise DeltakwError(f"{self.root / path} is missing. Run deltakw rebuild.")
+            footer = pq.read_metadata(self.root / path)
+            bounds = [
+                footer.row_group(n).column(0).statistics for n in range(footer.num_row_groups)
+            ]
+            groups = [_RowGroup(path, n, b.min_raw, b.max_raw) for n, b in enumerate(bounds)]
+            self._footers[path] = footer, groups
+        return self._footers[path][1]
 
-def _pieces(path: Path, start: int, end: int) -> list[Series]:
-    if not path.exists():
-        raise DeltakwError(f"{path} is missing. Run deltakw rebuild.")
-    pieces = []
-    with pq.ParquetFile(path, memory_map=True) as file:
-        for index in range(file.num_row_groups):
-            bounds = file.metadata.row_group(index).column(0).statistics
-            if bounds.min_raw < end and start <= bounds.max_raw:
-                group = file.read_row_group(index, ["timestamp", RESIDUAL], use_threads=False)
-                times, values = (column.to_numpy() for column in group.columns)
-                pieces.append(Series(times.view(np.int64), values).between(start, end))
-    return pieces
+    def _decode(self, group: _RowGroup) -> Series:
+        footer = self._footers[group.path][0]
+        with pq.ParquetFile(self.root / group.path, metadata=footer, pre_buffer=False) as file:
+            table = file.read_row_group(group.index, ["timestamp", RESIDUAL], use_threads=False)
+        times, values = (column.to_numpy() for column in table.columns)
+        return Series(times.view(np.int64), values)

@@ -8,6 +8,11 @@ from deltakw.errors import UsageError
 from deltakw.home import Home
 
 _SEED = 2019
+_NEXT = (
+    "explain --area tokyo --product composite --date 2026-08-03 --block 5",
+    "assess --month 2026-08",
+    "ui",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,17 +20,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from deltakw.modelling import start_parsing
+    from deltakw.quality import validator
     from orchestration.cli.run import run_weeks
 
     home = Home.locate(args.home)
     with home.locked():
         _refuse_real_home(home)
-        start_parsing(home)
+        validator.start()
         from deltakw.sample.grid import DEMO_WEEK
 
         _fill_inbox(home)
-        return run_weeks(home, DEMO_WEEK, DEMO_WEEK, {})
+        status = run_weeks(home, DEMO_WEEK, DEMO_WEEK, {})
+    where = f" --home {args.home}" if args.home else ""
+    print("\nThings to try next:", *(f"  deltakw {each}{where}" for each in _NEXT), sep="\n")
+    return status
 
 
 def _refuse_real_home(home: Home) -> None:

@@ -6,15 +6,11 @@ from typing import Any
 
 import dagster as dg
 
-from orchestration.hooks import report_failure
-
 FOUNDATION = dg.AssetSelection.groups("feeds", "screening", "reference", "samples")
 
 
 def stage_job(name: str, selection: dg.AssetSelection, description: str) -> Any:
-    return dg.define_asset_job(
-        name, FOUNDATION | selection, description=description, hooks={report_failure}
-    )
+    return dg.define_asset_job(name, FOUNDATION | selection, description=description)
 
 
 def all_jobs() -> list[Any]:

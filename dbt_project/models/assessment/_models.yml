@@ -42,8 +42,8 @@ models:
       - {name: start, description: "Start of the period"}
       - {name: end, description: "End of the period, not included"}
       - {name: kw, description: "Volume, rounded half up"}
-      - {name: bid_kw, description: "Volume bid for an award"}
-      - {name: price_yen_per_kw, description: "An award's price per slot"}
+      - {name: bid_kw, description: "Volume bid for an award, kW"}
+      - {name: price_yen_per_kw, description: "An award's price per slot, yen/kW"}
       - {name: pattern, description: "Customer-list pattern bid with"}
       - {name: on_slots, description: "Whether the period is whole slots and at most a year"}
 
@@ -58,7 +58,7 @@ models:
       - {name: start, description: "Start of the period"}
       - {name: end, description: "End of the period, not included"}
       - {name: kw, description: "Volume, rounded half up"}
-      - {name: price_yen_per_kw, description: "An award's price per slot"}
+      - {name: price_yen_per_kw, description: "An award's price per slot, yen/kW"}
 
   - name: resource_slots
     description: >
@@ -68,13 +68,13 @@ models:
     columns:
       - {name: resource, description: "Generator or aggregator"}
       - {name: slot_start, description: "Start of the slot"}
-      - {name: plan_kw, description: "Generation plan, or demand's filed baseline"}
-      - {name: upper_limit_kw, description: "A generator's upper limit"}
-      - {name: planned_reduction_kw, description: "Demand reduction already sold"}
-      - {name: contract_kw, description: "電源Ⅰ-a and Ⅰ-b contracts"}
-      - {name: prime_contract_kw, description: "電源Ⅰ´ contracts"}
-      - {name: price_cap_yen_per_kwh, description: "Lowest 電源Ⅰ´ energy price"}
-      - {name: called_kw, description: "電源Ⅰ´ called; NULL where calls overlap"}
+      - {name: plan_kw, description: "Generation plan, or demand's filed baseline, kW"}
+      - {name: upper_limit_kw, description: "A generator's upper limit, kW"}
+      - {name: planned_reduction_kw, description: "Demand reduction already sold, kW"}
+      - {name: contract_kw, description: "電源Ⅰ-a and Ⅰ-b contracts, kW"}
+      - {name: prime_contract_kw, description: "電源Ⅰ´ contracts, kW"}
+      - {name: price_cap_yen_per_kwh, description: "Lowest 電源Ⅰ´ energy price, yen/kWh"}
+      - {name: called_kw, description: "電源Ⅰ´ called, kW; NULL where calls overlap"}
       - {name: spare_capacity, description: "Used as spare capacity (余力)"}
       - {name: frequency_event, description: "In a declared frequency event"}
       - {name: lfc, description: "LFC was in use"}
@@ -98,7 +98,7 @@ models:
     columns:
       - {name: resource, description: "Generator or aggregator"}
       - {name: timestamp, description: "Time of the sample"}
-      - {name: power_kw, description: "Output, or demand at the sending end"}
+      - {name: power_kw, description: "Output, or demand at the sending end, kW"}
 
   - name: customer_slots
     description: Customers' readings added up to slots. One row per customer and slot_start.
@@ -106,7 +106,7 @@ models:
     columns:
       - {name: customer, description: "Customer"}
       - {name: slot_start, description: "Start of the slot"}
-      - {name: energy_kwh, description: "Energy as metered; NULL unless the readings fill the slot exactly"}
+      - {name: energy_kwh, description: "Energy as metered, kWh; NULL unless the readings fill the slot exactly"}
       - {name: overlapping, description: "Whether readings overlap or are off the 15-minute grid"}
 
   - name: filed_patterns
@@ -119,7 +119,7 @@ models:
       - {name: quarter, description: "First day of the quarter"}
       - {name: pattern, description: "Name of the pattern"}
       - {name: product, description: "Product it was tested for"}
-      - {name: tested_kw, description: "Capacity shown at prequalification"}
+      - {name: tested_kw, description: "Capacity shown at prequalification, kW"}
       - {name: filed_on, description: "Day it was filed"}
       - {name: customers, description: "Its customers"}
 

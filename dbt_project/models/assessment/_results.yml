@@ -10,15 +10,15 @@ sources:
           - {name: month, data_type: date, description: First day of the delivery month}
           - {name: resource, data_type: varchar, description: Generator or aggregator}
           - {name: slot_start, data_type: timestamp, description: Start of the slot}
-          - {name: awarded_kw, data_type: double, description: "Q, the volume awarded"}
-          - {name: available_kw, data_type: double, description: Capacity held for the market (供出可能量)}
+          - {name: awarded_kw, data_type: double, description: "Q, the volume awarded, kW"}
+          - {name: available_kw, data_type: double, description: "Capacity held for the market (供出可能量), kW"}
           - {name: shortfall_rate, data_type: double, description: "r, the share of Q that was not held"}
           - {name: points_in_band, data_type: bigint, description: Minutes of 30 within the band; NULL for 三次② alone and without a verdict}
           - {name: passed, data_type: boolean, description: Assessment II's verdict; NULL when not assessed or not known}
           - {name: counted, data_type: boolean, description: Whether this failure counts towards a new prequalification}
-          - {name: fee_yen, data_type: "decimal(24, 6)", description: "ΔkW fee, price × awarded kW"}
-          - {name: penalty1_yen, data_type: "decimal(24, 6)", description: Penalty for capacity not held}
-          - {name: penalty2_yen, data_type: "decimal(24, 6)", description: Penalty for commands not followed}
+          - {name: fee_yen, data_type: "decimal(24, 6)", description: "ΔkW fee, price × awarded kW, yen"}
+          - {name: penalty1_yen, data_type: "decimal(24, 6)", description: "Penalty for capacity not held, yen"}
+          - {name: penalty2_yen, data_type: "decimal(24, 6)", description: "Penalty for commands not followed, yen"}
           - {name: status, data_type: varchar, description: "ok, approximate or unavailable"}
           - {name: note, data_type: varchar, description: What went wrong or is missing}
 
@@ -33,12 +33,12 @@ sources:
           - {name: slot_start, data_type: timestamp, description: Start of the slot}
           - {name: fill_order, data_type: bigint, description: 1 for the award that takes up the capacity first}
           - {name: product, data_type: varchar, description: Reserve product}
-          - {name: price_yen_per_kw, data_type: "decimal(24, 6)", description: Award price per slot}
-          - {name: awarded_kw, data_type: double, description: Volume of this award}
+          - {name: price_yen_per_kw, data_type: "decimal(24, 6)", description: "Award price per slot, yen/kW"}
+          - {name: awarded_kw, data_type: double, description: "Volume of this award, kW"}
           - {name: shortfall_rate, data_type: double, description: The share of this award that was not held}
-          - {name: fee_yen, data_type: "decimal(24, 6)", description: "ΔkW fee, price × awarded kW"}
-          - {name: penalty1_yen, data_type: "decimal(24, 6)", description: Penalty for capacity not held}
-          - {name: penalty2_yen, data_type: "decimal(24, 6)", description: Penalty for commands not followed}
+          - {name: fee_yen, data_type: "decimal(24, 6)", description: "ΔkW fee, price × awarded kW, yen"}
+          - {name: penalty1_yen, data_type: "decimal(24, 6)", description: "Penalty for capacity not held, yen"}
+          - {name: penalty2_yen, data_type: "decimal(24, 6)", description: "Penalty for commands not followed, yen"}
 
       - name: assessment_minutes
         description: >
@@ -49,12 +49,12 @@ sources:
           - {name: month, data_type: date, description: First day of the delivery month}
           - {name: resource, data_type: varchar, description: Generator or aggregator}
           - {name: timestamp, data_type: timestamp, description: Start of the minute}
-          - {name: baseline_kw, data_type: double, description: The level from which the response is measured}
-          - {name: command_kw, data_type: double, description: The EDC command}
-          - {name: band_low_kw, data_type: double, description: Lowest response that passes}
-          - {name: band_high_kw, data_type: double, description: Highest response that passes}
-          - {name: metered_response_kw, data_type: double, description: Response as metered}
-          - {name: response_kw, data_type: double, description: "Response as tested: without GF, and for 三次② the slot's mean"}
+          - {name: baseline_kw, data_type: double, description: "The level from which the response is measured, kW"}
+          - {name: command_kw, data_type: double, description: "The EDC command, kW"}
+          - {name: band_low_kw, data_type: double, description: "Lowest response that passes, kW"}
+          - {name: band_high_kw, data_type: double, description: "Highest response that passes, kW"}
+          - {name: metered_response_kw, data_type: double, description: "Response as metered, kW"}
+          - {name: response_kw, data_type: double, description: "Response as tested: without GF, and for 三次② the slot's mean, kW"}
           - {name: in_band, data_type: boolean, description: Whether the minute passes}
 
       - name: energy_slots
@@ -66,14 +66,14 @@ sources:
           - {name: month, data_type: date, description: First day of the delivery month}
           - {name: resource, data_type: varchar, description: Generator or aggregator}
           - {name: slot_start, data_type: timestamp, description: Start of the slot}
-          - {name: baseline_kwh, data_type: bigint, description: "The market's baseline; without an award, the plan or High 4 of 5"}
-          - {name: actual_kwh, data_type: bigint, description: "Output, or demand at the sending end"}
-          - {name: market_kwh, data_type: bigint, description: Energy delivered to the balancing market}
-          - {name: prime_kwh, data_type: bigint, description: Energy delivered as 電源Ⅰ´}
-          - {name: imbalance_kwh, data_type: bigint, description: Energy against the plan outside awards and calls; NULL within them}
-          - {name: v1_yen_per_kwh, data_type: "decimal(24, 6)", description: "Price of energy up, after any cap"}
-          - {name: v2_yen_per_kwh, data_type: "decimal(24, 6)", description: "Price of energy down, after any cap"}
-          - {name: energy_yen, data_type: "decimal(24, 6)", description: Payment to the resource for market and 電源Ⅰ´ energy}
+          - {name: baseline_kwh, data_type: bigint, description: "The market's baseline, kWh; without an award, the plan or High 4 of 5"}
+          - {name: actual_kwh, data_type: bigint, description: "Output, or demand at the sending end, kWh"}
+          - {name: market_kwh, data_type: bigint, description: "Energy delivered to the balancing market, kWh"}
+          - {name: prime_kwh, data_type: bigint, description: "Energy delivered as 電源Ⅰ´, kWh"}
+          - {name: imbalance_kwh, data_type: bigint, description: "Energy against the plan outside awards and calls, kWh; NULL within them"}
+          - {name: v1_yen_per_kwh, data_type: "decimal(24, 6)", description: "Price of energy up, after any cap, yen/kWh"}
+          - {name: v2_yen_per_kwh, data_type: "decimal(24, 6)", description: "Price of energy down, after any cap, yen/kWh"}
+          - {name: energy_yen, data_type: "decimal(24, 6)", description: "Payment to the resource for market and 電源Ⅰ´ energy, yen"}
           - {name: status, data_type: varchar, description: "ok, approximate or unavailable"}
           - {name: note, data_type: varchar, description: What went wrong or is missing}
 
@@ -85,11 +85,11 @@ sources:
           - {name: month, data_type: date, description: First day of the delivery month}
           - {name: resource, data_type: varchar, description: Generator or aggregator}
           - {name: slot_start, data_type: timestamp, description: Start of the slot}
-          - {name: called_kw, data_type: double, description: Volume called}
-          - {name: reference_kw, data_type: double, description: "A generator's plan, or demand's High 4 of 5"}
-          - {name: baseline_kw, data_type: double, description: The market's baseline (ΔkW基準値); NULL without an award}
-          - {name: actual_kw, data_type: double, description: Mean output or demand}
-          - {name: delivered_kw, data_type: double, description: 電源Ⅰ´ delivery}
+          - {name: called_kw, data_type: double, description: "Volume called, kW"}
+          - {name: reference_kw, data_type: double, description: "A generator's plan, or demand's High 4 of 5, kW"}
+          - {name: baseline_kw, data_type: double, description: "The market's baseline (ΔkW基準値), kW; NULL without an award"}
+          - {name: actual_kw, data_type: double, description: "Mean output or demand, kW"}
+          - {name: delivered_kw, data_type: double, description: "電源Ⅰ´ delivery, kW"}
           - {name: passed, data_type: boolean, description: Whether the delivery reached the call; NULL out of season or when not known}
           - {name: status, data_type: varchar, description: "ok, approximate or unavailable"}
           - {name: note, data_type: varchar, description: What went wrong or is missing}
@@ -104,9 +104,9 @@ sources:
           - {name: area, data_type: varchar, description: Grid area}
           - {name: retailer, data_type: varchar, description: Retailer}
           - {name: slot_start, data_type: timestamp, description: Start of the slot}
-          - {name: baseline_kwh, data_type: bigint, description: "The retailer's part of the baseline; in a call, its customers' High 4 of 5"}
-          - {name: actual_kwh, data_type: bigint, description: Demand of the retailer's customers}
-          - {name: negawatt_kwh, data_type: bigint, description: Baseline less demand (ネガワット調整金の対象電力量)}
+          - {name: baseline_kwh, data_type: bigint, description: "The retailer's part of the baseline, kWh; in a call, its customers' High 4 of 5"}
+          - {name: actual_kwh, data_type: bigint, description: "Demand of the retailer's customers, kWh"}
+          - {name: negawatt_kwh, data_type: bigint, description: "Baseline less demand (ネガワット調整金の対象電力量), kWh"}
           - {name: status, data_type: varchar, description: "ok, approximate or unavailable"}
           - {name: note, data_type: varchar, description: What went wrong or is missing}
 
@@ -119,10 +119,10 @@ sources:
           - {name: area, data_type: varchar, description: Grid area}
           - {name: retailer, data_type: varchar, description: Retailer}
           - {name: slot_start, data_type: timestamp, description: Start of the slot}
-          - {name: planned_kwh, data_type: bigint, description: The retailer's demand plan}
-          - {name: actual_kwh, data_type: bigint, description: Its metered demand}
-          - {name: reserve_kwh, data_type: bigint, description: Its negawatt energy over all aggregators; NULL if any is not known}
-          - {name: imbalance_kwh, data_type: bigint, description: Plan less demand with the reserve added back; a surplus is positive}
+          - {name: planned_kwh, data_type: bigint, description: "The retailer's demand plan, kWh"}
+          - {name: actual_kwh, data_type: bigint, description: "Its metered demand, kWh"}
+          - {name: reserve_kwh, data_type: bigint, description: "Its negawatt energy over all aggregators, kWh; NULL if any is not known"}
+          - {name: imbalance_kwh, data_type: bigint, description: "Plan less demand with the reserve added back, kWh; a surplus is positive"}
 
       - name: prequalification
         description: >
@@ -134,7 +134,7 @@ sources:
           - {name: product, data_type: varchar, description: Reserve product}
           - {name: start, data_type: timestamp, description: Start of the trial}
           - {name: end, data_type: timestamp, description: End of the trial}
-          - {name: trial_kw, data_type: double, description: Volume tested}
+          - {name: trial_kw, data_type: double, description: "Volume tested, kW"}
           - {name: slots, data_type: bigint, description: Slots in the trial}
           - {name: slots_passed, data_type: bigint, description: Slots that passed Assessment II}
           - {name: passed, data_type: boolean, description: Whether every slot passed; NULL when not known}
@@ -167,14 +167,14 @@ sources:
           - {name: failures_counted, data_type: bigint, description: Failures that count towards a new prequalification}
           - {name: requalify, data_type: boolean, description: "Whether the resource, or one of its patterns, must prequalify again"}
           - {name: prime_slots_failed, data_type: bigint, description: Called slots in which 電源Ⅰ´ was not delivered}
-          - {name: fee_yen, data_type: "decimal(24, 6)", description: "ΔkW fee, price × awarded kW"}
-          - {name: penalty1_yen, data_type: "decimal(24, 6)", description: Penalty for capacity not held}
-          - {name: penalty2_yen, data_type: "decimal(24, 6)", description: Penalty for commands not followed}
-          - {name: up_kwh, data_type: bigint, description: "Market and 電源Ⅰ´ energy up, in the slots where it is known"}
-          - {name: down_kwh, data_type: bigint, description: "The same, down, as a positive number"}
-          - {name: imbalance_kwh, data_type: bigint, description: Energy against the plan in other slots that have a plan and a full meter record}
-          - {name: energy_yen, data_type: "decimal(24, 6)", description: Payment for the energy that is known and priced}
-          - {name: net_yen, data_type: bigint, description: "Fee less penalties plus energy, cut once to whole yen; NULL if a penalty is not known"}
+          - {name: fee_yen, data_type: "decimal(24, 6)", description: "ΔkW fee, price × awarded kW, yen"}
+          - {name: penalty1_yen, data_type: "decimal(24, 6)", description: "Penalty for capacity not held, yen"}
+          - {name: penalty2_yen, data_type: "decimal(24, 6)", description: "Penalty for commands not followed, yen"}
+          - {name: up_kwh, data_type: bigint, description: "Market and 電源Ⅰ´ energy up, in the slots where it is known, kWh"}
+          - {name: down_kwh, data_type: bigint, description: "The same, down, as a positive number, kWh"}
+          - {name: imbalance_kwh, data_type: bigint, description: "Energy against the plan in other slots that have a plan and a full meter record, kWh"}
+          - {name: energy_yen, data_type: "decimal(24, 6)", description: "Payment for the energy that is known and priced, yen"}
+          - {name: net_yen, data_type: bigint, description: "Fee less penalties plus energy, cut once to whole yen, yen; NULL if a penalty is not known"}
           - {name: synthetic, data_type: boolean, description: Whether any assessment feed is labelled synthetic}
           - {name: status, data_type: varchar, description: "ok, approximate or unavailable"}
           - {name: note, data_type: varchar, description: What went wrong or is missing}
