@@ -6,7 +6,7 @@ from datetime import date
 import dagster as dg
 from pydantic import Field
 
-from assets.ingest import raw
+from assets.ingest import ADJUSTMENTS
 from assets.metadata import preview, table_result, table_spec
 from assets.partitions import DAYS, delivery_days
 from assets.publish import FOUNDATION_TABLES
@@ -15,7 +15,6 @@ from deltakw.backtest import ADAPTIVE_PRODUCTS
 from deltakw.errors import UsageError
 from deltakw.periods import days_between
 
-ADJUSTMENTS = [raw("reduction_factors"), raw("deductions"), raw("reserve_margins")]
 _INPUTS = [*FOUNDATION_TABLES, ["intermediate", "renewable_samples"], *ADJUSTMENTS]
 
 

@@ -38,6 +38,9 @@ def raw(feed: str) -> dg.AssetKey:
     return dg.AssetKey(["raw", feed])
 
 
+ADJUSTMENTS = [raw("reduction_factors"), raw("deductions"), raw("reserve_margins")]
+
+
 def _raw_spec(feed: Feed) -> dg.AssetSpec:
     columns = [dg.TableColumn(each.name, each.kind, each.description) for each in feed.columns]
     group = "assessment_feeds" if feed in assessment.FEEDS else "feeds"

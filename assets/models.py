@@ -84,6 +84,7 @@ def dbt_models(
 
 
 _SKIPPED = "skipped"
+_ONLY_THESE = ("--indirect-selection", "empty", "--exclude-resource-type", "unit_test")
 
 
 def _build(store: Store, names: list[str]) -> dict[str, str]:
@@ -93,7 +94,7 @@ def _build(store: Store, names: list[str]) -> dict[str, str]:
     results = run_dbt(
         store.home,
         store.database_path,
-        ["build", "--indirect-selection", "empty", "--select", *selection],
+        ["build", *_ONLY_THESE, "--select", *selection],
     )
     failures = {}
     for result in results:

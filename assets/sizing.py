@@ -6,7 +6,7 @@ from typing import Any
 import dagster as dg
 
 from assets.gates import gate_result
-from assets.ingest import raw
+from assets.ingest import ADJUSTMENTS, raw
 from assets.metadata import preview
 from assets.partitions import DAYS, WEEKS, delivery_days
 from assets.resources import RunOptions, StoreParam
@@ -25,7 +25,6 @@ _SIZING: dict[str, Any] = {
     "kinds": {"python"},
     "backfill_policy": dg.BackfillPolicy.single_run(),
 }
-_ADJUSTMENTS = [raw("reduction_factors"), raw("deductions"), raw("reserve_margins")]
 _GATE = (
     "Great Expectations on the volumes: every day has its blocks, none is negative, and a "
     "pool's shares sum to its unit. A failure publishes nothing."
@@ -152,7 +151,7 @@ def tertiary2_cells(
 
 
 @dg.asset(
-    deps=[monthly_percentiles, unit_shares, tertiary2_cells, *_ADJUSTMENTS],
+    deps=[monthly_percentiles, unit_shares, tertiary2_cells, *ADJUSTMENTS],
     partitions_def=WEEKS,
     **_SIZING,
 )
@@ -170,7 +169,7 @@ def weekly_volumes(
         unit_shares,
         tertiary2_cells,
         ["intermediate", "slot_samples"],
-        *_ADJUSTMENTS,
+        *ADJUSTMENTS,
     ],
     partitions_def=DAYS,
     **_SIZING,

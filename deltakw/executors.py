@@ -5,10 +5,10 @@ by rename, but never opens a database: the calling process stays the only writer
 """
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from deltakw.errors import DeltakwError
 from deltakw.settings import Settings
@@ -18,7 +18,7 @@ Result = TypeVar("Result")
 
 
 class Executor(Protocol):
-    def map(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+    def map(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
         """The results, in the order of the tasks."""
 
 
@@ -28,7 +28,7 @@ class LocalThreads:
 
     threads: int = 2
 
-    def map(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+    def map(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
         with ThreadPoolExecutor(self.threads) as pool:
             yield from pool.map(work, tasks)
 
@@ -40,9 +40,7 @@ class DaskCluster:
     address: str
     wait_s: float = 30
 
-    def map(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
-        if not tasks:
-            return
+    def map(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
         try:
             from distributed import Client, KilledWorker
         except ImportError:
@@ -77,13 +75,22 @@ def executor_for(settings: Settings) -> Executor:
 
 
 def run_all(
-    executor: Executor, work: Callable[[Task], Result], tasks: Sequence[Task], label: str
+    executor: Executor,
+    work: Callable[[Task], Result],
+    tasks: Collection[Any],
+    label: str,
+    prepare: Callable[[Any], Task] = lambda task: task,
 ) -> Iterator[Result]:
-    """`executor.map`, with progress on standard error once the work has taken two seconds."""
+    """`executor.map`, with progress on standard error once the work has taken two seconds.
+
+    `prepare` makes each task here, where the database is, while those before it are running.
+    """
     from tqdm import tqdm
 
+    if not tasks:
+        return
     yield from tqdm(
-        executor.map(work, tasks),
+        executor.map(work, map(prepare, tasks)),
         desc=f"  {label}",
         total=len(tasks),
         delay=2,

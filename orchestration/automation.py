@@ -9,7 +9,7 @@ from deltakw.digest import digest
 from deltakw.home import Home
 from deltakw.periods import next_week_start
 from deltakw.store.inbox import settled_files
-from orchestration.jobs.procurement import daily, ingest, weekly
+from orchestration.jobs import daily, ingest, weekly
 
 _RUNNING = dg.DefaultScheduleStatus.RUNNING
 

@@ -7,7 +7,7 @@ from assets.resources import RunOptions, store_resource
 from orchestration.automation import day_before, inbox_sensor, monday_morning
 from orchestration.console import console
 from orchestration.hooks import report_failure
-from orchestration.jobs import all_jobs
+from orchestration.jobs import JOBS
 
 _LOADED = [
     *dg.load_assets_from_package_module(assets, include_specs=True),
@@ -20,7 +20,7 @@ defs = dg.Definitions(
         each.with_hooks({report_failure}) if isinstance(each, dg.AssetsDefinition) else each
         for each in _LOADED
     ],
-    jobs=all_jobs(),
+    jobs=JOBS,
     schedules=[monday_morning, day_before],
     sensors=[inbox_sensor],
     resources={"store": store_resource, "options": RunOptions.configure_at_launch()},

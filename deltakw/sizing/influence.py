@@ -6,7 +6,7 @@ from deltakw.quality.findings import Finding
 from deltakw.series import SLOT, to_datetime
 
 _LEAST_MOVE = 0.005
-_OUTLIER_MOVE = 1 / 3
+OUTLIER_MOVE = 1 / 3
 _MOST_WARNINGS = 3
 OUTLIER = "one slot far above the rest of its window"
 
@@ -29,7 +29,7 @@ def influence_warnings(
         if suspect.kind == OUTLIER and any(each.overlaps(suspect) for _, each, _ in moves):
             continue
         other = without(suspect)
-        least = _OUTLIER_MOVE if suspect.kind == OUTLIER else _LEAST_MOVE
+        least = OUTLIER_MOVE if suspect.kind == OUTLIER else _LEAST_MOVE
         if other is not None and abs(other - figure) > max(least * figure, 0.001):
             moves.append((abs(other - figure), suspect, other))
     warnings: dict[tuple[int, int], str] = {}

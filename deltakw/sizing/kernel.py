@@ -1,7 +1,7 @@
 """Splitting residual demand (残余需要) into the components that the fast products answer.
 
-Sums are taken in whole watts, so a mean does not depend on where the series was cut. Callers
-pass about a day at a time, which keeps every array in the processor's cache.
+Sums are of whole watts, which a float holds exactly for a day of any real grid, so a mean does not
+depend on where the series was cut. A day at a time also keeps the arrays in the processor's cache.
 """
 
 from fractions import Fraction
@@ -40,12 +40,13 @@ class MovingMeans:
         np.rint(self.watts, out=self.watts)
         self._present = _grid_presence(series.times, step_s * SECOND)
         if self._present is None:
-            self._sums = _running_total(self.watts, np.int64)
+            self._sums = np.concatenate([[0], self.watts.cumsum()])
         else:
-            spread = np.zeros(len(self._present))
-            spread[self._present] = self.watts
-            self._sums = _running_total(spread, np.int64)
-            self._counts = _running_total(self._present, np.int32)
+            self._sums = np.zeros(len(self._present) + 1)
+            self._sums[1:][self._present] = self.watts
+            np.cumsum(self._sums, out=self._sums)
+            self._counts = np.zeros(len(self._present) + 1)
+            self._counts[1:] = self._present.astype(np.int32).cumsum(dtype=np.int32)
 
     def over(self, width_s: int) -> Floats:
         """The mean in watts."""
@@ -53,14 +54,14 @@ class MovingMeans:
         if self._present is None:
             first = self._times.searchsorted(self._times - half)
             last = self._times.searchsorted(self._times + half)
-            sums, counts = self._sums[last] - self._sums[first], last - first
+            sums, counts = self._sums[last] - self._sums[first], (last - first).astype(float)
         else:
             reach = (half // step, -(-half // step))
             sums, counts = _window_totals(self._sums, *reach), _window_totals(self._counts, *reach)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            means = sums / counts
-        means[counts < samples_needed(width_s, self._step_s, self._min_share)] = np.nan
-        return means if self._present is None else means[self._present]
+        needed = samples_needed(width_s, self._step_s, self._min_share)
+        np.copyto(counts, np.nan, where=counts < needed)
+        sums /= counts
+        return sums if self._present is None else sums[self._present]
 
 
 def _grid_presence(times: Ints, step: int) -> Mask | None:
@@ -76,16 +77,10 @@ def _grid_presence(times: Ints, step: int) -> Mask | None:
     return np.repeat(np.arange(len(lengths)) % 2 == 0, lengths)
 
 
-def _running_total(amounts: Floats | Mask, kind: type[np.signedinteger]) -> Ints:
-    totals = np.empty(len(amounts) + 1, kind)
-    totals[0], totals[1:] = 0, amounts
-    return np.cumsum(totals, dtype=kind, out=totals)
-
-
-def _window_totals(running: Ints, before: int, after: int) -> Ints:
+def _window_totals(running: Floats, before: int, after: int) -> Floats:
     """For each point i, the total of points i − before to i + after − 1 that exist."""
     size = len(running) - 1
-    totals = np.empty(size, running.dtype)
+    totals = np.empty(size)
     inside = max(size - after + 1, 0)
     totals[:inside], totals[inside:] = running[after:], running[-1]
     totals[before:] -= running[: max(size - before, 0)]
@@ -94,12 +89,16 @@ def _window_totals(running: Ints, before: int, after: int) -> Ints:
 
 def primary_samples(means: MovingMeans, short: Floats) -> Floats:
     """一次: x − m_10min, in MW."""
-    return (means.watts - short) / _WATTS_PER_MW
+    return _in_mw(means.watts - short)
 
 
 def secondary1_samples(short: Floats, long: Floats) -> Floats:
     """二次①: m_10min − m_30min, in MW."""
-    return (short - long) / _WATTS_PER_MW
+    return _in_mw(short - long)
+
+
+def _in_mw(watts: Floats) -> Floats:
+    return np.divide(watts, _WATTS_PER_MW, out=watts)
 
 
 def interval_means(series: Series, length: int, needed: int = 1) -> Series:

@@ -11,7 +11,7 @@ from deltakw.quality.findings import Finding
 from deltakw.rules import Parameters
 from deltakw.series import DAY, MINUTE, SECOND, SLOT, Floats
 from deltakw.sizing.availability import missing_for
-from deltakw.sizing.influence import influence_warnings, lone_slot
+from deltakw.sizing.influence import OUTLIER, OUTLIER_MOVE, influence_warnings, lone_slot
 from deltakw.sizing.inputs import AreaInputs
 from deltakw.sizing.percentile import OrderStatistic, order_statistic, trace
 from deltakw.sizing.samples import SLOT_PRODUCTS, Drawn, MonthlySamples, SampleSet
@@ -220,6 +220,11 @@ class _BlockSizer:
             # Fewer than one in twenty of the top samples cannot move the figure noticeably.
             if 20 * above < len(statistic.at_or_above):
                 return None
+            if suspect.kind == OUTLIER:
+                high = drawn.values >= (1 - OUTLIER_MOVE) * figure
+                others = np.count_nonzero(high) - np.count_nonzero(high[first:last])
+                if others >= len(statistic.at_or_above):
+                    return None
             rest = [np.delete(d.values, slice(*d.positions_between(*reach))) for d, _ in cells]
             if not all(len(each) for each in rest):
                 return None

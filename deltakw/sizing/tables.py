@@ -43,8 +43,13 @@ def normal_tables(
     request: Request, load: LoadArea, executor: Executor, cache: Path | None = None
 ) -> NormalTables:
     """The tables of every product but 三次②. With `cache`, unchanged inputs are not recomputed."""
-    tasks = [AreaTask(load(area), request, cache) for area in request.areas]
-    results = run_all(executor, area_normal_tables, tasks, "sizing areas")
+    results = run_all(
+        executor,
+        area_normal_tables,
+        request.areas,
+        "sizing areas",
+        lambda area: AreaTask(load(area), request, cache),
+    )
     return {key: table for result in results for key, table in result.items()}
 
 

@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.parquet as pq
 
 from deltakw.digest import digest
@@ -72,7 +73,8 @@ class StoredTelemetry:
 
     def _decode(self, group: _RowGroup) -> Series:
         footer = self._footers[group.path][0]
-        with pq.ParquetFile(self.root / group.path, metadata=footer, pre_buffer=False) as file:
+        with pa.memory_map(str(self.root / group.path)) as source:
+            file = pq.ParquetFile(source, metadata=footer, pre_buffer=False)
             table = file.read_row_group(group.index, ["timestamp", RESIDUAL], use_threads=False)
         times, values = (column.to_numpy() for column in table.columns)
         return Series(times.view(np.int64), values)

@@ -40,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
     chosen, settings = options.run_options(args, home), home.settings()
     rules = load_rules(chosen.get("rules") or settings.rules)
     load_parameters(rules.base, settings.assessment, rules.assessment)  # a bad one stops here
-    finished = launch(home, "monthly_assessment", (args.month, args.month), chosen)
+    finished = launch(home, "assess", (args.month, args.month), chosen)
     with connect(home.path) as warehouse:
         accounts = records(
             warehouse,

@@ -1,0 +1,71 @@
+"""The jobs. Each first ingests the inbox and brings the sizing models up to date."""
+
+from typing import Any
+
+import dagster as dg
+
+from assets import analysis, backtest, market, publish, sizing
+from assets.ingest import ADJUSTMENTS, raw
+
+_assets, _groups = dg.AssetSelection.assets, dg.AssetSelection.groups
+_FOUNDATION = _groups("feeds", "screening", "reference", "samples")
+
+
+def _job(name: str, selection: dg.AssetSelection, description: str) -> Any:
+    return dg.define_asset_job(name, _FOUNDATION | selection, description=description)
+
+
+ingest = _job(
+    "ingest",
+    _groups("market_feeds", "assessment_feeds") | _assets(publish.warehouse),
+    "Load the inbox and publish the feeds. No volume is sized.",
+)
+
+weekly = _job(
+    "weekly",
+    _assets(*ADJUSTMENTS, sizing.monthly_percentiles, sizing.unit_shares, sizing.tertiary2_cells)
+    | _assets(sizing.weekly_volumes, publish.publish_week, publish.weekly_report),
+    "Size and publish a Saturday-to-Friday week. A backfill of many weeks is one run.",
+)
+
+daily = _job(
+    "daily",
+    _assets(*ADJUSTMENTS, sizing.daily_volumes, publish.daily_procurement),
+    "Size and publish a day of the products that trade the day before.",
+)
+
+JOBS = [
+    ingest,
+    weekly,
+    daily,
+    _job(
+        "compare",
+        _groups("market_feeds") | _assets(analysis.comparisons),
+        "Set published volumes beside another rule set, revision, or the exchange's figures.",
+    ),
+    _job(
+        "study",
+        _assets(analysis.volume_studies, analysis.annual_study),
+        "Share of H3, non-coincidence and annual reserve.",
+    ),
+    _job(
+        "backtest",
+        _assets(*ADJUSTMENTS, backtest.run_backtest),
+        "Size past days from what was known when bids closed, and score them.",
+    ),
+    _job(
+        "advisory",
+        _assets(*ADJUSTMENTS, backtest.adaptive_advice),
+        "Publish the adaptive method's volumes for a day, beside the official ones.",
+    ),
+    _job(
+        "assess",
+        _groups("assessment_feeds", "assessment"),
+        "Assess and settle a delivery month, and write each resource's statement.",
+    ),
+    _job(
+        "simulate",
+        _assets(raw("fleet"), market.simulate_market),
+        "Price forecast error in a fiscal year's balancing and day-ahead markets.",
+    ),
+]
