@@ -29,6 +29,8 @@ from deltakw.warehouse import connect
 WEEK = date(2026, 8, 8)
 FIRST, NEW, UNTIL = date(2025, 7, 1), date(2025, 9, 24), date(2025, 10, 1)
 """The week's window. Its last seven days arrive late, so that the weekly run sizes everything."""
+RECENT = (date(2026, 7, 25), date(2026, 8, 1))
+"""The usual case: the week just ended, which no window reaches yet."""
 OLDEST = UNTIL - 10 * (UNTIL - FIRST)
 BACKFILL = (date(2025, 8, 30), date(2026, 8, 22))
 DELTAKW = (sys.executable, "-m", "orchestration.cli")
@@ -126,7 +128,10 @@ class Bench:
             )
 
     def kernel(self) -> None:
-        self.run_week("weekly run", home := self.home(self.feeds(NEW, UNTIL), self.short_history()))
+        self.run_week(
+            "run before the kernels",
+            home := self.home(self.feeds(NEW, UNTIL), self.short_history()),
+        )
         with Store.open(Home.locate(home)) as store:
             query = "select paths from raw.telemetry_months order by area, month"
             files = [home / path for (own,) in store.db.execute(query).fetchall() for path in own]
@@ -139,7 +144,11 @@ class Bench:
 
     def weekly(self) -> None:
         for _ in range(self.repeats):
-            self.run_week("weekly run", self.home(self.feeds(NEW, UNTIL), self.short_history()))
+            for name, days in (
+                ("weekly run", (NEW, UNTIL)),
+                ("weekly run, window unchanged", RECENT),
+            ):
+                self.run_week(name, self.home(self.feeds(*days), self.short_history()))
 
     def history(self) -> None:
         for _ in range(self.repeats):
@@ -200,6 +209,7 @@ class Bench:
             ("kernel, deltakw", "kernel, read"),
             ("cold run", "pandas script from CSV"),
             ("weekly run", "pandas script from CSV"),
+            ("weekly run, window unchanged", "pandas script from CSV"),
             ("weekly run, 10× history", "weekly run, 1× history"),
             ("one day in SQL, 10× history", "one day in SQL, 1× history"),
             ("sizing and publishing 52 weeks", "sizing and publishing one week"),

@@ -92,8 +92,9 @@ def launch(
 
             prepare_instance(home)
             from orchestration.definitions import defs
+            from orchestration.event_log import kept_open
 
-            definition = defs.resolve_job_def(job)
+            definition, instance = defs.resolve_job_def(job), dg.DagsterInstance.get()
         run_config = {
             "ops": {name: {"config": dict(config)} for name, config in (ops or {}).items()},
             "resources": {"options": {"config": dict(options or {})}},
@@ -106,7 +107,7 @@ def launch(
                 "dagster/asset_partition_range_start": first,
                 "dagster/asset_partition_range_end": last,
             }
-        with dg.DagsterInstance.get() as instance:
+        with instance, kept_open(instance):
             result = definition.execute_in_process(
                 run_config, instance, raise_on_error=False, tags=tags
             )

@@ -2,15 +2,16 @@
 
 import shutil
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from datetime import datetime
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from deltakw.errors import DeltakwError
-from deltakw.executors import LocalThreads, executor_for, run_all
+from deltakw.executors import executor_for, run_all
 from deltakw.files import PARTIAL_SUFFIX
 from deltakw.home import Home
 from deltakw.periods import now
@@ -85,16 +86,17 @@ class Store:
 
     def ingest(self, deliveries: Sequence[Delivery]) -> tuple[list[Kept], Ingested]:
         """Keep and load these files, all in one step. A refused file does not stop the others."""
-        threads = LocalThreads(self.settings.threads)
-        kept = list(
-            run_all(threads, lambda each: keep(self.home, each), deliveries, "keeping files")
-        )
-        if not kept:
-            return kept, Ingested()
-        entry = self._entry("ingest", {"files": [asdict(each) for each in kept]})
+        kept: list[Kept] = []
+
+        def keep_next(delivery: Delivery) -> Kept:
+            kept.append(keep(self.home, delivery))
+            return kept[-1]
+
+        entry = self._entry("ingest", {})
         with self._changing():
-            outcome = self._load(entry)
+            outcome = self._load(deliveries, keep_next, entry.at)
             if outcome.changed:
+                entry.body["files"] = [asdict(each) for each in kept]
                 self._feeds_changed(entry)
                 self._commit(entry)
         return kept, outcome
@@ -180,15 +182,19 @@ class Store:
         refresh(self.db, self.home, self.executor)
         set_state(self.db, "feeds_version", entry.number)
 
-    def _load(self, entry: Entry) -> Ingested:
+    def _load(self, files: Sequence[Any], as_kept: Callable[[Any], Kept], at: datetime) -> Ingested:
+        """Each file is kept here while those before it are being read."""
         loaded = frozenset(
-            row[0] for row in self.db.execute("select file_id from raw.files").fetchall()
+            name for (name,) in self.db.execute("select file_id from raw.files").fetchall()
         )
         scratch = self.home.work / "scratch"
         scratch.mkdir(exist_ok=True)
-        tasks = [ReadTask(self.home, Kept(**each), loaded, scratch) for each in entry.body["files"]]
-        read = run_all(self.executor, read_original, tasks, "reading files")
-        return load(self.db, (file for files in read for file in files), entry.at)
+
+        def task(file: Any) -> ReadTask:
+            return ReadTask(self.home, as_kept(file), loaded, scratch)
+
+        read = run_all(self.executor, read_original, files, "reading files", task)
+        return load(self.db, chain.from_iterable(read), at)
 
     def _catch_up(self) -> None:
         first, last = self.next_entry, self._journal.last_number()
@@ -212,7 +218,7 @@ class Store:
 
     def _replay(self, entry: Entry) -> None:
         if entry.kind == "ingest":
-            self._load(entry)
+            self._load(entry.body["files"], lambda file: Kept(**file), entry.at)
         elif entry.kind == "withdraw":
             unload(self.db, entry.body["file_ids"])
         else:
