@@ -10,10 +10,10 @@ TIMEZONE = "Asia/Tokyo"
 
 # Last year's data sizes up to a year ahead, so the partitions reach that far.
 WEEKS = dg.WeeklyPartitionsDefinition(
-    start_date="2018-03-31", day_offset=6, timezone=TIMEZONE, end_offset=54
+    start_date="2009-12-26", day_offset=6, timezone=TIMEZONE, end_offset=54
 )
-DAYS = dg.DailyPartitionsDefinition(start_date="2018-03-31", timezone=TIMEZONE, end_offset=8)
-MONTHS = dg.MonthlyPartitionsDefinition(start_date="2018-04-01", timezone=TIMEZONE, end_offset=1)
+DAYS = dg.DailyPartitionsDefinition(start_date="2009-12-26", timezone=TIMEZONE, end_offset=8)
+MONTHS = dg.MonthlyPartitionsDefinition(start_date="2010-01-01", timezone=TIMEZONE, end_offset=1)
 
 
 def delivery_days(context: dg.AssetExecutionContext | dg.AssetCheckExecutionContext) -> list[date]:

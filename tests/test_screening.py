@@ -65,10 +65,10 @@ def test_an_impossible_part_spoils_the_residual_derived_from_it():
 
 def test_a_forecast_far_over_capacity_is_impossible_and_a_little_over_is_not():
     forecasts = ("renewable_forecast_gc_mw", "renewable_forecast_ahead_mw", "renewable_plan_mw")
-    columns = {name: np.array([1100.0, 1600, 1600]) for name in forecasts}
-    columns["renewable_capacity_mw"] = np.array([1000, 1000, np.nan])
+    columns = {name: np.array([1600.0, 1100, 1600]) for name in forecasts}
+    columns["renewable_capacity_mw"] = np.array([np.nan, 1000, np.nan])
     usable = screen_slots(np.arange(3) * SLOT, columns, CAPACITY).usable
-    assert np.isnan(usable["renewable_forecast_gc_mw"]).tolist() == [False, True, False]
+    assert np.isnan(usable["renewable_forecast_gc_mw"]).tolist() == [False, False, True]
 
 
 @pytest.mark.parametrize(
@@ -83,3 +83,8 @@ def test_what_is_doubtful_is_reported_with_its_stretch(values, kind, span):
     times = np.arange(len(values)) * STEP
     (found,) = telemetry_findings("kyushu", times, {"residual_demand_mw": values}, STEP, CAPACITY)
     assert (found.kind, found.start // STEP, found.end // STEP) == (kind, *span)
+
+
+def test_a_sentinel_beside_a_dropout_is_found_too():
+    found = impossible_values("residual_demand_mw", around(20_000, 0, 9999), CAPACITY)
+    assert sorted(position for at in found.values() for position in at) == [100, 101]

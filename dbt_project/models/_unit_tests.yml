@@ -106,6 +106,11 @@ unit_tests:
           tokyo,2025-08-04 14:00:00,50
           tokyo,2025-08-04 14:30:00,50
           tokyo,2025-08-05 14:00:00,500
+          tokyo,2025-08-06 14:00:00,900
+          tokyo,2025-08-06 14:30:00,900
+      - input: ref('excluded_slots')
+        rows:
+          - {area: tokyo, slot_start: "2025-08-06 14:30:00"}
       - input: source('marts', 'telemetry_slots')
         rows: []
     expect:

@@ -84,7 +84,7 @@ def assess_delivery(
     """Test the `assessed` slots, and note why any fails or has no verdict."""
     resource, timeline = case.resource, case.timeline
     baseline = market_baseline(case, duty, rules)
-    continuous = resource.area in rules.continuous_command_areas
+    continuous = resource.gf and resource.area in rules.continuous_command_areas
     commands = following.edc_commands(case.commands, resource.edc_cycle_s, continuous)
     slower = timeline.by_day(rules.tertiary2_change_min.on)
     change_min = per_minute(np.where(duty.by_minute, rules.tertiary1_change_min, slower))
@@ -93,12 +93,13 @@ def assess_delivery(
 
     output = case.meter_kw
     if resource.gf:
-        changed = span.changed
+        # A command is relative to the plan, so a step in the plan is asked for and is not GF.
+        asked = np.zeros(len(output))
         if resource.kind != "demand" or resource.baseline == "plan":
-            # A command is relative to the plan, so a step in the plan moves the EDC target too.
-            target = baseline + resource.sign * span.command
-            changed = changed | (np.abs(np.diff(target, prepend=np.nan)) > 1e-6)
-        output = following.without_governor(output, changed, rules.gf_half_window_min)
+            level = baseline + resource.sign * np.where(span.absolute, span.command, 0)
+            asked = following.held_over_gaps(level)
+        unasked = following.without_governor(output - asked, span.changed, rules.gf_half_window_min)
+        output = asked + unasked
     response = resource.sign * (output - baseline)
 
     no_baseline = by_slot(np.isnan(baseline)).all(axis=1)
@@ -113,7 +114,7 @@ def assess_delivery(
         response = np.where(by_mean & ~np.isnan(response), mean, response)
     in_band = following.in_band(response, low, high)
     points = by_slot(in_band).sum(axis=1)
-    passed = points >= rules.points_required
+    passed = points >= np.where(duty.by_minute, rules.points_required, 1)
 
     _note_gaps(case, assessed & no_baseline, judged, baseline, notes)
     notes.add(assessed & no_command, "two commands share a timestamp", "unavailable")
@@ -129,7 +130,7 @@ def assess_delivery(
         ),
     )
     notes.add(
-        judged & ~duty.by_minute & passed & (present < SLOT_MINUTES),
+        judged & ~duty.by_minute & (present > 0) & (present < SLOT_MINUTES),
         lambda slot: f"the mean is of {present[slot]} minutes",
         "approximate",
     )

@@ -27,6 +27,8 @@ class Span(NamedTuple):
     highest: Floats
     changed: Flags
     """Whether the command differs from the previous minute's."""
+    absolute: Flags
+    """Whether the command was given as an output level."""
 
 
 def edc_commands(commands: Commands, cycle_s: int, continuous: bool) -> Commands:
@@ -78,6 +80,7 @@ def command_span(
         extreme(np.minimum, np.inf),
         extreme(np.maximum, -np.inf),
         np.r_[True, (now[1:] != now[:-1]) | (now_absolute[1:] != now_absolute[:-1])],
+        now_absolute,
     )
 
 
@@ -99,6 +102,15 @@ def without_governor(output_kw: Floats, changed: Flags, half_window_min: int) ->
             total[:-step] += values[step:] * same
             count[:-step] += present[step:] & same
     return np.where(present, total / np.maximum(count, 1), np.nan)
+
+
+def held_over_gaps(values: Floats) -> Floats:
+    """`values` with each NaN replaced by the nearest known one; 0 if none is known."""
+    known = np.flatnonzero(~np.isnan(values))
+    if not len(known):
+        return np.zeros(len(values))
+    halfway = (known[1:] + known[:-1]) / 2
+    return values[known[np.searchsorted(halfway, np.arange(len(values)))]]
 
 
 def band(span: Span, awarded_kw: Floats, share: float) -> tuple[Floats, Floats]:

@@ -43,7 +43,7 @@ def settle(
     patterns = ", ".join(sorted(f"pattern {unit}" for unit in over if unit))
     stand_ins = sum(_count(table["status"], "approximate") for table in (slots, energy, prime))
     remarks = [
-        (_count(slots["status"], "unavailable"), "unavailable", "slots without a verdict: {}"),
+        (_count(slots["status"], "unavailable"), "unavailable", "slots not fully assessed: {}"),
         (left_out, "unavailable", "awards or calls left out: {}"),
         (
             _count(prime["status"], "unavailable"),

@@ -1,6 +1,7 @@
 """A file's rows sorted by key, each key once."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 
@@ -85,6 +86,32 @@ def collate(file: str, feed: Feed, tables: Iterable[pa.Table], scratch: Path) ->
         start.clear()
         for table in groups.tables():
             yield _finished(file, feed, table, names)
+
+
+def numbered(
+    feed: Feed, tables: Iterable[pa.Table], note: Callable[[str], None]
+) -> Iterator[pa.Table]:
+    """Name the second and later of different rows with one key `#2`, `#3`, so that each stands."""
+    seen: dict[tuple[object, ...], list[tuple[object, ...]]] = defaultdict(list)
+    repeats = []
+    for table in tables:
+        values = [name for name in feed.values if name in table.column_names]
+        names = []
+        for row in table.to_pylist():
+            alike, own = seen[tuple(row[n] for n in feed.key)], tuple(row[n] for n in values)
+            if own in alike:
+                repeats.append(row[LINE])
+            else:
+                alike.append(own)
+            place = alike.index(own)
+            names.append(row[feed.numbered] or (f"#{place + 1}" if place else None))
+        position = table.column_names.index(feed.numbered)
+        yield table.set_column(position, feed.numbered, pa.array(names, pa.string()))
+    if repeats:
+        note(
+            f"{len(repeats):,} rows repeat an earlier one and count once, the first on line "
+            f"{repeats[0]}; if they are separate, give each its own {feed.numbered}"
+        )
 
 
 def _encoded(table: pa.Table, names: dict[str, _Names]) -> pa.Table:

@@ -56,6 +56,8 @@ class Feed:
     """Whether a later row replaces the earlier one whole, because an empty cell has a meaning."""
     period: tuple[str, str] | None = None
     """A start and an end column; a file in which an end precedes its start is refused."""
+    numbered: str | None = None
+    """A key column that the reader fills in to tell apart rows that share the rest of the key."""
 
     @property
     def schema(self) -> pa.Schema:

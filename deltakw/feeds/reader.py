@@ -8,7 +8,7 @@ import pyarrow as pa
 from deltakw.errors import RefusedFile
 from deltakw.feeds import checks, rows
 from deltakw.feeds.catalog import FEEDS
-from deltakw.feeds.collate import collate
+from deltakw.feeds.collate import collate, numbered
 from deltakw.feeds.containers import is_junk, members
 from deltakw.feeds.layouts import denki_yoho, disclosure, eprx, eria_jukyu, hjks, own
 from deltakw.feeds.names import parse_area, parse_feed
@@ -40,7 +40,11 @@ class FeedFile:
         file may be refused at any point up to the end.
         """
         name, feed = self._source.name, self.feed
-        tables = (checks.checked(name, feed, table) for table in self._reading.tables())
+        tables: Iterator[pa.Table] = (
+            checks.checked(name, feed, table) for table in self._reading.tables()
+        )
+        if feed.numbered:
+            tables = numbered(feed, tables, self._source.note)
         unit_check, empty = checks.UnitCheck(name, feed), True
         for chunk in collate(name, feed, tables, self._scratch):
             unit_check.add(chunk)

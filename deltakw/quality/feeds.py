@@ -87,7 +87,8 @@ def screen_slots(times: Ints, columns: Mapping[str, Floats], capacity_mw: float)
     result = Screened()
     for quantity, values in columns.items():
         result.screen(times, quantity, values, capacity_mw)
-    installed = result.usable["renewable_capacity_mw"]
+    given = result.usable["renewable_capacity_mw"]
+    installed = given[np.maximum.accumulate(np.where(given > 0, np.arange(len(given)), 0))]
     for quantity in _FORECASTS:
         over = (installed > 0) & (result.usable[quantity] > _FAR_OVER_CAPACITY * installed)
         result.leave_out(times, quantity, "far over installed capacity", np.flatnonzero(over))

@@ -19,6 +19,7 @@ _NINES = (999.0, 999.9, 9990.0, 9999.0, 9999.9, 32767.0, 32768.0, 65535.0, 99990
 _POSSIBLE_SENTINELS = np.array(sorted({*_NINES, *(-each for each in _NINES)}))
 _MOST_NEGATIVE_OUTPUT = 0.05
 _FAR_FROM_NEIGHBOURS = 0.05
+_FAR_FROM_ZERO = 0.005
 _STEPS_AWAY = 5
 _LONGEST_EXCURSION = 3 * HOUR
 
@@ -34,7 +35,7 @@ def impossible_values(quantity: str, values: Floats, capacity_mw: float) -> dict
     def flag(reason: str, positions: Ints) -> None:
         nonlocal remaining
         if len(positions):
-            found[reason] = np.concatenate([found.get(reason, positions[:0]), positions])
+            found[reason] = np.union1d(found.get(reason, positions[:0]), positions)
             remaining = remaining.copy()
             remaining[positions] = np.nan
 
@@ -50,12 +51,17 @@ def impossible_values(quantity: str, values: Floats, capacity_mw: float) -> dict
             flag("sentinel", np.flatnonzero(negative))
             below = remaining < -_MOST_NEGATIVE_OUTPUT * capacity_mw
             flag("output far below zero", np.flatnonzero(below))
-    for sentinel in _POSSIBLE_SENTINELS[
-        (low <= _POSSIBLE_SENTINELS) & (high >= _POSSIBLE_SENTINELS)
-    ]:
-        flag("sentinel", _isolated_runs(remaining, sentinel, _FAR_FROM_NEIGHBOURS * capacity_mw))
-    if quantity == RESIDUAL and low <= 0 <= high:
-        flag("drops to zero and straight back", _isolated_runs(remaining, 0.0, 0.005 * capacity_mw))
+    in_range = _POSSIBLE_SENTINELS[(low <= _POSSIBLE_SENTINELS) & (high >= _POSSIBLE_SENTINELS)]
+    judged = None
+    while judged is not remaining:  # one fault can hide the one beside it
+        judged = remaining
+        for sentinel in in_range:
+            flag(
+                "sentinel", _isolated_runs(remaining, sentinel, _FAR_FROM_NEIGHBOURS * capacity_mw)
+            )
+        if quantity == RESIDUAL and low <= 0 <= high:
+            dropouts = _isolated_runs(remaining, 0.0, _FAR_FROM_ZERO * capacity_mw)
+            flag("drops to zero and straight back", dropouts)
     return found
 
 

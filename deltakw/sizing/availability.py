@@ -40,4 +40,6 @@ def missing_for(inputs: AreaInputs, product: str, window: Window, parameters: Pa
             lacking.insert(0, "no telemetry of residual demand")
         elif min(steps) > limit:
             lacking.insert(0, f"no telemetry of {limit} s or finer (the finest is {min(steps)} s)")
+    if not lacking and inputs.exclusions.within(window.start, window.end).spans:
+        lacking = ["no usable samples in this block outside the exclusions"]
     return f"{', '.join(lacking) or 'no usable samples in this block'} for {window}"

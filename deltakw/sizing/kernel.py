@@ -17,14 +17,23 @@ _WATTS_PER_MW = 1e6
 
 @cache
 def samples_needed(width_s: int, step_s: int, share: float) -> int:
-    """How many samples a mean over `width_s` needs in order to exist."""
-    return max(1, ceil(Fraction(str(share)) * width_s / step_s))
+    """How many samples a mean over `width_s` needs in order to exist: never more than fit."""
+    return max(1, min(ceil(Fraction(str(share)) * width_s / step_s), width_s // step_s))
 
 
 def thin(series: Series, step_s: int) -> Series:
     """The first sample in each interval of `step_s`: what a slower meter would have read."""
     intervals = series.times // (step_s * SECOND)
     return series.where(np.diff(intervals, prepend=intervals[:1] - 1) != 0)
+
+
+def snap(series: Series, step_s: int) -> Series:
+    """Jittered samples moved to the nearest point of the meter's own grid, one to a point."""
+    step = step_s * SECOND
+    turn = np.exp(2j * np.pi * (series.times % step) / step).sum()
+    phase = round(np.angle(turn) / (2 * np.pi) * step_s) * SECOND
+    times = (series.times - phase + step // 2) // step * step + phase
+    return thin(Series(times, series.values), step_s)
 
 
 class MovingMeans:

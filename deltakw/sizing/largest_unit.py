@@ -33,6 +33,8 @@ class UnitPeriod:
     precedence: int = 0
     """That of its file: higher is later."""
     from_hjks: bool = False
+    file_span: tuple[date, date] | None = None
+    """The unit's first and last day in its file, counting rows that have since been replaced."""
 
 
 @dataclass(frozen=True)
@@ -149,7 +151,8 @@ def _planned(periods: Sequence[UnitPeriod], day: date) -> UnitPeriod | None:
     """
     for precedence in sorted({each.precedence for each in periods}, reverse=True):
         own = [each for each in periods if each.precedence == precedence]
-        if min(each.first_day for each in own) <= day <= max(each.last_day for each in own):
+        edges = [edge for each in own for edge in each.file_span or (each.first_day, each.last_day)]
+        if min(edges) <= day <= max(edges):
             running = [each for each in own if each.first_day <= day <= each.last_day]
             return max(running, key=lambda each: each.capacity_mw, default=None)
     return None

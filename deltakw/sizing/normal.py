@@ -1,6 +1,6 @@
 """The normal part (平常時) of every product but 三次②: one figure per month and block."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from deltakw.periods import MINUTES_PER_DAY
 from deltakw.quality.findings import Finding
 from deltakw.rules import Parameters
-from deltakw.series import DAY, MINUTE, SECOND, SLOT, Floats
+from deltakw.series import DAY, MINUTE, SECOND, SLOT, Floats, Spans
 from deltakw.sizing.availability import missing_for
 from deltakw.sizing.influence import OUTLIER, OUTLIER_MOVE, influence_warnings, lone_slot
 from deltakw.sizing.inputs import AreaInputs
@@ -18,6 +18,8 @@ from deltakw.sizing.samples import SLOT_PRODUCTS, Drawn, MonthlySamples, SampleS
 from deltakw.sizing.status import Standing, approximate, by_coverage, to_kw, unavailable
 from deltakw.sizing.window import Window, block_slots, sample_window
 
+_LEAST_STEP_SNAPPED_S = 30
+"""From here up a mean needs every one of its samples, so jitter alone can void most means."""
 _ERROR_QUANTITIES = (
     "demand_actual_mw",
     "demand_plan_mw",
@@ -82,7 +84,9 @@ def normal_table(
 
 def _slot_population(inputs: AreaInputs, product: str, window: Window) -> _Population:
     samples = SampleSet.by_day(inputs.slot_samples[product].between(window.start, window.end))
-    complete = window.complete_counts(SLOT, inputs.exclusions.widened_to(SLOT))
+    # The slot after an excluded one has no sample either, since it needs the one before.
+    excluded = Spans((start, end + SLOT) for start, end in inputs.exclusions.widened_to(SLOT).spans)
+    complete = window.complete_counts(SLOT, excluded)
     return _Population(samples, complete, None, Standing())
 
 
@@ -109,6 +113,15 @@ def _telemetry_population(
         if population.coverage >= parameters.min_coverage and population.samples.days:
             return population
         tried.append(population)
+        if step >= _LEAST_STEP_SNAPPED_S:
+            snapped = replace(
+                population,
+                samples=shared.of(product, window.months, step, parameters, snapped=True),
+                standing=population.standing
+                + approximate(f"jittered times are moved to a {step} s grid"),
+            )
+            if snapped.coverage >= parameters.min_coverage and snapped.samples.days:
+                return snapped
     nothing = _Population(
         SampleSet([]), window.complete_counts(SLOT, inputs.exclusions), None, Standing()
     )

@@ -75,7 +75,7 @@ class Drawn:
 
 
 def readings(
-    inputs: AreaInputs, start: int, end: int, step_s: int, margin: int = 0
+    inputs: AreaInputs, start: int, end: int, step_s: int, margin: int = 0, snapped: bool = False
 ) -> Iterator[tuple[int, Series]]:
     """Each day's telemetry at `step_s`, with `margin` of its neighbours, by its midnight.
 
@@ -94,6 +94,8 @@ def readings(
         if day not in days or days[day].step_s > step_s:
             continue
         series = inputs.telemetry.read(day - margin, day + DAY + margin)
+        if snapped:
+            series = kernel.snap(series, step_s)
         if any(days.get(day + shift) != plain for shift in (-DAY, 0, DAY)):
             before = part(series, day - DAY, day - margin, day)
             after = part(series, day + DAY, day + DAY, day + DAY + margin)
@@ -110,11 +112,13 @@ def telemetry_samples(
     step_s: int,
     parameters: Parameters,
     products: Sequence[str],
+    snapped: bool = False,
 ) -> dict[str, list[Series]]:
     """The samples of `products`, a Series per day, between two midnights up to a month apart."""
     found: dict[str, list[Series]] = {product: [] for product in products}
     share = parameters.mean_min_share
-    for day, series in readings(inputs, start, end, step_s, parameters.long_mean_s * SECOND // 2):
+    margin = (parameters.long_mean_s // 2 + snapped * step_s) * SECOND
+    for day, series in readings(inputs, start, end, step_s, margin, snapped):
         own = slice(*series.times.searchsorted((day, day + DAY)))
         components = {}
         if "primary" in found or "secondary1" in found:
@@ -145,16 +149,21 @@ class MonthlySamples:
         self._kept: dict[tuple[object, ...], dict[str, list[Series]]] = {}
 
     def of(
-        self, product: str, months: Sequence[date], step_s: int, parameters: Parameters
+        self,
+        product: str,
+        months: Sequence[date],
+        step_s: int,
+        parameters: Parameters,
+        snapped: bool = False,
     ) -> SampleSet:
         means = (parameters.short_mean_s, parameters.long_mean_s, parameters.mean_min_share)
-        keys = {(month, step_s, means): month for month in months}
+        keys = {(month, step_s, means, snapped): month for month in months}
         for key in [key for key in self._kept if key[0] not in months]:
             del self._kept[key]
         for key, month in keys.items():
             if key not in self._kept:
                 start, end = to_micros(month), to_micros(add_months(month, 1))
                 self._kept[key] = telemetry_samples(
-                    self._inputs, start, end, step_s, parameters, self._products
+                    self._inputs, start, end, step_s, parameters, self._products, snapped
                 )
         return SampleSet(day for key in keys for day in self._kept[key][product])

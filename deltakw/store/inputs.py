@@ -100,8 +100,8 @@ class StoredInputs:
         months = self._rows("month, fingerprint, paths", "raw.telemetry_months", area)
         days = self._db.execute(
             """
-            select epoch_us(date_trunc('day', slot_start)::timestamp), any_value(step_s),
-                   max((sample_count - 1) * step_s) > 1.25 * 1800
+            select epoch_us(date_trunc('day', slot_start)::timestamp),
+                   quantile_disc(step_s, 0.5) as usual_s, min(step_s) < usual_s
             from marts.telemetry_slots
             where area = ? and sample_count > 0 and slot_start >= ? and slot_start < ?
             group by 1
@@ -116,8 +116,15 @@ class StoredInputs:
 
     def pools(self) -> Pools:
         units = self._db.execute("""
-            select area, unit, capacity_mw, available_from, available_to, precedence, layout
-            from raw.units join raw.files using (precedence) order by all
+            with spans as (
+                select area, unit, precedence, layout = 'hjks_units' as from_hjks,
+                       min(coalesce(available_from, date '0001-01-01')) as first,
+                       max(coalesce(available_to, date '9999-12-31')) as last
+                from raw.units_reports join raw.files using (ingest_order) group by all
+            )
+            select area, unit, capacity_mw, coalesce(available_from, date '0001-01-01'),
+                   coalesce(available_to, date '9999-12-31'), precedence, from_hjks, first, last
+            from raw.units join spans using (area, unit, precedence) order by all
         """).fetchall()
         outages = self._db.execute('select area, unit, start, "end", reduction_mw from raw.outages')
         stops = [Outage(a, u, s, e or datetime.max, r) for a, u, s, e, r in outages.fetchall()]
@@ -125,10 +132,7 @@ class StoredInputs:
             "select area, fiscal_year, system_capacity_mw from raw.system_capacity"
         ).fetchall()
         return Pools(
-            [
-                UnitPeriod(a, u, mw, first or date.min, last or date.max, n, layout == "hjks_units")
-                for a, u, mw, first, last, n, layout in units
-            ],
+            [UnitPeriod(*row[:7], file_span=row[7:]) for row in units],
             stops,
             {(area, year): capacity for area, year, capacity in capacities},
         )

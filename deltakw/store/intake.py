@@ -16,7 +16,7 @@ from deltakw.errors import DeltakwError, RefusedFile
 from deltakw.feeds.reader import FeedFile, Member, members, open_feed
 from deltakw.home import Home
 from deltakw.store.originals import Kept, is_synthetic, original_path, sha256_of
-from deltakw.store.parts import Part, write_part
+from deltakw.store.parts import Part, lacks_wind, write_part
 
 _SPOOL_ROWS = 20_000
 
@@ -103,6 +103,11 @@ def _read_chunks(task: ReadTask, file: FeedFile, result: ReadFile) -> None:
             part = write_part(task.home, result.record["file_id"], chunk)
             result.parts.append(part)
             areas.add(part.area)
+            if lacks_wind(chunk):
+                file.notes.append(
+                    f"wind_mw is empty for {part.area} {part.month:%Y-%m}, so counts as 0 "
+                    "unless another file gives it"
+                )
             moments += [chunk["timestamp"][0].as_py(), chunk["timestamp"][-1].as_py()]
             continue
         if "area" in chunk.column_names:

@@ -155,6 +155,19 @@ def usual_step_s(times: Ints) -> int:
     return max(round(typical / SECOND), 1)
 
 
+def _slot_steps(times: Ints, first: Ints, counts: Ints, day_steps: Ints) -> Ints:
+    """The day's step, but a slot's own where the meter plainly ran at another rate in it."""
+    steps = day_steps.copy()
+    spacing = (times[first + counts - 1] - times[first]) / np.maximum(counts - 1, 1) / SECOND
+    for index in np.flatnonzero(
+        (counts >= 6) & ((spacing > 1.5 * steps) | (1.5 * spacing < steps))
+    ):
+        own = usual_step_s(times[first[index] : first[index] + counts[index]])
+        if own >= 2 * steps[index] or 2 * own <= steps[index]:
+            steps[index] = own
+    return steps
+
+
 def _slot_summaries(area: str, times: Ints, usable: Columns) -> pa.Table:
     """A row per slot that has a sample, usable or not."""
     starts = np.arange(times[0] // SLOT, times[-1] // SLOT + 1) * SLOT
@@ -175,7 +188,7 @@ def _slot_summaries(area: str, times: Ints, usable: Columns) -> pa.Table:
     counts, means = counted_means(usable[RESIDUAL])
     columns = {
         "slot_start": pa.array(starts, pa.timestamp("us")),
-        "step_s": np.array(steps)[day_index],
+        "step_s": _slot_steps(times, first, reported, np.array(steps)[day_index]),
         "sample_count": counts,
         "mean_mw": means,
         "min_mw": np.fmin.reduceat(usable[RESIDUAL], first),

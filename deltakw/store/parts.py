@@ -39,10 +39,17 @@ def residual_demand(demand: Floats, solar: Floats, wind: Floats | float = 0.0) -
         return demand - solar - wind
 
 
+def lacks_wind(chunk: pa.Table) -> bool:
+    """Whether it has a wind column with nothing in it, which counts as having none."""
+    return "wind_mw" in chunk.column_names and chunk["wind_mw"].null_count == chunk.num_rows
+
+
 def write_part(home: Home, file_id: str, chunk: pa.Table) -> Part:
     """Store one area-month of one file, with residual demand derived where the file allows."""
     area, month = chunk["area"][0].as_py(), month_start(chunk["timestamp"][0].as_py())
     names = [name for name in (RESIDUAL, *COMPONENTS) if name in chunk.column_names]
+    if lacks_wind(chunk):
+        names.remove("wind_mw")
     columns = {name: _measured(chunk[name]) for name in names}
     if names != [RESIDUAL]:
         absent = np.full(chunk.num_rows, np.nan)

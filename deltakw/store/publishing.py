@@ -37,7 +37,7 @@ def next_warehouse(home: Home) -> Path:
     return home.path / "warehouse.next.duckdb"
 
 
-def publish(db: Connection, home: Home) -> None:
+def publish(db: Connection, home: Home, with_models: bool) -> None:
     building = home.work / "publishing.duckdb"
     remove_database(building)
     months = db.execute(
@@ -46,7 +46,7 @@ def publish(db: Connection, home: Home) -> None:
     db.execute(f"attach {literal(building)} as copy (storage_version '{_STORAGE_VERSION}')")
     try:
         with transaction(db):
-            _copy_tables(db, home, months)
+            _copy_tables(db, home, months, with_models)
         # DETACH does not report a checkpoint that failed for want of space; this does.
         db.execute("checkpoint copy")
     finally:
@@ -56,7 +56,9 @@ def publish(db: Connection, home: Home) -> None:
     _retire_files(home, {path for _, path in months})
 
 
-def _copy_tables(db: Connection, home: Home, months: list[tuple[date, str]]) -> None:
+def _copy_tables(
+    db: Connection, home: Home, months: list[tuple[date, str]], with_models: bool
+) -> None:
     db.execute("create schema copy.marts; create schema copy.feeds")
     telemetry = _telemetry_view(home, months)
     views = {"telemetry": telemetry, "telemetry_minutes": _MINUTES.format(telemetry=telemetry)}
@@ -65,7 +67,7 @@ def _copy_tables(db: Connection, home: Home, months: list[tuple[date, str]]) -> 
         name = f"copy.marts.{identifier(table.name)}"
         if table.is_view:
             statements.append(f"create view {name} as {views[table.name]}")
-        elif table.published:
+        elif table.published and (with_models or table.written_by_python):
             statements.append(f"create table {name} as from marts.{identifier(table.name)}")
         else:
             continue

@@ -8,6 +8,7 @@ from deltakw.sizing.request import Request
 from deltakw.sizing.volumes import Volumes
 from deltakw.store.results import Change
 from deltakw.store.store import Store
+from deltakw.warehouse import records
 
 _DAY_KEY = ("rules", "area", "product", "delivery_date")
 _KEY = (*_DAY_KEY, "block")
@@ -52,6 +53,20 @@ def with_revisions(store: Store, request: Request, volumes: Volumes) -> Revised:
     return revised
 
 
+def _abandoned(
+    store: Store, request: Request, table: str, product: str | None
+) -> list[dict[str, Any]]:
+    """Stored tables that start on a day when an edited rule set no longer changes anything."""
+    columns = ", ".join(filter(None, ("rules, area, month, valid_from", product)))
+    query = f"select distinct {columns} from marts.{table} where rules = ? and valid_from > month"
+    return [
+        row
+        for row in records(store.db, query, [request.rules.name])
+        if request.rules.valid_from(row["valid_from"], row["area"], row.get("product", "tertiary2"))
+        != row["valid_from"]
+    ]
+
+
 def record_volumes(store: Store, request: Request, volumes: Volumes) -> Revised:
     revised = with_revisions(store, request, volumes)
     stamp = {"published_at": now(), "publication": store.next_entry}
@@ -67,8 +82,18 @@ def record_volumes(store: Store, request: Request, volumes: Volumes) -> Revised:
             Change(
                 "procurement_history", [row | stamp for row in revised.new], (*_KEY, "revision")
             ),
-            Change("monthly_requirements", volumes.monthly_requirements, (*table, "product")),
-            Change("tertiary2_table", volumes.tertiary2_table, table),
+            Change(
+                "monthly_requirements",
+                volumes.monthly_requirements,
+                (*table, "product"),
+                _abandoned(store, request, "monthly_requirements", "product"),
+            ),
+            Change(
+                "tertiary2_table",
+                volumes.tertiary2_table,
+                table,
+                _abandoned(store, request, "tertiary2_table", None),
+            ),
             Change("largest_units", volumes.largest_units, ("rules", "area", "delivery_date")),
             Change("evidence", volumes.evidence, ("evidence_id",)),
         ]

@@ -126,12 +126,14 @@ class Store:
                 self._commit(entry)
         return bool(tables)
 
-    def publish(self) -> bool:
+    def publish(self, with_models: bool = True) -> bool:
         """Swap in a new `warehouse.duckdb`. False if it shows everything already."""
+        if with_models and get_state(self.db, "models") is None:
+            raise DeltakwError("the dbt models have not been built. Launch the whole job.")
         shown = f"{self.next_entry} {get_state(self.db, 'models')} {self.home.path}"
         if get_state(self.db, "published") == f"{shown} {self._warehouse_stamp()}":
             return False
-        publishing.publish(self.db, self.home)
+        publishing.publish(self.db, self.home, with_models)
         set_state(self.db, "published", f"{shown} {self._warehouse_stamp()}")
         return True
 

@@ -31,10 +31,20 @@ COMMANDS = {
     "ui": "serve Dagster's UI and run the schedules",
 }
 
+_WITHOUT_PANDAS = ("inspect", "sql", "explain")
+
 _EPILOG = (
     "exit status: 0 done; 1 input refused or a gate failed; 2 wrong usage; "
     "3 published, but some rows are unavailable"
 )
+
+
+class _NoPandas:
+    """Arrow and DuckDB import pandas if they can, which would double a quick command's time."""
+
+    def find_spec(self, name: str, *_: object) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError(name, name=name)
 
 
 def build_parser(chosen: str | None) -> argparse.ArgumentParser:
@@ -66,6 +76,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     args = build_parser(words[0] if words else None).parse_args(words)
+    if argv is None and args.command in _WITHOUT_PANDAS:
+        sys.meta_path.insert(0, _NoPandas())
     try:
         status = int(args.run(args))
         sys.stdout.flush()

@@ -13,7 +13,7 @@ from deltakw.home import Home
 from deltakw.reference import AREAS, PRODUCTS
 from deltakw.rules import BUILT_IN, load_rules
 
-_YEARS = (2000, 2100)
+_YEARS = (2010, 2100)
 
 
 def day(text: str) -> date:

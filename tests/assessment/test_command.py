@@ -127,3 +127,12 @@ def test_mistakes_are_explained_before_anything_runs(tmp_path):
     assert "write it as 2026-08" in deltakw("assess", "--month", "2026-13", expect=2).err
     deltakw.configure("[assessment]\nband = 0.2")
     assert "no setting 'band'" in assess(deltakw, expect=2).err
+
+
+def test_awards_alike_in_start_and_price_add_up_and_a_repeat_is_noted(tmp_path):
+    award = "G,tertiary1,2026-08-03 09:00,2026-08-03 12:00,{},3\n"
+    header = "resource,product,start,end,awarded_kw,price_yen_per_kw\n"
+    (tmp_path / "awards.csv").write_text(header + "".join(map(award.format, (5000, 3000, 5000))))
+    ran = Deltakw(tmp_path / "home")("inspect", tmp_path / "awards.csv")
+    assert sorted(line.split(",")[4] for line in ran.out.splitlines()[1:]) == ["3000", "5000"]
+    assert "the first on line 4" in ran.err

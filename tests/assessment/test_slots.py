@@ -3,6 +3,7 @@
 
 from datetime import date, timedelta
 from decimal import Decimal
+from math import pi, sin
 
 import pytest
 
@@ -65,6 +66,7 @@ def tertiary2_cases(f):
     f.resource("mean off").award(product="tertiary2").plan().meter(kw=5101)
     f.resource("mean, 2 gaps").award(product="tertiary2").plan().meter(end="10:28")
     f.resource("mean, 20 gaps").award(product="tertiary2").plan().meter(end="10:10")
+    f.resource("mean, no meter").award(product="tertiary2").plan()
     f.resource("slow").award(product="tertiary2").plan().command("09:15", 1000).meter(kw=5500)
     f.resource("joint").award().award(product="tertiary2").plan().meter(kw=[5200, 5201] * 15)
 
@@ -73,6 +75,9 @@ def governor_cases(f):
     ripple = [400 * (-1) ** minute for minute in range(50)]
     for name, gf in (("gf", "on"), ("gf off", "off")):
         f.resource(name, gf=gf).award().plan().meter("09:50", "10:40", [5000 + r for r in ripple])
+    drifting = [5000 + 3 * (n >= 40) + 600 * sin(pi * n / 5) for n in range(80)]
+    f.resource("gf, plan drifts", gf="on").award(end="11:00").plan().plan("10:30", "11:00", 5003)
+    f.meter("09:50", "11:10", drifting)
     f.resource("gf, plan steps", gf="on").award(end="11:00").plan().meter()
     f.plan("10:30", "11:00", kw=8000).meter("10:30", "11:00", 8000)
     for area in ("chugoku", "chubu", "tokyo"):
@@ -197,7 +202,9 @@ def test_27_against_28_of_30(original, in_force):
         ("mean", [(None, True)]),
         ("mean off", [(None, False)]),
         ("mean, 2 gaps", [(None, True)]),
-        ("mean, 20 gaps", [(None, False)]),
+        ("mean, 20 gaps", [(None, True)]),
+        ("mean, no meter", [(None, False)]),
+        ("gf, plan drifts", [(30, True), (30, True)]),
         ("joint", [(15, False)]),
         ("gf", [(30, True)]),
         ("gf off", [(0, False)]),

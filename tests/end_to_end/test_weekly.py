@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import subprocess
 from datetime import date, datetime, timedelta
 
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from deltakw.reference import AREAS, PRODUCTS
 from tests import literal, world
 from tests.end_to_end.conftest import WEEK
+from tests.pipeline import COMMAND
 
 EVERYTHING = "from marts.procurement order by all"
 
@@ -227,3 +229,25 @@ def test_sql_in_each_format_and_read_only(small):
     ]
     assert small("sql", query).out.splitlines()[2] == "tokyo  1.50"
     assert "read-only" in small("sql", "delete from marts.procurement", expect=1).err
+
+
+def test_a_change_taken_out_of_an_overlay_takes_its_tables_with_it(own, tmp_path):
+    overlay = tmp_path / "edited.toml"
+    for text, starts in (("[[change]]\nfrom = 2024-04-03\nlevel = 0.9", 3), ("", 2)):
+        overlay.write_text(text)
+        own("run", "--week", WEEK, "--rules", overlay, "--products", "secondary2,tertiary2")
+        for table in ("monthly_requirements", "tertiary2_table"):
+            assert (
+                own.value(
+                    f"select count(distinct valid_from) from marts.{table} where rules = 'edited'"
+                )
+                == starts
+            )
+
+
+def test_quick_commands_work_in_a_process_of_their_own(small, tmp_path):
+    (tmp_path / "a.csv").write_text(world.telemetry("tokyo", "2024-04-01", "2024-04-02"))
+    for words in (["inspect", tmp_path / "a.csv"], ["sql", "from marts.areas"]):
+        assert "tokyo" in subprocess.check_output(
+            [*COMMAND, *words, "--home", small.home], encoding="utf-8"
+        )

@@ -151,3 +151,36 @@ def test_a_warning_gives_the_figure_that_its_exclusions_row_leads_to():
     assert f"from {used[3].normal_mw:,.1f} to {left[3].normal_mw:,.1f}" in warning
     assert warning.endswith("tokyo,2023-06-14 10:05:00,2023-06-14 11:05:00,a dip")
     assert not used[0].warnings
+
+
+@pytest.mark.parametrize(("product", "step"), [("secondary1", 300), ("composite", 60)])
+@pytest.mark.parametrize("phase_s", [0, 30])
+def test_complete_but_jittered_coarse_telemetry_gives_the_figure_of_its_grid(
+    product, step, phase_s
+):
+    even = noise(date(2023, 3, 31), date(2023, 7, 2), step * SECOND)
+    even = Series(even.times + phase_s * SECOND * (step == 300), even.values)
+    jitter = np.random.default_rng(1).integers(-2 * SECOND, 2 * SECOND, len(even.times))
+    errors = noise(APRIL_2023, JULY_2023, SLOT)
+    wanted, found = (
+        normal_table(area_inputs(telemetry((each, step)), errors), product, MAY, ORIGINAL)[7]
+        for each in (even, Series(even.times + jitter, even.values))
+    )
+    assert (found.normal_mw, found.coverage) == (wanted.normal_mw, 1)
+    assert "jittered" in found.standing.note
+
+
+@pytest.mark.parametrize("step", [120, 180, 240])
+def test_a_step_that_does_not_divide_the_means_still_gives_figures(step):
+    fast = telemetry((noise(APRIL_2023, JULY_2023, step * SECOND), step))
+    inputs = area_inputs(fast, noise(APRIL_2023, JULY_2023, SLOT))
+    for product in ("secondary1", "composite"):
+        assert normal_table(inputs, product, MAY, ORIGINAL)[3].coverage == 1
+
+
+def test_the_slot_after_an_exclusion_does_not_count_against_coverage():
+    errors, noon = noise(APRIL_2023, JULY_2023, SLOT), datetime(2023, 5, 9, 12)
+    kept = errors.where(errors.times != to_micros(noon))
+    inputs = area_inputs(errors=kept, exclusions=[(noon, noon.replace(minute=5))])
+    figure = normal_table(inputs, "secondary2", MAY, ORIGINAL)[4]
+    assert (figure.sample_count, figure.coverage) == (544, 1)

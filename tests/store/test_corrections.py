@@ -2,7 +2,7 @@ import hashlib
 import io
 import random
 import zipfile
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +15,7 @@ from deltakw.store import Store
 from deltakw.store.inputs import StoredInputs
 from deltakw.store.months import usual_step_s
 from tests import world
+from tests.inputs import ORIGINAL
 from tests.store.tools import feed_tables, give, published
 
 RESIDUAL = "select residual_demand_mw from marts.telemetry order by timestamp"
@@ -51,9 +52,9 @@ def first_demand(store):
 def test_the_same_bytes_twice_change_nothing_and_the_original_is_kept(store):
     text = residuals(30_000, 30_010)
     give(store, ("a.csv", text), ("copy.csv", text))
-    assert store.publish()
+    assert store.publish(with_models=False)
     again = give(store, ("renamed.csv", text))
-    assert (again.repeated, again.changed, store.publish()) == (1, False, False)
+    assert (again.repeated, again.changed, store.publish(with_models=False)) == (1, False, False)
     sha256 = hashlib.sha256(text.encode()).hexdigest()
     assert (store.home.originals / sha256[:2] / sha256).read_text() == text
     assert published(store, "select sha256, row_count, fate from marts.ingested_files") == [
@@ -188,3 +189,50 @@ def test_a_burst_of_faster_samples_marks_its_day_for_thinning(store):
     give(store, ("fast.csv", world.telemetry("tokyo", "2024-04-02 12:00", "2024-04-02 12:20", 10)))
     days = StoredInputs(store.db, store.home).telemetry("tokyo").days
     assert [days[day] for day in sorted(days)] == [(300, False), (300, True)]
+
+
+def test_each_slot_is_judged_at_its_own_step(store):
+    day = [
+        ("00:00", "12:00", 60),
+        ("12:00", "12:30", 1),
+        ("12:30", "12:35", 10),
+        ("13:00", "23:30", 60),
+    ]
+    give(
+        store,
+        *[
+            (f"{n}.csv", world.telemetry("tokyo", f"2024-04-01 {a}", f"2024-04-01 {b}", s))
+            for n, (a, b, s) in enumerate(day)
+        ],
+    )
+    slots = published(
+        store, "select distinct step_s, sample_count from marts.telemetry_slots order by 1"
+    )
+    assert slots == [(1, 1800), (10, 30), (60, 30)]
+    assert list(StoredInputs(store.db, store.home).telemetry("tokyo").days.values()) == [(60, True)]
+
+
+def test_an_empty_wind_column_is_as_none(store):
+    give(store, ("a.csv", minutes("area,timestamp,demand_mw,solar_mw", (39_000, 1000))))
+    outcome = give(store, ("b.csv", minutes(PARTS, (30_000, 1000, None))))
+    assert published(store, RESIDUAL) == [(29_000,)]
+    assert "wind_mw is empty" in outcome.loaded[0]["note"]
+
+
+def test_correcting_one_period_of_a_plan_keeps_its_outage(store):
+    header = "area,unit,capacity_mw,available_from,available_to\n"
+    give(store, ("all.csv", world.units(("tokyo", "big", 1350, None, None))))
+    give(
+        store,
+        (
+            "may.csv",
+            f"{header}tokyo,big,1350,2024-05-01,2024-05-10\ntokyo,big,1350,2024-05-25,2024-05-31\n",
+        ),
+    )
+    give(store, ("fix.csv", f"{header}tokyo,big,1350,2024-05-01,2024-05-08\n"))
+    pools = StoredInputs(store.db, store.home).pools()
+    assert [pools.share("tokyo", date(2024, m, 13), ORIGINAL).unit_mw for m in (4, 5, 6)] == [
+        1350,
+        1000,
+        1350,
+    ]

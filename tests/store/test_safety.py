@@ -43,7 +43,7 @@ if trouble.isdecimal():
     resource.setrlimit(resource.RLIMIT_FSIZE, (int(trouble), int(trouble)))
 with Store.open(Home.locate(sys.argv[1])) as store:
     ingest_inbox(store)
-    store.publish()
+    store.publish(with_models=False)
 """
 
 
@@ -58,7 +58,7 @@ def prepared(tmp_path_factory):
     home = Home.locate(tmp_path_factory.mktemp("prepared") / "home")
     with Store.open(home) as store:
         give(store, FIRST)
-        store.publish()
+        store.publish(with_models=False)
     (home.path / "deltakw.toml").write_text("inbox_settle_s = 0")
     (home.inbox / SECOND[0]).write_text(SECOND[1])
     with Store.open(Home.locate(shutil.copytree(home.path, home.path.with_name("clean")))) as store:
@@ -134,12 +134,12 @@ def test_a_rebuild_will_not_start_from_an_altered_original(store):
 def test_a_home_can_be_moved_even_to_an_awkward_name(prepared, tmp_path):
     shutil.copytree(prepared[0].path, tmp_path / "here")
     with Store.open(Home.locate(tmp_path / "here")) as store:
-        store.publish()
+        store.publish(with_models=False)
     moved = Home.locate((tmp_path / "here").rename(tmp_path / "需給 [it's] a=b"))
     assert count(moved) == 1440
     with Store.open(moved) as store:
         ingest_inbox(store)
-        store.publish()
+        store.publish(with_models=False)
     with duckdb.connect(moved.warehouse, read_only=True) as outside:
         assert outside.execute(COUNT).fetchall() == [(2880,)]
 
@@ -159,7 +159,7 @@ def test_an_analysts_connection_blocks_nothing_and_keeps_its_snapshot(store, rea
         FIRST,
         ("fix.csv", "area,timestamp,residual_demand_mw\ntokyo,2024-04-01 00:00,27000\n"),
     )
-    store.publish()
+    store.publish(with_models=False)
     program = (
         f"import duckdb, sys; db = duckdb.connect(sys.argv[1], {read_only}); print(flush=True); "
         f"input(); print(db.execute({COUNT!r}).fetchall())"
@@ -177,7 +177,7 @@ def test_an_analysts_connection_blocks_nothing_and_keeps_its_snapshot(store, rea
 
 def test_where_an_open_file_cannot_be_replaced_the_result_waits(store, monkeypatch):
     give(store, FIRST)
-    store.publish()
+    store.publish(with_models=False)
     give(store, SECOND)
     replace = os.replace
 
@@ -189,7 +189,7 @@ def test_where_an_open_file_cannot_be_replaced_the_result_waits(store, monkeypat
     with monkeypatch.context() as patch:
         patch.setattr(os, "replace", as_on_windows)
         with pytest.raises(DeltakwError, match="Close that program"):
-            store.publish()
+            store.publish(with_models=False)
     assert (count(store.home), next_warehouse(store.home).exists()) == (1440, True)
     finish_swap(store.home)
     assert (count(store.home), next_warehouse(store.home).exists()) == (2880, False)

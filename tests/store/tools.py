@@ -17,7 +17,7 @@ def give(store, *files, area=None):
 
 
 def published(store, query):
-    store.publish()
+    store.publish(with_models=False)
     with connect(store.home.path) as warehouse:
         return warehouse.execute(query).fetchall()
 

@@ -2,8 +2,7 @@ with complete_telemetry as (
     select area, slot_start, step_s, mean_mw
     from {{ source("marts", "telemetry_slots") }}
     where
-        step_s <= {{ var("coarsest_step_s") }}
-        and 100 * sample_count * step_s >= {{ var("slot_min_percent") }} * 1800
+        step_s <= {{ var("coarsest_step_s") }} and {{ slot_is_complete() }}
 ),
 
 candidates as (

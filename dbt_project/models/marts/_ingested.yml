@@ -54,7 +54,7 @@ sources:
           - {name: slot_start, data_type: timestamp, description: "Start of the 30-minute slot, Japan time"}
           - name: step_s
             data_type: integer
-            description: The day's usual interval between samples, seconds; 0 for a lone sample
+            description: Usual interval between samples, seconds; 0 for a lone sample
           - {name: sample_count, data_type: integer, description: "Number of usable samples"}
           - {name: mean_mw, data_type: double, description: "Mean residual demand, MW"}
           - {name: min_mw, data_type: double, description: "Lowest residual demand, MW"}

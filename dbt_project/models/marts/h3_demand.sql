@@ -1,7 +1,7 @@
 with telemetry as (
     select area, slot_start, demand_mean_mw
     from {{ source("marts", "telemetry_slots") }}
-    where 100 * sample_count * step_s >= {{ var("slot_min_percent") }} * 1800
+    where {{ slot_is_complete() }}
 ),
 
 hours as (
@@ -11,6 +11,9 @@ hours as (
         avg(coalesce(slot.demand_actual_mw, telemetry.demand_mean_mw)) as demand_mw
     from {{ ref("slot_inputs") }} as slot
     full join telemetry on slot.area = telemetry.area and slot.slot_start = telemetry.slot_start
+    anti join {{ ref("excluded_slots") }} as exclusion
+        on exclusion.area = coalesce(slot.area, telemetry.area)
+        and exclusion.slot_start = coalesce(slot.slot_start, telemetry.slot_start)
     group by 1, 2
     having count(coalesce(slot.demand_actual_mw, telemetry.demand_mean_mw)) = 2
 ),

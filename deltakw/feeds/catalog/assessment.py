@@ -36,6 +36,8 @@ SLOT_START = Column("slot_start", "time", "Start of the slot", required=True)
 TIMESTAMP = Column("timestamp", "time", "Time", required=True, aliases=("日時",))
 QUARTER = Column("quarter", "date", "First day of the quarter", required=True, aliases=("四半期",))
 
+_ON_OFF = (("absent", "off"), ("なし", "off"), ("無", "off"), ("あり", "on"), ("有", "on"))
+
 RESOURCES = Feed(
     "resources",
     "Generators and aggregators that deliver reserve",
@@ -49,8 +51,20 @@ RESOURCES = Feed(
             "Demand's baseline: plan (default), measured (直前計測型) or forecast (事前予測型)",
             choices=("plan", "measured", "forecast"),
         ),
-        Column("gf", "choice", "Governor-free response; default off", choices=("on", "off")),
-        Column("lfc", "choice", "Load-frequency control; default off", choices=("on", "off")),
+        Column(
+            "gf",
+            "choice",
+            "Governor-free response; default off",
+            choices=("on", "off"),
+            synonyms=_ON_OFF,
+        ),
+        Column(
+            "lfc",
+            "choice",
+            "Load-frequency control; default off",
+            choices=("on", "off"),
+            synonyms=_ON_OFF,
+        ),
         Column("edc_cycle_s", "integer", "EDC cycle; default 300", minimum=1, maximum=1800),
     ),
     key=("resource",),
@@ -79,6 +93,7 @@ AWARDS = Feed(
         _kw("bid_kw", "Volume bid, if more than was awarded", "入札量"),
     ),
     key=("resource", "product", "start", "price_yen_per_kw", "award_id"),
+    numbered="award_id",
     period=("start", "end"),
 )
 

@@ -27,7 +27,7 @@ _DAYS = """
             partition by area order by product = 'composite' desc, normal_mw desc, set_at, product
         )
     )
-    select area, product, day, max(step_s) as step_s
+    select area, product, day, quantile_disc(step_s, 0.5) as step_s
     from chosen left join (select area, slot_start::date as day, step_s from marts.telemetry_slots)
         using (area, day)
     group by all
