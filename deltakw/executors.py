@@ -4,13 +4,15 @@ A task is a module-level function of one picklable argument. It may write files 
 by rename, but never opens a database: the calling process stays the only writer.
 """
 
+import pickle
 import sys
+import traceback
 from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
-from deltakw.errors import DeltakwError
+from deltakw.errors import DeltakwError, plain_reason
 from deltakw.settings import Settings
 
 Task = TypeVar("Task")
@@ -55,11 +57,13 @@ class DaskCluster:
         except (OSError, ValueError) as error:
             raise DeltakwError(f"no Dask scheduler answers at {self.address}: {error}") from None
         with client:
-            futures = [client.submit(work, task, pure=False) for task in tasks]
+            futures = [
+                client.submit(_run_packed, pickle.dumps((work, task)), pure=False) for task in tasks
+            ]
             for future in futures:
                 while True:
                     try:
-                        yield future.result(timeout=self.wait_s)
+                        yield _unpacked(future.result(timeout=self.wait_s))
                         break
                     except KilledWorker as error:
                         raise DeltakwError(f"Dask workers keep dying: {error}") from None
@@ -69,6 +73,24 @@ class DaskCluster:
                         if not client.nthreads():
                             message = f"the Dask cluster at {self.address} has no workers"
                             raise DeltakwError(message) from None
+
+
+def _run_packed(packed: bytes) -> bytes:
+    """A result or an error, as bytes. Dask's client hangs on a traceback it cannot load."""
+    try:
+        work, task = pickle.loads(packed)
+        return pickle.dumps((work(task), None))
+    except Exception as error:
+        fault = RuntimeError(f"on a Dask worker: {traceback.format_exc(limit=-20)}")
+        reason = plain_reason(error)
+        return pickle.dumps((None, DeltakwError(reason) if reason else fault))
+
+
+def _unpacked(packed: bytes) -> Any:
+    result, error = pickle.loads(packed)
+    if error:
+        raise error
+    return result
 
 
 def executor_for(settings: Settings) -> Executor:

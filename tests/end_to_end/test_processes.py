@@ -76,7 +76,8 @@ def test_two_runs_at_once_queue(own):
 PRELOAD = """
 import os, signal, deltakw.sizing.tables as tables
 
-size = tables.normal_table
+from deltakw.sizing.normal import normal_table as size
+
 def dying(*arguments):
     try:
         os.unlink(os.environ["KILL_ONCE"])
@@ -112,6 +113,8 @@ def test_a_dask_cluster_gives_the_same_rows_though_a_worker_is_killed(own, corre
             own.put("correction.csv", CORRECTION)
             own("run", "--week", WEEK)
             assert {worker.poll() for worker in workers} == {None, -signal.SIGKILL}
+            with pytest.raises(DeltakwError, match="No such file"):
+                list(DaskCluster(cluster.scheduler_address).map(os.stat, [tmp_path / "absent"]))
         finally:
             for worker in workers:
                 worker.kill()
