@@ -132,7 +132,10 @@ class StoredInputs:
             "select area, fiscal_year, system_capacity_mw from raw.system_capacity"
         ).fetchall()
         return Pools(
-            [UnitPeriod(*row[:7], file_span=row[7:]) for row in units],
+            [
+                UnitPeriod(area, unit, mw, first, last, precedence, from_hjks, (since, until))
+                for area, unit, mw, first, last, precedence, from_hjks, since, until in units
+            ],
             stops,
             {(area, year): capacity for area, year, capacity in capacities},
         )
