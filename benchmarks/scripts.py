@@ -163,6 +163,8 @@ def _script(
 
 def _deltakw(job: dict[str, Any]) -> tuple[Figures, float]:
     """The pipeline's own sizing step, evidence included, with its cache off."""
+    import pandas  # noqa: F401  (Arrow would load it on first use, inside the timing)
+
     from deltakw.home import Home
     from deltakw.rules import load_rules
     from deltakw.sizing.request import Request

@@ -70,6 +70,7 @@ def _importing() -> Iterator[None]:
             yield
     finally:
         gc.freeze()
+        gc.set_threshold(50_000)
         gc.enable()
 
 

@@ -4,6 +4,7 @@ Command modules import the heavy libraries inside `run`, so that `--help` answer
 """
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -93,3 +94,6 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         print(f"error: {reason}", file=sys.stderr)
         return getattr(error, "exit_status", 1)
+    finally:
+        if argv is None:
+            gc.freeze()  # the process is ending: spare it a last search for garbage
