@@ -180,7 +180,7 @@ def registered(db: Connection, name: str, table: pa.Table) -> Iterator[None]:
 
 def insert(db: Connection, table: str, rows: Any) -> None:
     """Append rows by column name; a column they lack is NULL."""
-    arrow = as_arrow(rows)
-    if arrow.num_rows:
-        with registered(db, "new_rows", arrow):
-            db.execute(f"insert into {table} by name select * from new_rows")
+    new_rows = as_arrow(rows)
+    if new_rows.num_rows:
+        # DuckDB finds the variable by name. A registered table would be held until the commit.
+        db.execute(f"insert into {table} by name select * from new_rows")

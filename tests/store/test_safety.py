@@ -4,13 +4,16 @@ import shutil
 import subprocess
 import sys
 import time
+import weakref
 
 import duckdb
+import pyarrow as pa
 import pytest
 
 from deltakw.errors import DeltakwError, plain_reason
 from deltakw.home import Home
 from deltakw.store import Change, Store
+from deltakw.store.database import insert, transaction
 from deltakw.store.inbox import ingest_inbox
 from deltakw.store.publishing import finish_swap, next_warehouse
 from deltakw.warehouse import connect
@@ -236,3 +239,16 @@ def test_a_second_writer_says_that_it_waits_and_then_goes_on(prepared, tmp_path)
         assert count(home) == 1440
     second.communicate()
     assert (second.returncode, count(home)) == (0, 2880)
+
+
+def test_a_transaction_lets_go_of_the_rows_it_has_inserted():
+    db = duckdb.connect()
+    db.execute("create table numbers (x integer)")
+    with transaction(db):
+        rows = pa.table({"x": [1, 2]})
+        held = weakref.ref(rows)
+        insert(db, "numbers", rows)
+        del rows
+        db.execute("select 1").fetchall()
+        assert held() is None
+    assert db.execute("from numbers").fetchall() == [(1,), (2,)]
