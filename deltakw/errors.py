@@ -10,6 +10,9 @@ _FULL_DISK = (
     "quota exceeded",
     "not enough space",
 )
+# SQLite holds only Dagster's run history. A disk with no byte left shows there as an I/O error.
+_HISTORY_UNWRITABLE = ("SQLITE_IOERR", "SQLITE_CANTOPEN", "SQLITE_READONLY")
+_HISTORY_DAMAGED = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
 
 
 class DeltakwError(Exception):
@@ -63,6 +66,17 @@ def plain_reason(error: BaseException | None) -> str | None:
             return (
                 f"the disk is full ({text.splitlines()[0]}). The last published warehouse stands. "
                 "Free some space and run the command again."
+            )
+        code = getattr(error, "sqlite_errorname", "")
+        if code.startswith(_HISTORY_UNWRITABLE):
+            return (
+                f"the run history in the home's dagster folder cannot be written ({text}). "
+                "Check that the disk has free space and that the folder is writable."
+            )
+        if code.startswith(_HISTORY_DAMAGED):
+            return (
+                f"the run history in the home's dagster folder is damaged ({text}). Move that "
+                "folder away and run the command again; it holds no feed and no result."
             )
         if isinstance(error, DeltakwError | OSError) or type(error).__name__ == "IOException":
             return text

@@ -62,6 +62,17 @@ def test_runs_killed_at_each_stage_leave_a_whole_warehouse_and_the_next_recovers
         assert all(run.is_finished for run in instance.get_runs())
 
 
+def test_a_damaged_run_history_is_named_and_can_be_set_aside(own):
+    before = own.sql(FIGURES)
+    for path in (own.home / "dagster/history").glob("runs.db-*"):
+        path.unlink()
+    (own.home / "dagster/history/runs.db").write_bytes(b"not SQLite " * 100)
+    assert "dagster folder is damaged" in own("run", "--week", WEEK, expect=1).err
+    (own.home / "dagster").rename(own.home / "damaged")
+    own("run", "--week", WEEK)
+    assert own.sql(FIGURES) == before
+
+
 def test_two_runs_at_once_queue(own):
     runs = [
         start(own, "run", "--week", week, "--products", "secondary2")

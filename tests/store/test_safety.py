@@ -1,6 +1,7 @@
 import errno
 import os
 import shutil
+import sqlite3
 import subprocess
 import sys
 import time
@@ -94,6 +95,12 @@ def test_a_kill_or_a_full_disk_loses_nothing_and_the_next_ingest_recovers(
 def test_a_full_disk_is_said_plainly():
     assert "disk is full" in plain_reason(OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)))
     assert plain_reason(KeyError("a fault of the program")) is None
+
+
+def test_run_history_that_cannot_be_written_is_said_plainly(tmp_path):
+    with pytest.raises(sqlite3.Error) as raised:
+        sqlite3.connect(tmp_path / "no folder" / "runs.db")
+    assert "dagster folder cannot be written" in plain_reason(raised.value)
 
 
 @pytest.mark.parametrize("loss", ["all but the originals and journal", "a damaged database"])
