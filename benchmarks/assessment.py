@@ -1,6 +1,6 @@
 """Time and peak memory of `deltakw assess` on synthetic resources, awarded all September.
 
-    python benchmarks/assessment.py [--resources 250 500 1000] [--by-time]
+    python -m benchmarks.assessment [--resources 250 500 1000] [--by-time]
 
 Each resource has a meter reading a minute, a command every five and an award every three hours.
 Half have GF on, a quarter are demand, and every tenth under-delivers on one day in five.

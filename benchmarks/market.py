@@ -1,6 +1,6 @@
 """Time the paper's full experiment: 9 errors × 100 draws × 17,520 slots × 312 units.
 
-    python benchmarks/market.py [--draws 100]
+    python -m benchmarks.market [--draws 100]
 
 Demand and fleet are synthetic.
 """
@@ -32,7 +32,7 @@ def main() -> None:
     market = synthetic_market()
     count = len(options.errors) * options.draws
     started = time.perf_counter()
-    with tqdm(total=count, unit="draw") as bar:
+    with tqdm(total=count, unit="draw", disable=None) as bar:
         run_experiment(market, options, bar.update)
     elapsed = time.perf_counter() - started
     usage = resource.getrusage(resource.RUSAGE_SELF)

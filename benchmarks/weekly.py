@@ -19,6 +19,8 @@ from datetime import date, timedelta
 from pathlib import Path
 from statistics import median
 
+import psutil
+
 from benchmarks.data import area_feeds
 from benchmarks.measure import Measured, measure
 from deltakw.home import Home
@@ -63,8 +65,10 @@ class Bench:
         return home
 
     def stored(self, name: str, files: list[Path], like: Path | None = None) -> Path:
-        """A home that has ingested `files` and published the week before, kept between runs."""
-        if not (self.folder / name).exists():
+        """A home that has ingested `files` and published the week before, made on first use."""
+        # One left by an earlier run would hold caches that a change of code has voided.
+        if f"first ingest of {name}" not in self.runs:
+            shutil.rmtree(self.folder / name, ignore_errors=True)
             home = self.home(files, like)
             self.time(
                 f"first ingest of {name}",
@@ -244,9 +248,12 @@ def main() -> None:
     args = parser.parse_args()
     os.environ.pop("DELTAKW_CACHE", None)
     bench = Bench(args.folder, args.repeats)
+    psutil.cpu_times_percent()
     for step in args.only:
         getattr(bench, step)()
+    stolen = getattr(psutil.cpu_times_percent(), "steal", 0)
     bench.report()
+    print(f"processor time that a virtual machine's host withheld: {stolen:.0f}%")
 
 
 if __name__ == "__main__":
