@@ -116,13 +116,13 @@ class Store:
         """Store results, all or none, holding one change at a time. False if nothing differs."""
         entry = self._entry("results", {"tables": []})
         tables = entry.body["tables"]
-        for change in changes:
-            if typed := results.typed_if_different(self.db, change):
-                self._journal.write_rows(entry.number, len(tables), typed)
-                tables.append(typed.table)
-        if tables:
-            with self._changing():
-                self._replay(entry)
+        with self._changing():
+            for change in changes:
+                if typed := results.typed_if_different(self.db, change):
+                    self._journal.write_rows(entry.number, len(tables), typed)
+                    results.apply(self.db, typed)
+                    tables.append(typed.table)
+            if tables:
                 self._commit(entry)
         return bool(tables)
 
