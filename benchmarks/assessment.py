@@ -8,16 +8,13 @@ Half have GF on, a quarter are demand, and every tenth under-delivers on one day
 
 import argparse
 import os
-import subprocess
 import sys
 import tempfile
-import time
-from contextlib import suppress
 from pathlib import Path
 
 import duckdb
-import psutil
 
+from benchmarks.measure import measure
 from deltakw.warehouse import connect, literal
 
 _MINUTES = 30 * 1440
@@ -69,22 +66,11 @@ def write_feeds(folder: Path, resources: int, by_time: bool) -> None:
     db.close()
 
 
-def measure(*words: object) -> str:
-    """Wall and processor seconds, and the peak in MiB of the command and its children together."""
-    began, used, peak = time.perf_counter(), sum(os.times()[2:4]), 0
-    command = [sys.executable, "-m", "orchestration.cli", *map(str, words)]
-    with tempfile.TemporaryFile("w+") as log:
-        process = psutil.Popen(command, stdout=log, stderr=subprocess.STDOUT)
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                family = (process, *process.children(recursive=True))
-                peak = max(peak, sum(each.memory_info().rss for each in family))
-            time.sleep(0.1)
-        if process.returncode:
-            log.seek(0)
-            sys.exit(log.read())
-    wall, processor = time.perf_counter() - began, sum(os.times()[2:4]) - used
-    return f"{wall:8.0f}  {processor:5.0f}  {peak / 2**20:4.0f}"
+def timed(*words: object) -> str:
+    """A command's wall and processor seconds and peak MiB, as columns of the table."""
+    used = sum(os.times()[2:4])
+    run = measure(sys.executable, "-m", "orchestration.cli", *words)
+    return f"{run.seconds:8.0f}  {sum(os.times()[2:4]) - used:5.0f}  {run.peak_mib:4.0f}"
 
 
 def main() -> None:
@@ -98,8 +84,8 @@ def main() -> None:
             feeds, home = Path(scratch, "feeds"), Path(scratch, "home")
             feeds.mkdir()
             write_feeds(feeds, resources, args.by_time)
-            ingest = measure("ingest", *feeds.glob("*.parquet"), "--home", home)
-            assess = measure("assess", "--month", "2026-09", "--home", home)
+            ingest = timed("ingest", *feeds.glob("*.parquet"), "--home", home)
+            assess = timed("assess", "--month", "2026-09", "--home", home)
             with connect(home) as warehouse:
                 [(slots, failed)] = warehouse.execute(
                     "select count(passed), count(*) filter (not passed) from marts.assessment_slots"
