@@ -21,7 +21,7 @@ docs: .venv/base.installed
 bench: .venv/bench.installed
 	$(BIN)/python -m benchmarks.weekly
 	$(BIN)/python -m benchmarks.assessment
-	$(BIN)/python -m benchmarks.market
+	$(BIN)/python -m benchmarks.simulation
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "deltakw needs Python 3.11 or later: make PYTHON=python3.11")'

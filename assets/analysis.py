@@ -13,12 +13,12 @@ from assets.publish import FOUNDATION_TABLES, PROCUREMENT
 from assets.resources import RunOptions, StoreParam
 from deltakw.analysis import compare, monthly_studies
 from deltakw.analysis.annual_reserve import annual_reserve, fiscal_window
+from deltakw.analysis.year_inputs import year_tasks
 from deltakw.errors import DeltakwError
 from deltakw.executors import run_all
 from deltakw.reference import AREAS, PRODUCTS
 from deltakw.store import Change, Store
 from deltakw.store.inputs import StoredInputs
-from deltakw.store.year_inputs import year_tasks
 
 _EXCHANGE = [raw("exchange_results"), raw("exchange_requirements"), raw("exchange_tertiary2")]
 

@@ -39,9 +39,9 @@ class BacktestConfig(dg.Config):
 def run_backtest(
     config: BacktestConfig, store: StoreParam, options: RunOptions
 ) -> Iterator[dg.MaterializeResult]:
-    from deltakw.backtest.overview import score_rows
-    from deltakw.backtest.stage import record_backtest
     from deltakw.report.backtest import write_backtest_report
+    from deltakw.report.backtest_rows import score_rows
+    from deltakw.store.backtest import record_backtest
 
     results = record_backtest(store, options.request(store, config.days()), config.method)
     store.publish()
@@ -68,8 +68,8 @@ def run_backtest(
 def adaptive_advice(
     context: dg.AssetExecutionContext, store: StoreParam, options: RunOptions
 ) -> dg.MaterializeResult:
-    from deltakw.backtest.overview import advice_notes, advice_rows
-    from deltakw.backtest.stage import record_advice
+    from deltakw.report.backtest_rows import advice_notes, advice_rows
+    from deltakw.store.backtest import record_advice
 
     advice = record_advice(store, options.request(store, delivery_days(context)))
     store.publish()

@@ -4,7 +4,7 @@ from typing import Any
 
 import dagster as dg
 
-from assets import analysis, backtest, market, publish, sizing
+from assets import analysis, backtest, publish, simulation, sizing
 from assets.ingest import ADJUSTMENTS, raw
 
 _assets, _groups = dg.AssetSelection.assets, dg.AssetSelection.groups
@@ -65,7 +65,7 @@ JOBS = [
     ),
     _job(
         "simulate",
-        _assets(raw("fleet"), market.simulate_market),
+        _assets(raw("fleet"), simulation.simulate_market),
         "Price forecast error in a fiscal year's balancing and day-ahead markets.",
     ),
 ]

@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from deltakw.backtest.overview import LEGEND, saving_rows, score_rows
+    from deltakw.report.backtest_rows import LEGEND, saving_rows, score_rows
     from deltakw.warehouse import connect, records
     from orchestration.launch import launch
 

@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 from deltakw.errors import UsageError
 from deltakw.home import Home
-from deltakw.market.options import MARKET_AREAS, Options
+from deltakw.simulation.options import MARKET_AREAS, Options
 from orchestration.cli import options
 from orchestration.cli.output import print_table
 
@@ -71,7 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from deltakw.market.results import overview
+    from deltakw.simulation.results import overview
     from deltakw.warehouse import connect
     from orchestration.launch import launch
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from deltakw.market.clearing import OFFER_SHARE, SLOTS_PER_BLOCK
-from deltakw.market.experiment import Experiment
+from deltakw.simulation.clearing import OFFER_SHARE, SLOTS_PER_BLOCK
+from deltakw.simulation.experiment import Experiment
 
 
 def result_tables(experiment: Experiment) -> dict[str, pa.Table]:

@@ -1,4 +1,4 @@
-"""Results as short rows of text, for the terminal and Dagster's UI."""
+"""A backtest's results as short rows of text, for the terminal and Dagster's UI."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any

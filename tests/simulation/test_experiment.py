@@ -4,17 +4,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from deltakw.errors import DeltakwError, UsageError
-from deltakw.market.experiment import (
+from deltakw.report.simulation import write_simulation_report
+from deltakw.simulation.experiment import (
     Market,
     forecast,
     hourly_means,
     run_experiment,
     share_of_flat_blocks,
 )
-from deltakw.market.fleet import merit_order, synthetic_fleet
-from deltakw.market.options import Options
-from deltakw.market.results import by_error, result_tables, warnings
-from deltakw.report.market import write_market_report
+from deltakw.simulation.fleet import merit_order, synthetic_fleet
+from deltakw.simulation.options import Options
+from deltakw.simulation.results import by_error, result_tables, warnings
 from tests.browser import browser, visit  # noqa: F401
 
 FLEET = merit_order([("A", "coal", 100, 5), ("B", "<b>gas</b>", 100, 8), ("C", "oil", 100, 14)])
@@ -137,7 +137,7 @@ def test_wrong_options_are_usage_errors(wrong):
 def test_report_draws_the_experiments_figures(browser, tmp_path):  # noqa: F811
     options = Options(2024, errors=(3, 10), draws=4)
     experiment = run_experiment(market(np.linspace(50, 295, 96)), options)
-    seen = visit(browser, write_market_report(experiment, tmp_path))
+    seen = visit(browser, write_simulation_report(experiment, tmp_path))
     assert seen.errors == seen.requests == []
     assert seen.page.locator(".chart .cartesianlayer").count() == 9
     (volume,) = seen.traces("reserve_mean_mw")
@@ -153,4 +153,4 @@ def test_report_draws_the_experiments_figures(browser, tmp_path):  # noqa: F811
 def test_no_demand_has_no_mean_price_and_still_reports(tmp_path):
     experiment = run_experiment(market(np.zeros(6)), Options(2024, errors=(3,), draws=1))
     assert experiment.scenarios["energy_price_yen_per_kwh"].null_count == 2
-    assert write_market_report(experiment, tmp_path).exists()
+    assert write_simulation_report(experiment, tmp_path).exists()

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from deltakw.market import clearing
-from deltakw.market.fleet import merit_order
+from deltakw.simulation import clearing
+from deltakw.simulation.fleet import merit_order
 
 THREE = merit_order([("C", "oil", 100, 14), ("A", "coal", 100, 5), ("B", "gas", 100, 8)])
 

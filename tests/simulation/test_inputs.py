@@ -3,8 +3,8 @@ import pytest
 
 from deltakw.errors import DeltakwError
 from deltakw.feeds.catalog.market import FLEET
-from deltakw.market.inputs import load_market
-from deltakw.market.options import MARKET_AREAS, Options
+from deltakw.simulation.options import MARKET_AREAS, Options
+from deltakw.store.simulation import load_market
 
 
 @pytest.fixture

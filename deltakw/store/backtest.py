@@ -15,9 +15,9 @@ from deltakw.executors import run_all
 from deltakw.periods import add_months
 from deltakw.sizing.request import Request
 from deltakw.sizing.window import Window
-from deltakw.store import Store
 from deltakw.store.inputs import StoredInputs
 from deltakw.store.results import Change
+from deltakw.store.store import Store
 
 Done = TypeVar("Done")
 

@@ -1,6 +1,6 @@
 """Time the paper's full experiment: 9 errors × 100 draws × 17,520 slots × 312 units.
 
-    python -m benchmarks.market [--draws 100]
+    python -m benchmarks.simulation [--draws 100]
 
 Demand and fleet are synthetic.
 """
@@ -13,9 +13,9 @@ import time
 import numpy as np
 from tqdm import tqdm
 
-from deltakw.market.experiment import Market, run_experiment
-from deltakw.market.fleet import synthetic_fleet
-from deltakw.market.options import Options
+from deltakw.simulation.experiment import Market, run_experiment
+from deltakw.simulation.fleet import synthetic_fleet
+from deltakw.simulation.options import Options
 
 
 def synthetic_market() -> Market:

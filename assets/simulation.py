@@ -10,7 +10,7 @@ from assets.ingest import raw
 from assets.metadata import preview, table_result, table_spec
 from assets.publish import FOUNDATION_TABLES, PROCUREMENT
 from assets.resources import StoreParam
-from deltakw.market.options import MARKET_AREAS, PAPER_ERRORS, Options
+from deltakw.simulation.options import MARKET_AREAS, PAPER_ERRORS, Options
 from deltakw.store import Change
 
 _INPUTS = [*FOUNDATION_TABLES, ["marts", "slot_inputs"], raw("fleet"), PROCUREMENT]
@@ -50,10 +50,10 @@ def simulate_market(
     """Buy ΔkW on a forecast with error, then clear the day-ahead market on actual demand."""
     from tqdm import tqdm
 
-    from deltakw.market.experiment import run_experiment
-    from deltakw.market.inputs import load_market
-    from deltakw.market.results import overview, result_tables, warnings
-    from deltakw.report.market import write_market_report
+    from deltakw.report.simulation import write_simulation_report
+    from deltakw.simulation.experiment import run_experiment
+    from deltakw.simulation.results import overview, result_tables, warnings
+    from deltakw.store.simulation import load_market
 
     options = config.options()
     market = load_market(store.db, options)
@@ -68,7 +68,7 @@ def simulate_market(
         context.log.warning(warning)
     store.record([Change(name, rows, ()) for name, rows in result_tables(experiment).items()])
     store.publish()
-    report = write_market_report(experiment, store.home.reports)
+    report = write_simulation_report(experiment, store.home.reports)
     yield table_result(store, "market_slots")
     yield table_result(
         store,

@@ -3,7 +3,7 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from deltakw.market.experiment import share_of_flat_blocks
+from deltakw.simulation.experiment import share_of_flat_blocks
 from tests.pipeline import Deltakw
 
 FLEET = "unit,fuel,capacity_mw,marginal_cost_yen_per_kwh\nA,coal,100,5\nB,gas,100,8\nC,oil,100,14\n"

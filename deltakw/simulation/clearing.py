@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from deltakw.market.fleet import Fleet
+from deltakw.simulation.fleet import Fleet
 
 SLOTS_PER_BLOCK = 6
 BLOCK_HOURS = 3

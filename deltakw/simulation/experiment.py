@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from deltakw.market.clearing import (
+from deltakw.simulation.clearing import (
     BLOCK_HOURS,
     SLOT_HOURS,
     SLOTS_PER_BLOCK,
@@ -15,8 +15,8 @@ from deltakw.market.clearing import (
     clear,
     flat_requirement,
 )
-from deltakw.market.fleet import Fleet
-from deltakw.market.options import Options
+from deltakw.simulation.fleet import Fleet
+from deltakw.simulation.options import Options
 
 
 @dataclass(frozen=True)

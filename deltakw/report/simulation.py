@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from deltakw.market.clearing import (
+from deltakw.report.page import COLOURS, Markup, chart, write_page
+from deltakw.simulation.clearing import (
     SLOTS_PER_BLOCK,
     dispatch,
     expected_price,
     reserve_awards,
     reserve_bids,
 )
-from deltakw.market.experiment import Experiment, Market, forecast, share_of_flat_blocks
-from deltakw.market.results import by_error, warnings
-from deltakw.report.page import COLOURS, Markup, chart, write_page
+from deltakw.simulation.experiment import Experiment, Market, forecast, share_of_flat_blocks
+from deltakw.simulation.results import by_error, warnings
 
 _FUEL_COLOURS = [COLOURS[name] for name in ("grey", "sky", "red", "green", "purple", "orange")]
 _AGAINST_ERROR = (  # column, caption, unit, divisor
@@ -27,7 +27,7 @@ _AGAINST_ERROR = (  # column, caption, unit, divisor
 _CLIFF_SHARE = 0.1  # a step in cost is a cliff if it is this share of the cost below it
 
 
-def write_market_report(experiment: Experiment, folder: Path) -> Path:
+def write_simulation_report(experiment: Experiment, folder: Path) -> Path:
     """Write the report, named for its year and for the rule set if 複合 volumes were bought."""
     market, options = experiment.market, experiment.options
     scenarios = experiment.scenarios.to_pandas().astype(float)
@@ -48,7 +48,7 @@ def write_market_report(experiment: Experiment, folder: Path) -> Path:
     suffix = f"-{options.composite_rules}" if options.composite_rules else ""
     return write_page(
         folder / f"market-fy{options.fiscal_year}{suffix}.html",
-        "market.html",
+        "simulation.html",
         context,
         title=f"What forecast error costs, FY{options.fiscal_year}",
         synthetic=market.synthetic_demand,

@@ -1,48 +1,37 @@
-"""A fiscal year's demand, fleet and 複合 volumes, read from the warehouse with every gap named."""
+"""A fiscal year's demand, fleet and 複合 volumes as one market, with every gap named."""
 
 from collections import defaultdict
-from datetime import date
+from collections.abc import Mapping
 
 import numpy as np
-from duckdb import DuckDBPyConnection
 
 from deltakw.errors import DeltakwError
-from deltakw.market.clearing import SLOTS_PER_BLOCK
-from deltakw.market.experiment import Market, hourly_means
-from deltakw.market.fleet import Fleet, merit_order, synthetic_fleet
-from deltakw.market.options import MARKET_AREAS, Options
+from deltakw.simulation.clearing import SLOTS_PER_BLOCK
+from deltakw.simulation.experiment import Market, hourly_means
+from deltakw.simulation.fleet import Fleet, synthetic_fleet
+from deltakw.simulation.options import MARKET_AREAS, Options
 
 _SLOT = np.timedelta64(30, "m")
 
-_THERMAL = """
-    select area, slot_start, thermal_mw as mw from marts.slot_inputs
-    where slot_start >= $first and slot_start < $end and isfinite(thermal_mw)
-"""
-_SYNTHETIC_THERMAL = """
-    select 1 from raw.slots_reports join raw.files using (ingest_order)
-    where synthetic and thermal_mw is not null and area in $areas::varchar[]
-        and slot_start >= $first and slot_start < $end
-    limit 1
-"""
-_COMPOSITE = """
-    select area, tendered_mw as mw,
-        delivery_date + to_minutes((block - 1) * block_minutes + minute) as slot_start
-    from marts.procurement, unnest(range(0, block_minutes, 30)) as offsets(minute)
-    where rules = $rules and product = 'composite' and tendered_mw is not null
-        and delivery_date >= $first and delivery_date < $end
-"""
+Columns = Mapping[str, np.ndarray]
+"""`area`, `slot_start` and `mw`, of slots in the fiscal year."""
 
 
-def load_market(connection: DuckDBPyConnection, options: Options) -> Market:
-    """The market of `options.fiscal_year`.
+def assemble_market(
+    options: Options,
+    output: Columns,
+    composite: Columns | None = None,
+    own_fleet: Fleet | None = None,
+    synthetic_demand: bool = False,
+) -> Market:
+    """The market whose demand is the thermal `output`, and which buys `composite` if given.
 
     Gaps are an error. With `allow_partial`, areas that have no thermal output at all are left
     out, as are blocks that any other area lacks, and the market's notes say so.
     """
     year = options.fiscal_year
-    span = {"first": date(year, 4, 1), "end": date(year + 1, 4, 1)}
-    slots = np.arange(np.datetime64(span["first"], "us"), np.datetime64(span["end"], "us"), _SLOT)
-    thermal = _by_area(connection, _THERMAL, span, options.areas, slots)
+    slots = np.arange(f"{year}-04-01", f"{year + 1}-04-01", _SLOT, "datetime64[us]")
+    thermal = _by_area(output, options.areas, slots)
     notes = _allow_gaps(
         f"thermal output (thermal_mw) for FY{year}",
         "Ingest the operators' エリア需給実績 files for them",
@@ -56,10 +45,10 @@ def load_market(connection: DuckDBPyConnection, options: Options) -> Market:
     complete = ~np.isnan(demand.sum(axis=1))
 
     required = None
-    if rules := options.composite_rules:
-        volumes = _by_area(connection, _COMPOSITE, {**span, "rules": rules}, areas, slots)
+    if composite is not None:
+        volumes = _by_area(composite, areas, slots)
         notes += _allow_gaps(
-            f"複合 volumes under rules {rules} for FY{year}",
+            f"複合 volumes under rules {options.composite_rules} for FY{year}",
             f"Publish them with `deltakw run --week {year}-04-01 --to {year + 1}-03-31 "
             "--products composite` under those rules",
             volumes,
@@ -81,7 +70,6 @@ def load_market(connection: DuckDBPyConnection, options: Options) -> Market:
         first = np.datetime_as_string(slots[demand < 0][0], "m")
         raise DeltakwError(f"Thermal output sums to less than zero at {first}. Correct thermal_mw.")
 
-    own_fleet = _given_fleet(connection)
     if areas != MARKET_AREAS:
         mismatch = " The built-in fleet is sized for nine areas." if own_fleet is None else ""
         notes.append(f"Demand is that of {', '.join(areas)}.{mismatch}")
@@ -91,27 +79,12 @@ def load_market(connection: DuckDBPyConnection, options: Options) -> Market:
         hourly_means(demand) if options.hourly else demand,
         None if required is None else required[complete],
         tuple(notes),
-        bool(connection.execute(_SYNTHETIC_THERMAL, {**span, "areas": areas}).fetchall()),
+        synthetic_demand,
     )
 
 
-def _given_fleet(connection: DuckDBPyConnection) -> Fleet | None:
-    units = connection.execute(
-        "select unit, fuel, capacity_mw, marginal_cost_yen_per_kwh from raw.fleet"
-    ).fetchall()
-    labelled = connection.execute("from raw.files where feed = 'fleet' and synthetic").fetchall()
-    return merit_order(units, bool(labelled)) if units else None
-
-
-def _by_area(
-    connection: DuckDBPyConnection,
-    query: str,
-    parameters: dict,
-    areas: tuple[str, ...],
-    slots: np.ndarray,
-) -> dict[str, np.ndarray]:
-    """Each area's MW in every slot, NaN where the query has no row."""
-    rows = connection.execute(query, parameters).fetchnumpy()
+def _by_area(rows: Columns, areas: tuple[str, ...], slots: np.ndarray) -> dict[str, np.ndarray]:
+    """Each area's MW in every slot, NaN where it has no row."""
     position = (rows["slot_start"] - slots[0]) // _SLOT
     series = {area: np.full(len(slots), np.nan) for area in areas}
     for area, mw in series.items():
