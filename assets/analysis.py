@@ -19,7 +19,9 @@ from deltakw.executors import run_all
 from deltakw.reference import AREAS, PRODUCTS
 from deltakw.store import Change, Store
 from deltakw.store.inputs import StoredInputs
+from deltakw.warehouse import records
 
+_COMPARED = ("ours", "theirs", "area", "product", "month")
 _EXCHANGE = [raw("exchange_results"), raw("exchange_requirements"), raw("exchange_tertiary2")]
 
 
@@ -39,14 +41,28 @@ def comparisons(
 ) -> Iterator[dg.MaterializeResult]:
     days = date.fromisoformat(config.first), date.fromisoformat(config.last)
     extent = compare.Extent(options.areas or list(AREAS), options.products or list(PRODUCTS), *days)
-    rows = _compared(store, config, extent)
-    store.record([Change("comparisons", rows, ("ours", "theirs", "area", "product", "month"))])
+    ours, theirs, rows = _compared(store, config, extent)
+    earlier = records(
+        store.db,
+        f"select distinct {', '.join(_COMPARED)} from marts.comparisons where ours = ? "
+        "and theirs in ? and area in ? and product in ? and last_day(month) >= ? and month <= ?",
+        [ours, theirs, extent.areas, extent.products, *days],
+    )
+    store.record([Change("comparisons", rows, _COMPARED, earlier)])
     store.publish()
+    if all(row["ours_mw"] is None for row in rows):
+        raise DeltakwError(
+            "the two sides have no figure for the same area, product and day. Run those weeks "
+            "first; for the exchange, ingest its tables or trading results too."
+        )
     labels = sorted({(row["ours"], row["theirs"]) for row in rows})
     yield table_result(store, "comparisons", compared=dg.MetadataValue.json(labels))
 
 
-def _compared(store: Store, config: CompareConfig, extent: compare.Extent) -> list[dict[str, Any]]:
+def _compared(
+    store: Store, config: CompareConfig, extent: compare.Extent
+) -> tuple[str, list[str], list[dict[str, Any]]]:
+    """Our label, the other side's labels, and the rows."""
     latest = dict(
         store.db.execute(
             "select rules, max(revision) from marts.procurement_history group by 1"
@@ -61,19 +77,13 @@ def _compared(store: Store, config: CompareConfig, extent: compare.Extent) -> li
     if config.revisions:
         if max(config.revisions) > latest[config.ours]:
             raise DeltakwError(f"rules {config.ours} has no revision above {latest[config.ours]}")
-        older, newer = (compare.revision(config.ours, number) for number in config.revisions)
-        rows = compare.compare_days(store.db, newer, older, extent)
+        theirs, ours = (compare.revision(config.ours, number) for number in config.revisions)
     elif config.theirs == "exchange":
         rows = compare.compare_with_exchange(store.db, config.ours, extent)
+        return config.ours, [compare.TENDERED, compare.TABLE], rows
     else:
-        sides = compare.published(config.ours), compare.published(config.theirs)
-        rows = compare.compare_days(store.db, *sides, extent)
-    if not rows:
-        raise DeltakwError(
-            "the two sides have no figure for the same area, product and day. Run those weeks "
-            "first; for the exchange, ingest its tables or trading results too."
-        )
-    return rows
+        ours, theirs = compare.published(config.ours), compare.published(config.theirs)
+    return ours.label, [theirs.label], compare.compare_days(store.db, ours, theirs, extent)
 
 
 @dg.multi_asset(
@@ -85,7 +95,7 @@ def _compared(store: Store, config: CompareConfig, extent: compare.Extent) -> li
     ]
 )
 def volume_studies(store: StoreParam, options: RunOptions) -> Iterator[dg.MaterializeResult]:
-    rules, areas = options.rule_set(store), options.areas or store.settings.areas or list(AREAS)
+    rules, areas = options.rule_set(store), options.areas_asked(store)
     tables = {
         "h3_shares": monthly_studies.h3_shares(
             store.db, rules, areas, store.settings.okinawa_dengen_ia_mw
@@ -115,7 +125,7 @@ class AnnualConfig(dg.Config):
 def annual_study(
     config: AnnualConfig, store: StoreParam, options: RunOptions
 ) -> Iterator[dg.MaterializeResult]:
-    rules, areas = options.rule_set(store), options.areas or store.settings.areas or list(AREAS)
+    rules, areas = options.rule_set(store), options.areas_asked(store)
     partial = options.allow_partial or store.settings.allow_partial
     tasks = year_tasks(store, rules, areas, config.fiscal_year or None, partial)
     inputs, rows = StoredInputs(store.db, store.home), []

@@ -49,6 +49,10 @@ class RunOptions(dg.ConfigurableResource):
     def rule_set(self, store: Store) -> RuleSet:
         return load_rules(self.rules or store.settings.rules)
 
+    def areas_asked(self, store: Store) -> list[str]:
+        """The areas whose results a run replaces, whether or not they still have data."""
+        return list(self.areas or store.settings.areas or AREAS)
+
     def request(self, store: Store, days: list[date], daily: bool = False) -> Request:
         settings = store.settings
         areas = self.areas or settings.areas or StoredInputs(store.db, store.home).measured_areas()

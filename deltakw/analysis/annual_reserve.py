@@ -1,14 +1,14 @@
 """The paper's annual reserve (電源Ⅰ必要量): variation + forecast error + largest unit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from deltakw.periods import add_months, days_between
 from deltakw.rules import Parameters
-from deltakw.series import DAY, SECOND, SLOT, Floats, Ints, Mask, Series, to_micros
+from deltakw.series import DAY, SECOND, SLOT, Floats, Ints, Mask, Series, to_datetime, to_micros
 from deltakw.sizing import kernel
 from deltakw.sizing.inputs import AreaInputs
 from deltakw.sizing.largest_unit import Pools, Share
@@ -89,23 +89,29 @@ class YearTask:
 
 
 def highest_share(pools: Pools, area: str, year: int, parameters: Parameters) -> Share:
+    """The highest of the year's weeks. Any week's doubt is its own, as that week may be higher."""
     days = days_between(date(year, 4, 1), date(year + 1, 3, 31))
     shares = [pools.share(area, day, parameters) for day in (*days[::7], days[-1])]
-    return max(shares, key=lambda each: each.contingency_mw or 0)
+    known = [each for each in shares if each.standing.available]
+    if not known:
+        return shares[0]
+    standing = sum((each.standing for each in known), Standing())
+    if len(known) < len(shares):
+        note = next(each.standing.note for each in shares if not each.standing.available)
+        standing += approximate(f"the largest unit is of part of the year only ({note})")
+    return replace(max(known, key=lambda each: each.contingency_mw or 0), standing=standing)
 
 
 def annual_reserve(task: YearTask) -> list[dict[str, Any]]:
     """A row per case."""
     window, parameters = fiscal_window(task.year), task.parameters
     cases = case_slots(*task.residual)
-    step_s, telemetry_coverage, tails = _variation(task, window, cases)
+    variation = _variation(task, window, cases)
+    step_s, tails = variation.step_s, variation.tails
     complete = window.complete_counts(SLOT, task.inputs.exclusions.widened_to(SLOT)).sum()
     has_error = ~np.isnan(task.ahead_error)
-    coverage = min(float(has_error.sum() / complete), telemetry_coverage)
-    common = (
-        by_coverage(coverage, parameters.min_coverage, task.allow_partial, window)
-        + task.share.standing
-    )
+    year_coverage = min(float(has_error.sum() / complete), variation.coverage)
+    common = task.share.standing + _empty_months(task, window, has_error & variation.measured)
     if step_s > parameters.composite_ok_step_s:
         common += approximate(
             f"{step_s} s telemetry stands in for {parameters.composite_ok_step_s} s or finer"
@@ -118,17 +124,25 @@ def annual_reserve(task: YearTask) -> list[dict[str, Any]]:
         errors, demand = task.ahead_error[chosen & has_error], task.demand_error[chosen & has_error]
         lacking = ["no telemetry"] * (not tails[name].count)
         lacking += ["no demand plan with an ahead renewable forecast"] * (not len(errors))
-        standing = unavailable(f"{' and '.join(lacking)} for {window}") if lacking else common
+        coverage = min(
+            year_coverage, *(float(m[chosen].mean()) for m in (has_error, variation.measured))
+        )
+        standing = by_coverage(coverage, parameters.min_coverage, task.allow_partial, window)
+        standing += common + _coarser_data(task, step_s, chosen, has_error)
+        if lacking:
+            standing = unavailable(f"{' and '.join(lacking)} for {window}")
         row = {"area": task.inputs.area, "fiscal_year": task.year, "study_case": name}
         row |= {"slot_count": len(errors), "coverage": coverage}
         row |= {"system_capacity_mw": task.share.area_capacity_mw}
         if standing.available:
             known = demand[~np.isnan(demand)]
-            standing += (
-                Standing()
-                if len(known)
-                else approximate("no actual demand, so no zero-point correction")
-            )
+            if not len(known):
+                standing += approximate("no actual demand, so no zero-point correction")
+            elif len(known) < len(demand):
+                standing += approximate(
+                    f"the zero-point correction is of the {len(known):,} of {len(demand):,} slots "
+                    "that have an actual demand"
+                )
             zero_point = float(known.mean()) if len(known) else 0.0
             parts = {
                 "variation_mw": to_kw(tails[name].value()),
@@ -142,12 +156,45 @@ def annual_reserve(task: YearTask) -> list[dict[str, Any]]:
     return rows
 
 
-def _variation(
-    task: YearTask, window: Window, cases: dict[str, Mask]
-) -> tuple[int, float, dict[str, _Tail]]:
+def _empty_months(task: YearTask, window: Window, sampled: Mask) -> Standing:
+    """A year that lacks a whole month may lack its hardest season, whatever its coverage."""
+    times, empty = task.residual.times[sampled], []
+    for month in window.months:
+        span = to_micros(month), to_micros(add_months(month, 1))
+        excluded = task.inputs.exclusions.within(*span).spans == (span,)
+        if not excluded and not np.diff(times.searchsorted(span))[0]:
+            empty.append(f"{month:%Y-%m}")
+    return approximate(f"the year has no samples for {', '.join(empty)}") if empty else Standing()
+
+
+def _coarser_data(task: YearTask, step_s: int, chosen: Mask, has_error: Mask) -> Standing:
+    """What telemetry coarser than the year's `step_s` does to the `chosen` slots."""
+    times, steps, standing = task.residual.times, task.inputs.telemetry.days, Standing()
+    days = np.unique(times[chosen] // DAY * DAY).tolist()
+    if coarser := [to_datetime(d).date() for d in days if d in steps and steps[d].step_s > step_s]:
+        standing += approximate(
+            f"the variation leaves out {len(coarser)} days of telemetry coarser than {step_s} s, "
+            f"between {coarser[0]} and {coarser[-1]}"
+        )
+    if used := int(np.isin(times[chosen & has_error], task.inputs.coarse_slots).sum()):
+        standing += approximate(
+            f"telemetry coarser than 60 s stands in for the actuals of {used} slots"
+        )
+    return standing
+
+
+class _Variation(NamedTuple):
+    step_s: int
+    coverage: float
+    tails: dict[str, _Tail]
+    measured: Mask
+    """Which of the task's slots have samples."""
+
+
+def _variation(task: YearTask, window: Window, cases: dict[str, Mask]) -> _Variation:
     """x − its slot mean, at the finest resolution with enough coverage, else the best covered."""
     inputs, parameters = task.inputs, task.parameters
-    tried = []
+    tried, own_slots = [], (task.residual.times - window.start) // SLOT
     for step_s in inputs.steps_between(window.start, window.end):
         if step_s > parameters.composite_max_step_s:
             break
@@ -156,18 +203,22 @@ def _variation(
         needed = kernel.samples_needed(SLOT // SECOND, step_s, parameters.mean_min_share)
         in_case = {name: np.zeros((window.end - window.start) // SLOT, bool) for name in cases}
         for name, chosen in cases.items():
-            in_case[name][(task.residual.times[chosen] - window.start) // SLOT] = True
+            in_case[name][own_slots[chosen]] = True
+        measured = np.zeros_like(in_case["all"])
         for month in window.months:
             for _, day in readings(
                 inputs, to_micros(month), to_micros(add_months(month, 1)), step_s
             ):
                 samples = kernel.less_slot_mean(day, day, needed)
                 slots = (samples.times - window.start) // SLOT
+                measured[slots] = True
                 for name, tail in tails.items():
                     tail.add(samples.values[in_case[name][slots]])
         complete = window.complete_counts(step_s * SECOND, inputs.exclusions.widened_to(SLOT)).sum()
-        tried.append((step_s, min(float(tails["all"].count / complete), 1.0), tails))
-        if tried[-1][1] >= parameters.min_coverage:
+        coverage = min(float(tails["all"].count / complete), 1.0)
+        tried.append(_Variation(step_s, coverage, tails, measured[own_slots]))
+        if coverage >= parameters.min_coverage:
             break
-    nothing = (0, 0.0, {name: _Tail(1, parameters.level) for name in cases})
-    return max(tried, key=lambda each: round(each[1], 2), default=nothing)
+    no_tails = {name: _Tail(1, parameters.level) for name in cases}
+    nothing = _Variation(0, 0.0, no_tails, np.zeros(len(own_slots), bool))
+    return max(tried, key=lambda each: round(each.coverage, 2), default=nothing)

@@ -1,10 +1,12 @@
 """The paper's two studies of the published volumes: share of H3, and non-coincidence."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 import duckdb
 
+from deltakw.analysis.daily_means import DAY_TALLY, with_standing
 from deltakw.periods import add_months, fiscal_year
 from deltakw.rules import RuleSet
 from deltakw.sizing.status import Standing, approximate
@@ -21,67 +23,82 @@ def h3_shares(
     """Each month's mean requirement as a percentage of the H3 of the data it was sized from."""
     rows = records(
         db,
-        """
+        f"""
+        with units as (
+            select rules, area, delivery_date, unit_mw, if(status = 'ok', null, note) as unit_note
+            from marts.largest_units
+        )
         select rules, area, product, date_trunc('month', delivery_date)::date as month, block,
                block_minutes, round(avg(requirement_mw), 3) as requirement_mw,
-               max(unit_mw) as unit_mw, bool_or(p.status = 'approximate') as approximate,
-               bool_or(synthetic) as synthetic
-        from marts.procurement as p left join marts.largest_units using (rules, area, delivery_date)
-        where rules = ? and area in ?::varchar[] and requirement_mw is not null
+               max(unit_mw) as unit_mw, min(unit_note) as unit_note, {DAY_TALLY}
+        from marts.procurement left join units using (rules, area, delivery_date)
+        where rules = ? and area in ?::varchar[]
         group by all order by all
         """,
         [rules.name, list(areas)],
     )
-    h3 = {(r["area"], r["month"]): r for r in records(db, "from marts.h3_demand")}
-    capacities = Capacities(db)
+    measured = {(r["area"], r["month"]): r for r in records(db, "from marts.h3_demand where h3_mw")}
+    capacities, shares = Capacities(db), []
     for row in rows:
-        area, month, unit_mw = row["area"], row["month"], row.pop("unit_mw")
-        standing = (
-            approximate("the requirement is approximate") if row.pop("approximate") else Standing()
-        )
+        area, month = row["area"], row["month"]
         sampled = add_months(month, -12 * rules.at(month, area).years_back)
-        measured = h3.get((area, sampled)) or h3.get((area, month))
-        if measured is None:
-            base = capacities.of(area, fiscal_year(month))
-            standing += approximate(
-                f"no demand for {sampled:%Y-%m}: the system capacity stands in for H3"
-            )
-        else:
-            base = measured["h3_mw"]
-            if measured["day_count"] < 25:
-                standing += approximate(f"H3 is of {measured['day_count']} days only")
-        line: float | None = LINE_PCT
-        if area == "okinawa":
-            given = okinawa_dengen_ia_mw and unit_mw
-            line = 100 * (unit_mw + okinawa_dengen_ia_mw) / base if given else None
-        row |= {"h3_mw": round(base, 3), "share_pct": round(100 * row["requirement_mw"] / base, 4)}
-        row |= {"line_pct": line, "status": standing.status, "note": standing.note}
-    return rows
+        h3, standing = _h3(
+            measured.get((area, sampled)) or measured.get((area, month)),
+            sampled,
+            capacities.of(area, fiscal_year(month)),
+        )
+        unit_mw, unit_note = row.pop("unit_mw"), row.pop("unit_note")
+        line = None if area == "okinawa" else LINE_PCT
+        if area == "okinawa" and okinawa_dengen_ia_mw and unit_mw:
+            line = 100 * (unit_mw + okinawa_dengen_ia_mw) / h3
+            if unit_note:
+                standing += approximate(f"the line's largest unit is approximate ({unit_note})")
+        share = round(100 * row["requirement_mw"] / h3, 4) if row["day_count"] else None
+        row |= {"h3_mw": round(h3, 3), "share_pct": share, "line_pct": line}
+        shares.append(with_standing(row, standing))
+    return shares
+
+
+def _h3(demand: dict[str, Any] | None, wanted: date, capacity_mw: float) -> tuple[float, Standing]:
+    """The H3 that serves for month `wanted`, given the best row of `marts.h3_demand`."""
+    if demand is None:
+        note = f"no demand for {wanted:%Y-%m}: the system capacity stands in for H3"
+        return capacity_mw, approximate(note)
+    month, standing = demand["month"], Standing()
+    if month != wanted:
+        standing += approximate(f"no demand for {wanted:%Y-%m}: the H3 of {month:%Y-%m} stands in")
+    if demand["coverage"] < 1:
+        shown = int(demand["coverage"] * 1000) / 10
+        standing += approximate(f"the H3 of {month:%Y-%m} is from {shown:.1f}% of its hours")
+    return demand["h3_mw"], standing
 
 
 def non_coincidence(
     db: duckdb.DuckDBPyConnection, rules: str, areas: Sequence[str]
 ) -> list[dict[str, Any]]:
     """不等時性: the four products do not peak at once, so 複合 is less than their sum."""
-    return records(
+    rows = records(
         db,
-        """
+        f"""
         with days as (
             select rules, area, delivery_date, block, block_minutes,
-                   sum(requirement_mw) filter (product = 'composite') as composite,
-                   sum(requirement_mw) filter (product <> 'composite') as total,
-                   bool_or(status = 'approximate') as approximate, bool_or(synthetic) as synthetic
+                   count(requirement_mw) = 5 as whole,
+                   if(whole, sum(requirement_mw) filter (product = 'composite'), null) as composite,
+                   if(whole, sum(requirement_mw) filter (product <> 'composite'), null) as total,
+                   if(whole, min(status), 'unavailable') as status,
+                   coalesce(min(note) filter (status = 'unavailable'),
+                            min(note) filter (status = 'approximate')) as note,
+                   bool_or(synthetic) as synthetic
             from marts.procurement
             where rules = ? and area in ?::varchar[] and product <> 'tertiary2'
-            group by all having count(requirement_mw) = 5
+            group by rules, area, delivery_date, block, block_minutes having count(*) = 5
         )
         select rules, area, date_trunc('month', delivery_date)::date as month, block, block_minutes,
                round(avg(composite), 3) as composite_mw, round(avg(total), 3) as sum_mw,
                round(avg(total - composite), 3) as saving_mw,
-               round(avg(composite) / nullif(avg(total), 0), 6) as ratio,
-               if(bool_or(approximate), 'approximate', 'ok') as status,
-               bool_or(synthetic) as synthetic
+               round(avg(composite) / nullif(avg(total), 0), 6) as ratio, {DAY_TALLY}
         from days group by all order by all
         """,
         [rules, list(areas)],
     )
+    return [with_standing(row) for row in rows]

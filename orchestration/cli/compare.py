@@ -9,7 +9,7 @@ from deltakw.errors import UsageError
 from deltakw.home import Home
 from deltakw.reference import AREAS, PRODUCTS
 from orchestration.cli import options
-from orchestration.cli.output import print_table
+from orchestration.cli.output import print_reasons, print_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from deltakw.analysis.compare import TENDERED
     from deltakw.warehouse import connect, records
     from orchestration.launch import launch
 
@@ -61,16 +62,28 @@ def run(args: argparse.Namespace) -> int:
                 [ours, theirs, chosen["areas"], chosen["products"], first, last],
             )
             label = "SYNTHETIC DATA. " if any(row["synthetic"] for row in rows) else ""
-            print(f"\n{label}{ours} ÷ {theirs}\n")
-            print_table(_summary(rows), right=("ours MW", "theirs MW", "ratio"))
-    print("\nMeans over blocks, then each 3 hours' ratio. Every block is in marts.comparisons.")
+            volume = "volumes tendered" if theirs == TENDERED else "requirements"
+            print(f"\n{label}{ours} ÷ {theirs}, {volume}\n")
+            print_table(_summary(rows), right=("days", "ours MW", "theirs MW", "ratio"))
+            print_reasons(rows)
+    print(
+        "\nMeans over the days and blocks that both sides have, then each 3 hours' ratio. "
+        "Every block is in marts.comparisons."
+    )
     return finished.exit_status()
 
 
 def _summary(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    from deltakw.analysis.daily_means import days_covered, joint_status, mean_over_time
+
+    def mean(own: list[dict[str, Any]], side: str) -> str:
+        megawatts = mean_over_time([r for r in own if r["ours_mw"] is not None], f"{side}_mw")
+        return "-" if megawatts is None else f"{megawatts:,.1f}"
+
     def ratio(own: list[dict[str, Any]]) -> str:
-        theirs = sum(row["theirs_mw"] for row in own)
-        return f"{sum(row['ours_mw'] for row in own) / theirs:.2f}" if theirs else "-"
+        known = [row for row in own if row["ours_mw"] is not None]
+        ours, theirs = (mean_over_time(known, column) for column in ("ours_mw", "theirs_mw"))
+        return f"{ours / theirs:.2f}" if ours is not None and theirs else "-"
 
     groups = defaultdict(list)
     for row in sorted(
@@ -79,10 +92,8 @@ def _summary(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
         groups[row["area"], row["product"], row["month"]].append(row)
     return [
         {"area": area, "product": product, "month": f"{month:%Y-%m}"}
-        | {
-            f"{side} MW": f"{sum(r[f'{side}_mw'] for r in own) / len(own):,.1f}"
-            for side in ("ours", "theirs")
-        }
+        | {"days": f"{days_covered(own):.3g}" if days_covered(own) else "-"}
+        | {f"{side} MW": mean(own, side) for side in ("ours", "theirs")}
         | {"ratio": ratio(own)}
         | {
             f"{3 * n}h": ratio(
@@ -90,6 +101,6 @@ def _summary(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
             )
             for n in range(8)
         }
-        | {"status": min(row["status"] for row in own)}
+        | {"status": joint_status(own)}
         for (area, product, month), own in groups.items()
     ]

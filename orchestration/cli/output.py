@@ -33,6 +33,18 @@ def print_lines(lines: Iterable[str]) -> None:
     print("\n".join(map(_text, lines)))
 
 
+def print_reasons(rows: Iterable[Mapping[str, Any]], most: int = 10) -> None:
+    """Each `note` of the rows that are not `ok`, once, with its areas."""
+    areas: dict[tuple[str, str], dict[str, None]] = {}
+    for row in rows:
+        if row["status"] != "ok":
+            areas.setdefault((row["status"], row["note"]), {})[row["area"]] = None
+    for status, note in sorted(areas, reverse=True)[:most]:
+        print(_text(f"{status}: {', '.join(areas[status, note])}: {note}"))
+    if len(areas) > most:
+        print(f"{len(areas) - most} more reasons are in the table's note column")
+
+
 def _is_number(value: Any) -> bool:
     return isinstance(value, Number) and not isinstance(value, bool)
 

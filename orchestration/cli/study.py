@@ -2,42 +2,58 @@
 
 import argparse
 import sys
+from itertools import groupby
+from operator import itemgetter
+from typing import Any
 
+from deltakw.analysis.daily_means import days_covered, joint_status, mean_over_time
 from deltakw.errors import DeltakwError
 from deltakw.home import Home
 from deltakw.reference import AREAS, PRODUCTS
 from orchestration.cli import options
-from orchestration.cli.output import print_table
+from orchestration.cli.output import print_reasons, print_table
 
-_CHOSEN = "join marts.areas using (area) where rules = $rules and area in $areas"
-_CASES = ", ".join(
-    f"round(max(reserve_pct) filter (study_case = '{case}'), 1) as \"case {case}\""
-    for case in ("1", "2", "3", "4", "all")
+Row = dict[str, Any]
+
+
+def _rounded(value: float | None, digits: int = 1) -> float | None:
+    return None if value is None else round(value, digits)
+
+
+def _highest(rows: list[Row], column: str) -> float | None:
+    return _rounded(max((row[column] for row in rows if row[column] is not None), default=None))
+
+
+def _shares(rows: list[Row]) -> Row:
+    shares = {p: _highest([r for r in rows if r["product"] == p], "share_pct") for p in PRODUCTS}
+    return shares | {"line": _highest(rows, "line_pct")}
+
+
+def _coincidence(rows: list[Row]) -> Row:
+    composite, total = (mean_over_time(rows, column) for column in ("composite_mw", "sum_mw"))
+    return {
+        "days": _rounded(days_covered(rows)),
+        "composite": _rounded(composite),
+        "sum": _rounded(total),
+        "ratio": round(composite / total, 2) if composite is not None and total else None,
+    }
+
+
+def _cases(rows: list[Row]) -> Row:
+    cases = {f"case {row['study_case']}": _rounded(row["reserve_pct"]) for row in rows}
+    return dict(sorted(cases.items())) | {"coverage": round(min(r["coverage"] for r in rows), 3)}
+
+
+_STUDIES = (  # title, table, the period of a line, and its figures
+    ("Requirement in the highest block, % of H3", "h3_shares", "month", _shares),
+    (
+        "複合 against the sum of the four products, mean MW",
+        "non_coincidence",
+        "month",
+        _coincidence,
+    ),
+    ("Annual reserve (電源Ⅰ), % of system capacity", "annual_reserve", "fiscal_year", _cases),
 )
-_PRODUCTS = ", ".join(
-    f"round(max(share_pct) filter (product = '{name}'), 1) as \"{name}\"" for name in PRODUCTS
-)
-_SUMMARIES = {
-    "Requirement in the highest block, % of H3 (marts.h3_shares)": f"""
-        select area, strftime(month, '%Y-%m') as month, {_PRODUCTS},
-               round(max(line_pct), 1) as line, min(status) as status,
-               bool_or(synthetic) as synthetic
-        from marts.h3_shares {_CHOSEN} group by area_number, area, month order by area_number, month
-    """,
-    "複合 against the sum of the four products, mean MW (marts.non_coincidence)": f"""
-        select area, strftime(month, '%Y-%m') as month, round(avg(composite_mw), 1) as composite,
-               round(avg(sum_mw), 1) as sum, round(sum(composite_mw) / sum(sum_mw), 2) as ratio,
-               min(status) as status, bool_or(synthetic) as synthetic
-        from marts.non_coincidence {_CHOSEN}
-        group by area_number, area, month order by area_number, month
-    """,
-    "Annual reserve (電源Ⅰ), % of system capacity (marts.annual_reserve)": f"""
-        select area, fiscal_year, {_CASES}, arg_min(status, study_case) as status,
-               arg_min(note, study_case) as note, bool_or(synthetic) as synthetic
-        from marts.annual_reserve {_CHOSEN} and $year in (0, fiscal_year)
-        group by area_number, area, fiscal_year order by area_number, fiscal_year
-    """,
-}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -60,22 +76,40 @@ def run(args: argparse.Namespace) -> int:
     home = Home.locate(args.home)
     config = {"annual_study": {"fiscal_year": args.fiscal_year}}
     finished = launch(home, "study", options=options.run_options(args, home), ops=config)
-    given = {
-        "rules": options.rules_name(args.rules, home),
-        "areas": list(args.areas or home.settings().areas or AREAS),
-        "year": args.fiscal_year,
-    }
-    statuses = set()
+    given = [
+        options.rules_name(args.rules, home),
+        list(args.areas or home.settings().areas or AREAS),
+    ]
+    studied = {}
     with connect(home.path) as warehouse:
-        for title, query in _SUMMARIES.items():
-            rows = records(warehouse, query, {k: v for k, v in given.items() if f"${k}" in query})
+        for title, table, period, figures in _STUDIES:
+            found = records(
+                warehouse,
+                f"select study.* from marts.{table} as study join marts.areas using (area) "
+                f"where rules = ? and area in ? order by area_number, {period}",
+                given,
+            )
+            year = args.fiscal_year
+            rows = [row for row in found if not year or row.get("fiscal_year", year) == year]
             if not rows:
-                print(f"note: nothing to study for: {title}", file=sys.stderr)
+                print(f"note: nothing to study for: {title} (marts.{table})", file=sys.stderr)
                 continue
-            synthetic = [row.pop("synthetic") for row in rows]
-            print(f"\n{'SYNTHETIC DATA. ' * any(synthetic)}{title}\n")
-            print_table(rows)
-            statuses |= {row["status"] for row in rows}
-    if not statuses:
+            studied[table] = {row["status"] for row in rows}
+            label = "SYNTHETIC DATA. " * any(row["synthetic"] for row in rows)
+            print(f"\n{label}{title} (marts.{table})\n")
+            print_table(
+                [
+                    {
+                        "area": area,
+                        period: str(when)[:7],
+                        **figures(own),
+                        "status": joint_status(own),
+                    }
+                    for (area, when), group in groupby(rows, itemgetter("area", period))
+                    for own in [list(group)]
+                ]
+            )
+            print_reasons(rows)
+    if not studied:
         raise DeltakwError("there is nothing to study. Ingest measurements and run a week first.")
-    return finished.exit_status("unavailable" in statuses)
+    return finished.exit_status("unavailable" in studied.get("annual_reserve", ()))

@@ -1,15 +1,15 @@
+import re
 from datetime import date
 
-import duckdb
 import numpy as np
 import pytest
 
-from deltakw.analysis import compare
 from deltakw.analysis.annual_reserve import YearTask, annual_reserve, case_slots
 from deltakw.series import DAY, MINUTE, SLOT, Series
 from deltakw.sizing.largest_unit import Pools
-from tests import literal
+from tests import literal, world
 from tests.inputs import ORIGINAL, area_inputs, grid, telemetry
+from tests.pipeline import Deltakw
 
 YEAR = (date(2018, 4, 1), date(2019, 4, 1))
 
@@ -90,19 +90,40 @@ def test_the_study_command_publishes_all_three(own):
     assert row["sum_mw"] == pytest.approx(sum(volumes.values()))
 
 
-def test_short_blocks_are_compared_by_their_largest_and_only_on_whole_days():
-    def side(label, minutes, values):
-        rows = ", ".join(f"(date '2026-04-0{day}', {block}, {mw})" for day, block, mw in values)
-        return compare.Side(
-            label,
-            f"select 'tokyo' as area, 'primary' as product, {minutes} as block_minutes, 'ok' "
-            "as status, "
-            f"false as synthetic, * from (values {rows}) as t(delivery_date, block, mw)",
-        )
+def test_h3_from_part_of_a_month_says_so_unless_the_rest_is_excluded(tmp_path):
+    deltakw = Deltakw(tmp_path)
+    header, *rows = world.slots("okinawa", "2023-04-01", "2023-07-01").splitlines()
+    kept = [row for row in rows if "2023-05-10 1" not in row]
+    deltakw.put("slots.csv", "\n".join([header, *kept]))
+    deltakw.put("units.csv", world.units())
+    deltakw.put("capacity.csv", world.capacities(2024))
+    deltakw("run", "--week", "2024-05-11", "--products", "secondary2")
+    query = "select distinct status, note from marts.h3_shares"
+    note = "the H3 of 2023-05 is from 98.6% of its hours"
+    assert note in deltakw("study", "--fiscal-year", 2020).out
+    assert deltakw.sql(query) == [{"status": "approximate", "note": note}]
+    deltakw.put("x.csv", "area,start,end,reason\nokinawa,2023-05-10 10:00,2023-05-10 20:00,storm\n")
+    deltakw("study", "--fiscal-year", 2020)
+    assert deltakw.sql(query) == [{"status": "ok", "note": None}]
 
-    ours = side("a", 180, [(1, 2, 90), (2, 2, "null"), (3, 2, 500)])
-    theirs = side("b", 30, [(1, 6, 999), (1, 7, 100), (1, 12, 120), (1, 13, 999), (2, 7, 100)])
-    (row,) = compare.compare_days(
-        duckdb.connect(), ours, theirs, compare.Extent(["tokyo"], ["primary"])
+
+def test_compare_prints_the_means_of_run_and_forgets_what_is_withdrawn(tmp_path):
+    deltakw, week = Deltakw(tmp_path), ("--week", "2026-05-09", "--products", "tertiary1")
+    deltakw.put("slots.csv", world.slots("okinawa", "2025-03-01", "2025-08-01"))
+    means = [
+        re.search(r"okinawa +~?([\d.]+)", deltakw("run", *week, "--rules", rules).out)[1]
+        for rules in ("in-force", "original")
+    ]
+    printed = deltakw("compare", "--rules", "in-force", "--against", "original").out
+    assert re.search(r"okinawa .*", printed)[0].split()[3:6] == ["7", *means]
+
+    header = "area,product,delivery_date,block,block_minutes,tendered_mw"
+    results = deltakw.put(
+        "exchange_results.csv", f"{header}\nokinawa,tertiary1,2026-05-09,1,180,9\n"
     )
-    assert (row["block"], row["theirs_mw"], row["ratio"], row["day_count"]) == (2, 120, 0.75, 1)
+    deltakw("compare")
+    query = "select count(*) from marts.comparisons where theirs = 'exchange tendered'"
+    assert deltakw.value(query) == 1
+    deltakw("withdraw", results.name)
+    deltakw("compare", expect=1)
+    assert deltakw.value(query) == 0

@@ -4,7 +4,7 @@ sources:
       - name: comparisons
         description: >
           Our volumes beside another set of figures, as means over the days both have. Where one
-          side has shorter blocks, its largest is taken. One row per ours, theirs, area, product,
+          side has shorter blocks, their mean is taken. One row per ours, theirs, area, product,
           month, block and band.
         columns:
           - {name: ours, data_type: varchar, description: "The rule set, with the revision if revisions are compared"}
@@ -23,8 +23,13 @@ sources:
           - name: day_count
             data_type: integer
             description: Number of delivery days compared; NULL for a 三次② table
-          - {name: status, data_type: varchar, description: "approximate if any of our figures is, else ok"}
+          - name: status
+            data_type: varchar
+            description: >
+              ok; approximate if a figure of either side is, or if a day is left out because one is
+              unavailable or covers part of the block; unavailable if every day is
           - {name: synthetic, data_type: boolean, description: "Whether any input file is labelled synthetic"}
+          - {name: note, data_type: varchar, description: "What stood in, or what is missing"}
 
       - name: h3_shares
         description: >
@@ -52,6 +57,7 @@ sources:
             description: ok, approximate (a stand-in or too little data) or unavailable
           - {name: note, data_type: varchar, description: "What stood in, or what is missing"}
           - {name: synthetic, data_type: boolean, description: "Whether any input file is labelled synthetic"}
+          - {name: day_count, data_type: integer, description: "Number of delivery days in the mean"}
 
       - name: non_coincidence
         description: >
@@ -71,6 +77,8 @@ sources:
             data_type: varchar
             description: ok, approximate (a stand-in or too little data) or unavailable
           - {name: synthetic, data_type: boolean, description: "Whether any input file is labelled synthetic"}
+          - {name: day_count, data_type: integer, description: "Number of delivery days in the mean"}
+          - {name: note, data_type: varchar, description: "What stood in, or what is missing"}
 
       - name: annual_reserve
         description: >
@@ -96,7 +104,9 @@ sources:
           - {name: reserve_pct, data_type: double, description: "reserve_mw ÷ system_capacity_mw, percent"}
           - name: coverage
             data_type: double
-            description: The year's coverage, of errors or of telemetry whichever is lower, 0 to 1
+            description: >
+              The lowest of the coverage of errors and of telemetry, over the year and over the
+              case's slots, 0 to 1
           - name: status
             data_type: varchar
             description: ok, approximate (a stand-in or too little data) or unavailable

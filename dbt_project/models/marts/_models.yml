@@ -76,3 +76,4 @@ models:
       - {name: month, description: "First day of the month"}
       - {name: h3_mw, description: "H3, MW"}
       - {name: day_count, description: "Number of days that have an hour of demand"}
+      - {name: coverage, description: "Share of the month's hours that have demand, 0 to 1; excluded hours count on neither side"}
