@@ -43,7 +43,8 @@ def run_backtest(
     from deltakw.report.backtest_rows import score_rows
     from deltakw.store.backtest import record_backtest
 
-    results = record_backtest(store, options.request(store, config.days()), config.method)
+    request, areas = options.request(store, config.days()), options.areas_asked(store)
+    results = record_backtest(store, request, config.method, areas)
     store.publish()
     report = write_backtest_report(results, store.home.reports)
     summaries = [each.summary for each in results]
@@ -71,7 +72,8 @@ def adaptive_advice(
     from deltakw.report.backtest_rows import advice_notes, advice_rows
     from deltakw.store.backtest import record_advice
 
-    advice = record_advice(store, options.request(store, delivery_days(context)))
+    request = options.request(store, delivery_days(context))
+    advice = record_advice(store, request, options.areas_asked(store))
     store.publish()
     if advice.empty:
         context.log.warning(f"no advice: it is given only for {', '.join(ADAPTIVE_PRODUCTS)}")

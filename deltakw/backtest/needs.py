@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from deltakw.backtest import ADAPTIVE_PRODUCTS, adaptive
-from deltakw.periods import month_start
+from deltakw.periods import SLOTS_PER_DAY, month_start
 from deltakw.series import DAY, SECOND, SLOT, Series, to_micros
 from deltakw.sizing.inputs import AreaInputs
 from deltakw.sizing.request import Request
-from deltakw.sizing.samples import telemetry_samples
+from deltakw.sizing.samples import SLOT_PRODUCTS, telemetry_samples
 
 _COMPOSITE_SPACING_S = 60
 
@@ -66,3 +66,27 @@ def needs(inputs: AreaInputs, request: Request, product: str) -> Iterator[tuple[
         found = telemetry_samples(inputs, days[0], days[-1] + DAY, step_s, parameters, [product])
         spacing_s = max(step_s, _COMPOSITE_SPACING_S) if product == "composite" else step_s
         yield from ((piece, spacing_s * SECOND) for piece in found[product])
+
+
+def measurement(inputs: AreaInputs, request: Request, product: str) -> pd.DataFrame:
+    """Per slot of the request's days: whether a sample is `expected`, and any `stand_in` in it."""
+    starts = to_micros(request.days[0]) + SLOT * np.arange(len(request.days) * SLOTS_PER_DAY)
+    expected = ~inputs.exclusions.widened_to(SLOT).contain(starts)
+    stand_in = np.full(len(starts), None, object)
+    if product == "tertiary2":
+        expected &= ~np.isin(starts, inputs.renewables.times[inputs.renewables.excluded])
+    elif product in SLOT_PRODUCTS:
+        # A slot that has an error lacks a sample only for want of the slot before, counted there.
+        sampled = np.isin(starts, inputs.slot_samples[product].times)
+        expected &= sampled | ~np.isin(starts, inputs.errors.times)
+    if product in (*SLOT_PRODUCTS, "composite"):
+        note = "telemetry coarser than 60 s stands in for the slot's actuals"
+        stand_in[np.isin(starts, inputs.coarse_slots)] = note
+    if product not in ADAPTIVE_PRODUCTS:
+        days = inputs.telemetry.days
+        for day, own in zip(request.days, stand_in.reshape(-1, SLOTS_PER_DAY), strict=True):
+            ok_s, max_s = request.rules.at(day, inputs.area).step_limits_s(product)
+            if (found := days.get(to_micros(day))) and ok_s < found.step_s <= max_s:
+                own[:] = f"the need is from {found.step_s} s telemetry, not {ok_s} s or finer"
+    columns = {"expected": expected, "stand_in": stand_in}
+    return pd.DataFrame(columns, starts.astype("datetime64[us]"))

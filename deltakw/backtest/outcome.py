@@ -18,7 +18,8 @@ _LEAST_EPISODE = 6
 @dataclass(frozen=True)
 class Outcome:
     slots: pd.DataFrame
-    """The covers, with each slot's largest sample (`need_mw`) and totals over its samples."""
+    """The covers, with each slot's largest sample (`need_mw`), the share of the slot that was
+    `measured`, and totals over its samples."""
     ratios: Floats
     """need ÷ cover of every scored sample that has a need."""
     longest_shortfall: int
@@ -45,7 +46,8 @@ def set_against(covers: pd.DataFrame, needs: Iterable[tuple[Series, int]]) -> Ou
     first = int(covers.index.to_numpy("datetime64[us]").astype(np.int64)[0])
     cover_mw, level, count = covers["cover_mw"].to_numpy(), covers["level"].to_numpy(), len(covers)
     largest = np.full(count, np.nan)
-    totals = {n: np.zeros(count) for n in ("sample_count", "short_count", "shortfall", "pinball")}
+    names = ("sample_count", "measured", "short_count", "shortfall", "pinball")
+    totals = {name: np.zeros(count) for name in names}
     ratios: list[Floats] = [np.empty(0)]
     starts: list[Ints] = [np.empty(0, np.int64)]
     ends = starts.copy()
@@ -55,6 +57,7 @@ def set_against(covers: pd.DataFrame, needs: Iterable[tuple[Series, int]]) -> Ou
         shortfall = scores.shortfall(need, cover)
         np.fmax.at(largest, slot, need)
         totals["sample_count"] += np.bincount(slot, minlength=count)
+        totals["measured"] += np.bincount(slot, minlength=count) * spacing / SLOT
         totals["short_count"] += np.bincount(slot, shortfall > 0, count)
         totals["shortfall"] += np.bincount(slot, shortfall, count)
         totals["pinball"] += np.bincount(slot, scores.pinball_loss(need, cover, level[slot]), count)

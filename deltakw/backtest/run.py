@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from deltakw.backtest import adaptive
-from deltakw.backtest.needs import needs, slot_history
+from deltakw.backtest.needs import measurement, needs, slot_history
 from deltakw.backtest.outcome import compare, set_against, summarise
 from deltakw.backtest.rule import rule_cover
+from deltakw.periods import bids_close
+from deltakw.series import DAY, to_micros
 from deltakw.sizing.adjustments import Adjustments
 from deltakw.sizing.inputs import AreaInputs
 from deltakw.sizing.request import Request
@@ -55,15 +57,20 @@ def backtest(task: Task) -> list[Result]:
     covers = {"rule": rule.assign(sized_by="rule")}
     if task.method == "adaptive":
         covers["adaptive"] = _adaptive_or_rule(task, rule)
+    measured = measurement(task.inputs, task.request, task.product)
     outcomes = {
-        method: set_against(each, needs(task.inputs, task.request, task.product))
+        method: set_against(
+            _doubted(each, measured["stand_in"]).assign(expected=measured["expected"]),
+            needs(task.inputs, task.request, task.product),
+        )
         for method, each in covers.items()
     }
+    least = task.request.rules.at(task.request.days[0], task.inputs.area).min_coverage
     results = []
     for method, outcome in outcomes.items():
         key = {"method": method, **task.labels}
         span = {"first_day": task.request.days[0], "last_day": task.request.days[-1]}
-        summary = key | span | summarise(outcome) | _standing(outcome.slots, method)
+        summary = key | span | summarise(outcome) | _standing(outcome.slots, method, rule, least)
         if method == "adaptive":
             summary |= compare(outcome, outcomes["rule"])
         shares = _CURVE_SHORT_SHARES[_CURVE_SHORT_SHARES * outcome.sample_count >= 1]
@@ -81,7 +88,12 @@ def advise(task: Task) -> pd.DataFrame:
     lacks_term = advice["cover_mw"].notna() & advice["adaptive_mw"].isna()
     advice.loc[lacks_term, "status"] = "unavailable"
     advice.loc[lacks_term, "note"] = "no gate-closure term to subtract: " + rule["note"]
-    advice = advice.assign(official_mw=rule["normal_mw"], delivery_date=advice.index.date)
+    doubt = ("the official volume is approximate (" + rule["note"] + ")").where(
+        (rule["status"] == "approximate") & (advice["sized_by"] == "adaptive")
+    )
+    advice = _doubted(advice, doubt).assign(
+        official_mw=rule["normal_mw"], delivery_date=advice.index.date
+    )
     return advice.drop(columns="normal_mw").reset_index().assign(**task.labels)
 
 
@@ -92,12 +104,30 @@ def _adaptive_or_rule(task: Task, rule: pd.DataFrame) -> pd.DataFrame:
     instead = ("the rule has no value either: " + rule["note"]).where(
         rule["cover_mw"].isna(), "the rule's value stands in"
     )
-    return rule.assign(
+    cover = rule.assign(
         cover_mw=own["cover_mw"].fillna(rule["cover_mw"]),
         sized_by=np.where(sized, "adaptive", "rule"),
         status=rule["status"].replace("ok", "approximate").mask(sized, "ok"),
         note=(own["note"] + "; " + instead).mask(sized),
     )
+    if task.product == "tertiary2":
+        return cover
+    coarse = task.inputs.coarse_slots
+    closes = np.array([to_micros(bids_close(day, trades_daily=True)) for day in rule.index.date])
+    since = closes - (adaptive.HISTORY_DAYS + 31) * DAY
+    rough = sized & (coarse.searchsorted(closes) > coarse.searchsorted(since))
+    note = "telemetry coarser than 60 s stands in for actuals that the adaptive method learns from"
+    return _doubted(cover, pd.Series(note, rule.index).where(rough))
+
+
+def _doubted(cover: pd.DataFrame, notes: pd.Series) -> pd.DataFrame:
+    """`cover`, with the volumes of the slots that have one of `notes` marked approximate."""
+    cover, doubted = cover.copy(), notes.notna() & (cover["status"] != "unavailable")
+    if doubted.any():
+        earlier = (cover.loc[doubted, "note"] + "; ").fillna("")
+        cover.loc[doubted, "note"] = earlier + notes[doubted].astype("str")
+        cover.loc[doubted, "status"] = "approximate"
+    return cover
 
 
 def _slot_rows(slots: pd.DataFrame) -> pd.DataFrame:
@@ -111,23 +141,35 @@ def _slot_rows(slots: pd.DataFrame) -> pd.DataFrame:
     return rows.dropna(subset=["need_mw", "cover_mw"], how="all").reset_index()
 
 
-def _standing(slots: pd.DataFrame, method: str) -> dict[str, Any]:
+def _standing(slots: pd.DataFrame, method: str, rule: pd.DataFrame, least: float) -> dict[str, Any]:
     """The summary's status, with a note that counts the slots not scored or not `ok`."""
-    unsized = slots[slots["cover_mw"].isna()]
-    sized = slots[slots["cover_mw"].notna()]
-    rough, unmeasured = sized[sized["status"] != "ok"], sized[sized["need_mw"].isna()]
+    unsized, sized = slots[slots["cover_mw"].isna()], slots[slots["cover_mw"].notna()]
+    rough, expected = sized[sized["status"] != "ok"], sized[sized["expected"]]
+    unmeasured = int(expected["need_mw"].isna().sum())
+    share = float(expected["measured"].clip(upper=1).mean()) if len(expected) else None
     notes = []
     if len(unsized):
         notes.append(f"{len(unsized):,} slots have no volume ({_commonest(unsized['note'])})")
     if len(rough):
         notes.append(f"{len(rough):,} slots are approximate ({_commonest(rough['note'])})")
-    if len(unmeasured):
-        notes.append(f"{len(unmeasured):,} slots have no sample to set the volume against")
-    status = "approximate" if len(unsized) or len(rough) else "ok"
+    if unmeasured:
+        notes.append(f"{unmeasured:,} slots have no sample to set the volume against")
+    elif share is not None and share < least:
+        notes.append(f"only {share:.1%} of the samples are there to set the volume against")
+    doubted = rule.loc[sized.index[sized["sized_by"] != "rule"]].query("status != 'ok'")
+    if len(doubted):
+        notes.append(
+            f"the saving is against a rule whose volume is approximate or missing in "
+            f"{len(doubted):,} slots ({_commonest(doubted['note'])})"
+        )
+    status = "approximate" if notes else "ok"
+    if left_out := int((~sized["expected"] & sized["need_mw"].isna()).sum()):
+        notes.append(f"{left_out:,} slots are excluded, or follow one that has no error")
     return {
         "unsized_count": len(unsized),
         "fallback_count": int((sized["sized_by"] != method).sum()),
-        "status": "unavailable" if len(unmeasured) == len(sized) else status,
+        "measured_share": share,
+        "status": status if sized["need_mw"].count() else "unavailable",
         "note": "; ".join(notes) or None,
     }
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from deltakw.analysis.daily_means import joint_status
 from deltakw.report.page import number
 
 LEGEND = (
@@ -26,6 +27,7 @@ def score_rows(summaries: Iterable[Mapping[str, Any]]) -> list[dict[str, str]]:
             "longest min": number(row.get("longest_shortfall_minutes"), 1),
             "pinball": number(row.get("pinball_loss_mw"), 3),
             "MW at target": number(row.get("volume_at_level_mw")),
+            "status": row["status"],
         }
         for row in summaries
     ]
@@ -59,15 +61,16 @@ def advice_rows(advice: pd.DataFrame) -> list[dict[str, str]]:
         {
             "area": area,
             "product": product,
-            "official MW": number(own["official_mw"].mean()),
-            "adaptive MW": number(own["adaptive_mw"].mean()),
+            "official normal part, MW": number(own["official_mw"].mean()),
+            "adaptive normal part, MW": number(own["adaptive_mw"].mean()),
+            "status": joint_status(own.to_dict("records")),
         }
         for (area, product), own in advice.groupby(["area", "product"], sort=False)
     ]
 
 
 def advice_notes(advice: pd.DataFrame) -> list[str]:
-    """Each reason for advice that is not the adaptive method's own, with where it applies."""
+    """Each reason for advice that is not `ok`, with where it applies."""
     return [
         f"{', '.join(own['product'].unique())} in {', '.join(own['area'].unique())}: {note}"
         for note, own in advice[advice["status"] != "ok"].groupby("note")

@@ -25,8 +25,13 @@ _KEY = ("rules", "area", "product")
 _ALL_HISTORY_FROM = date(1970, 1, 1)
 
 
-def record_backtest(store: Store, request: Request, method: str) -> list[Result]:
-    """Replace the slots of the request's days, and the summary of exactly that span."""
+def record_backtest(
+    store: Store, request: Request, method: str, areas: Sequence[str]
+) -> list[Result]:
+    """Replace the slots of the request's days, and the summary of exactly that span.
+
+    `areas` are those asked for. One that the request lacks, having no data any more, is cleared.
+    """
     if method not in METHODS:
         raise UsageError(f"unknown method {method!r}. {suggest(method, METHODS)}")
     tasks = _tasks(store, request, method)
@@ -36,25 +41,32 @@ def record_backtest(store: Store, request: Request, method: str) -> list[Result]
     slot_starts = pd.date_range(request.days[0], periods=48 * len(request.days), freq="30min")
     key = ("method", *_KEY)
     methods = pd.DataFrame([each.summary for each in results])
-    cleared = methods[list(key)].merge(pd.DataFrame({"slot_start": slot_starts}), how="cross")
+    spans = _for_each(methods[[*key, "first_day", "last_day"]], areas)
+    cleared = spans[list(key)].merge(pd.DataFrame({"slot_start": slot_starts}), how="cross")
     slots = pd.concat(each.slots for each in results)
     store.record(
         [
-            Change("backtest_slots", slots, (*key, "slot_start"), cleared),
-            Change("backtest_summary", methods, (*key, "first_day", "last_day")),
+            Change("backtest_slots", slots, tuple(cleared), cleared),
+            Change("backtest_summary", methods, tuple(spans), spans),
         ]
     )
     return results
 
 
-def record_advice(store: Store, request: Request) -> pd.DataFrame:
+def record_advice(store: Store, request: Request, areas: Sequence[str]) -> pd.DataFrame:
     """Replace the advice for the request's days. Products that it does not size are passed over."""
     advice = _run(store, advise, _tasks(store, request, "adaptive"), "advice")
     if not advice:
         return pd.DataFrame()
     rows = pd.concat(advice)
-    store.record([Change("advisory_volumes", rows, (*_KEY, "delivery_date"))])
+    cleared = _for_each(rows[[*_KEY, "delivery_date"]], areas)
+    store.record([Change("advisory_volumes", rows, tuple(cleared), cleared)])
     return rows
+
+
+def _for_each(keys: pd.DataFrame, areas: Sequence[str]) -> pd.DataFrame:
+    rest = keys.drop(columns="area").drop_duplicates()
+    return rest.merge(pd.DataFrame({"area": areas}), how="cross")
 
 
 def _tasks(store: Store, request: Request, method: str) -> list[Task]:

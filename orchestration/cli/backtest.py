@@ -72,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
     label = "SYNTHETIC DATA. " if any(row["synthetic"] for row in rows) else ""
     print(f"\n{label}Backtest of {args.first} to {args.last}, rules {rules}\n")
     table = score_rows(rows)
-    print_table(table, right=list(table[0])[3:])
+    print_table(table, right=list(table[0])[3:-1])
     if savings := saving_rows(rows):
         print("\nVolume that adaptive saves, with both methods scaled to equal coverage\n")
         print_table(savings, right=list(savings[0])[2:])

@@ -76,6 +76,21 @@ def test_advice_stands_beside_the_official_volume_and_later_data_moves_neither(d
     assert deltakw.value(days, "tertiary2") == 3 * 48
 
 
+def test_an_area_whose_data_is_withdrawn_leaves_the_backtest(deltakw, feed):
+    other = deltakw.put("tokyo.csv", feed.assign(area="tokyo").to_csv())
+    command = ("backtest", "--from", "2024-05-10", "--to", "2024-05-10", "--products", "tertiary1")
+    left = " union all ".join(
+        f"select count(*) as n from marts.backtest_{table} where area = 'tokyo'"
+        for table in ("slots", "summary")
+    )
+    deltakw(*command)
+    deltakw("withdraw", other.name)
+    deltakw(*command, "--areas", "tohoku")
+    assert sorted(row["n"] for row in deltakw.sql(left)) == [1, 48]
+    deltakw(*command)
+    assert [row["n"] for row in deltakw.sql(left)] == [0, 0]
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [

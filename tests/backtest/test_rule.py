@@ -120,7 +120,8 @@ def test_excluded_slots_are_not_scored_and_curtailment_can_be_added_back(feed):
     metered, summary = run(inputs, "tertiary2", DAY)
     available, _ = run(inputs, "tertiary2", DAY, add_back_curtailment=True)
     assert summary["sample_count"] == 24
-    assert summary["note"] == "24 slots have no sample to set the volume against"
+    assert (summary["status"], summary["measured_share"]) == ("ok", 1)
+    assert summary["note"].startswith("24 slots are excluded")
     assert (metered["need_mw"] - available["need_mw"]).dropna().tolist() == pytest.approx([7] * 24)
 
 

@@ -34,7 +34,7 @@ sources:
           - &status
             name: status
             data_type: varchar
-            description: Of the volume; ok, approximate or unavailable
+            description: ok, approximate (a stand-in or too little data) or unavailable (no volume)
           - &note {name: note, data_type: varchar, description: "What stood in, or what is missing"}
           - &synthetic
             name: synthetic
@@ -101,10 +101,15 @@ sources:
           - name: status
             data_type: varchar
             description: >
-              ok; approximate if some volumes are missing or approximate; unavailable if nothing
-              could be scored
+              ok; approximate if some volumes or samples are missing or approximate; unavailable if
+              nothing could be scored
           - *note
           - *synthetic
+          - name: measured_share
+            data_type: double
+            description: >
+              Samples scored ÷ those that the slots with a volume would have without gaps, 0 to 1.
+              Excluded slots count on neither side
 
       - name: advisory_volumes
         description: >
