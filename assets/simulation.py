@@ -10,9 +10,11 @@ from assets.ingest import raw
 from assets.metadata import preview, table_result, table_spec
 from assets.publish import FOUNDATION_TABLES, PROCUREMENT
 from assets.resources import StoreParam
+from deltakw.errors import DeltakwError
 from deltakw.simulation.options import MARKET_AREAS, PAPER_ERRORS, Options
 from deltakw.store import Change
 
+_TABLES = ("market_scenarios", "market_slots")
 _INPUTS = [*FOUNDATION_TABLES, ["marts", "slot_inputs"], raw("fleet"), PROCUREMENT]
 
 
@@ -39,11 +41,7 @@ class MarketConfig(dg.Config):
         )
 
 
-@dg.multi_asset(
-    specs=[
-        table_spec(name, "market_model", _INPUTS) for name in ("market_scenarios", "market_slots")
-    ]
-)
+@dg.multi_asset(specs=[table_spec(name, "market_model", _INPUTS) for name in _TABLES])
 def simulate_market(
     context: dg.AssetExecutionContext, config: MarketConfig, store: StoreParam
 ) -> Iterator[dg.MaterializeResult]:
@@ -56,7 +54,15 @@ def simulate_market(
     from deltakw.store.simulation import load_market
 
     options = config.options()
-    market = load_market(store.db, options)
+    try:
+        market = load_market(store.db, options)
+    except DeltakwError:
+        # An earlier simulation of this year may rest on the very inputs that are now missing.
+        query = "from marts.market_scenarios where fiscal_year = ?"
+        if store.db.execute(query, [options.fiscal_year]).fetchall():
+            store.record([Change(name, [], ()) for name in _TABLES])
+            store.publish()
+        raise
     with tqdm(
         desc="  clearing the markets",
         total=len(options.errors) * options.draws,

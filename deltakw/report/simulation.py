@@ -15,7 +15,7 @@ from deltakw.simulation.clearing import (
     reserve_bids,
 )
 from deltakw.simulation.experiment import Experiment, Market, forecast, share_of_flat_blocks
-from deltakw.simulation.results import by_error, warnings
+from deltakw.simulation.results import by_error, status, warnings
 
 _FUEL_COLOURS = [COLOURS[name] for name in ("grey", "sky", "red", "green", "purple", "orange")]
 _AGAINST_ERROR = (  # column, caption, unit, divisor
@@ -34,6 +34,7 @@ def write_simulation_report(experiment: Experiment, folder: Path) -> Path:
     context = {
         "options": options,
         "fleet": market.fleet,
+        "status": status(experiment),
         "warnings": warnings(experiment),
         "rows": by_error(scenarios).reset_index().to_dict("records"),
         "demand_twh": market.demand_mw.sum() / 2e6,

@@ -16,7 +16,7 @@ from deltakw.simulation.clearing import (
     flat_requirement,
 )
 from deltakw.simulation.fleet import Fleet
-from deltakw.simulation.options import Options
+from deltakw.simulation.options import MARKET_AREAS, Options
 
 
 @dataclass(frozen=True)
@@ -30,8 +30,10 @@ class Market:
     required_mw: np.ndarray | None = None
     """ΔkW to buy in each block whatever the forecast; None buys 5% of the forecast."""
     notes: tuple[str, ...] = ()
-    """What is missing from the inputs or stands in for them."""
+    """What is missing from the inputs or stands in for them; any makes results approximate."""
     synthetic_demand: bool = False
+    areas: tuple[str, ...] = MARKET_AREAS
+    """Those whose output is the demand."""
 
     @property
     def slot_start(self) -> np.ndarray:

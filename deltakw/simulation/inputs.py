@@ -6,15 +6,17 @@ from collections.abc import Mapping
 import numpy as np
 
 from deltakw.errors import DeltakwError
+from deltakw.series import SLOT, Spans
 from deltakw.simulation.clearing import SLOTS_PER_BLOCK
 from deltakw.simulation.experiment import Market, hourly_means
 from deltakw.simulation.fleet import Fleet, synthetic_fleet
-from deltakw.simulation.options import MARKET_AREAS, Options
+from deltakw.simulation.options import Options
 
 _SLOT = np.timedelta64(30, "m")
 
 Columns = Mapping[str, np.ndarray]
-"""`area`, `slot_start` and `mw`, of slots in the fiscal year."""
+"""`area`, `slot_start` and `mw`, of slots in the fiscal year. 複合 volumes also have `doubt`:
+the note of a volume that is approximate, else an empty text."""
 
 
 def assemble_market(
@@ -23,26 +25,36 @@ def assemble_market(
     composite: Columns | None = None,
     own_fleet: Fleet | None = None,
     synthetic_demand: bool = False,
+    exclusions: Mapping[str, Spans] | None = None,
 ) -> Market:
     """The market whose demand is the thermal `output`, and which buys `composite` if given.
 
-    Gaps are an error. With `allow_partial`, areas that have no thermal output at all are left
-    out, as are blocks that any other area lacks, and the market's notes say so.
+    Excluded blocks are left out. Other gaps are an error. With `allow_partial`, areas that have no
+    thermal output at all are left out, as are blocks that any other area lacks.
     """
     year = options.fiscal_year
     slots = np.arange(f"{year}-04-01", f"{year + 1}-04-01", _SLOT, "datetime64[us]")
     thermal = _by_area(output, options.areas, slots)
+    areas = tuple(area for area, mw in thermal.items() if not np.isnan(mw).all())
+    spans = Spans(span for area in areas for span in (exclusions or {}).get(area, Spans()).spans)
+    kept = ~spans.widened_to(SLOTS_PER_BLOCK * SLOT).contain(slots.astype(np.int64))
+    if not kept.any():
+        raise DeltakwError(
+            f"Exclusions cover all of FY{year}. Withdraw them, or choose other --areas."
+        )
     notes = _allow_gaps(
         f"thermal output (thermal_mw) for FY{year}",
         "Ingest the operators' エリア需給実績 files for them",
-        thermal,
-        slots,
+        {area: mw[kept] for area, mw in thermal.items()},
+        slots[kept],
         options,
     )
-    areas = tuple(area for area, mw in thermal.items() if not np.isnan(mw).all())
+    if excluded := int((~kept).sum()) // SLOTS_PER_BLOCK:
+        notes.append(f"Exclusions take {excluded:,} of the year's blocks out of the totals.")
     demand = sum((thermal[area] for area in areas), np.zeros(len(slots)))
     demand = demand.reshape(-1, SLOTS_PER_BLOCK)
-    complete = ~np.isnan(demand.sum(axis=1))
+    wanted = kept[::SLOTS_PER_BLOCK]
+    complete = wanted & ~np.isnan(demand.sum(axis=1))
 
     required = None
     if composite is not None:
@@ -51,16 +63,21 @@ def assemble_market(
             f"複合 volumes under rules {options.composite_rules} for FY{year}",
             f"Publish them with `deltakw run --week {year}-04-01 --to {year + 1}-03-31 "
             "--products composite` under those rules",
-            volumes,
-            slots,
+            {area: mw[kept] for area, mw in volumes.items()},
+            slots[kept],
             options,
         )
-        required = np.sum(list(volumes.values()), axis=0).reshape(demand.shape).max(axis=1)
+        summed = np.sum(list(volumes.values()), axis=0).reshape(demand.shape)
+        required = summed.max(axis=1)
         complete &= ~np.isnan(required)
+        used = np.isin(composite["slot_start"], slots[complete.repeat(SLOTS_PER_BLOCK)])
+        notes += _composite_notes(
+            composite["doubt"][used & np.isin(composite["area"], areas)], summed[complete]
+        )
 
     if not complete.any():
         raise DeltakwError(" ".join([f"No 3-hour block of FY{year} is complete.", *notes]))
-    if not complete.all():
+    if (wanted & ~complete).any():
         notes.append(
             f"Only {complete.sum():,} of the year's {len(complete):,} blocks are complete. "
             "Totals cover those blocks, not the year."
@@ -70,9 +87,10 @@ def assemble_market(
         first = np.datetime_as_string(slots[demand < 0][0], "m")
         raise DeltakwError(f"Thermal output sums to less than zero at {first}. Correct thermal_mw.")
 
-    if areas != MARKET_AREAS:
-        mismatch = " The built-in fleet is sized for nine areas." if own_fleet is None else ""
-        notes.append(f"Demand is that of {', '.join(areas)}.{mismatch}")
+    if own_fleet is None:
+        notes.append(
+            "No fleet is given: the built-in synthetic one, sized for nine areas, stands in."
+        )
     return Market(
         own_fleet or synthetic_fleet(),
         slots[:, 0],
@@ -80,7 +98,25 @@ def assemble_market(
         None if required is None else required[complete],
         tuple(notes),
         synthetic_demand,
+        areas,
     )
+
+
+def _composite_notes(doubts: np.ndarray, volumes_mw: np.ndarray) -> list[str]:
+    """`volumes_mw` is shaped (blocks, 6 slots); `doubts` has one text per area and slot."""
+    notes, doubted = [], doubts[doubts != ""]
+    if len(doubted):
+        notes.append(
+            f"{len(doubted):,} of the {len(doubts):,} half-hourly 複合 volumes are approximate "
+            f"(for example: {min(doubted)})."
+        )
+    if np.ptp(volumes_mw, axis=1).any():
+        bought, tendered = volumes_mw.max(axis=1).mean(), volumes_mw.mean()
+        notes.append(
+            "The model buys the largest 30-minute 複合 volume of each 3 hours: a mean of "
+            f"{bought:,.1f} MW, where {tendered:,.1f} MW is tendered."
+        )
+    return notes
 
 
 def _by_area(rows: Columns, areas: tuple[str, ...], slots: np.ndarray) -> dict[str, np.ndarray]:

@@ -6,6 +6,7 @@ import pyarrow as pa
 
 from deltakw.simulation.clearing import OFFER_SHARE, SLOTS_PER_BLOCK
 from deltakw.simulation.experiment import Experiment
+from deltakw.simulation.options import MARKET_AREAS
 
 
 def result_tables(experiment: Experiment) -> dict[str, pa.Table]:
@@ -16,9 +17,10 @@ def result_tables(experiment: Experiment) -> dict[str, pa.Table]:
         "hourly": pa.scalar(options.hourly),
         "seed": pa.scalar(options.seed),
         "composite_rules": pa.scalar(options.composite_rules, pa.string()),
-        "note": pa.scalar(" ".join(warnings(experiment)) or None, pa.string()),
     }
     labels = {
+        "status": pa.scalar(status(experiment)),
+        "note": pa.scalar(" ".join(warnings(experiment)) or None, pa.string()),
         "synthetic_fleet": pa.scalar(market.fleet.synthetic),
         "synthetic_demand": pa.scalar(market.synthetic_demand),
     }
@@ -67,6 +69,13 @@ def overview(scenarios: pd.DataFrame) -> list[dict[str, str]]:
     ]
 
 
+def status(experiment: Experiment) -> str:
+    """Approximate if an input is missing or stood in for, or the fleet is short with no error."""
+    base = experiment.scenarios.slice(0, 1).to_pylist()[0]
+    rough = experiment.market.notes or base["short_slots"] or base["reserve_short_blocks"]
+    return "approximate" if rough else "ok"
+
+
 def warnings(experiment: Experiment) -> list[str]:
     """What is missing from the inputs, and where the fleet is too small."""
     market, base = experiment.market, experiment.base
@@ -74,6 +83,8 @@ def warnings(experiment: Experiment) -> list[str]:
     short_slots = experiment.scenarios["short_slots"].to_numpy()
     short_blocks = experiment.scenarios["reserve_short_blocks"].to_numpy()
     notes = list(market.notes)
+    if market.areas != MARKET_AREAS:
+        notes.append(f"Demand is that of {', '.join(market.areas)}.")
     if short_slots[0]:
         worst = np.datetime_as_string(market.slot_start.flat[base.shortfall_mw.argmax()], "m")
         notes.append(

@@ -1,5 +1,6 @@
 """What the market model reads from the build database."""
 
+from deltakw.series import Spans
 from deltakw.simulation.experiment import Market
 from deltakw.simulation.fleet import merit_order
 from deltakw.simulation.inputs import assemble_market
@@ -12,7 +13,8 @@ _SYNTHETIC_THERMAL = """
     from raw.slots_reports join raw.files using (ingest_order) where synthetic
 """
 _COMPOSITE = """
-    select area, tendered_mw as mw,
+    select area, tendered_mw as mw, if(status = 'ok', '', coalesce(note, status)) as doubt,
+        synthetic,
         delivery_date + to_minutes((block - 1) * block_minutes + minute) as slot_start
     from marts.procurement, unnest(range(0, block_minutes, 30)) as offsets(minute)
     where rules = ? and product = 'composite'
@@ -31,10 +33,17 @@ def load_market(db: Connection, options: Options) -> Market:
 
     units = db.sql("select unit, fuel, capacity_mw, marginal_cost_yen_per_kwh from raw.fleet")
     labelled = db.execute("from raw.files where feed = 'fleet' and synthetic").fetchall()
+    rules = options.composite_rules
+    composite = of_year(_COMPOSITE, rules) if rules else None
+    exclusions = db.sql(
+        'select area, list((epoch_us(start), epoch_us("end"))) from raw.exclusions group by area'
+    ).fetchall()
     return assemble_market(
         options,
         of_year(_THERMAL),
-        of_year(_COMPOSITE, options.composite_rules) if options.composite_rules else None,
+        composite,
         merit_order(rows, bool(labelled)) if (rows := units.fetchall()) else None,
-        len(of_year(_SYNTHETIC_THERMAL)["mw"]) > 0,
+        len(of_year(_SYNTHETIC_THERMAL)["mw"]) > 0
+        or bool(composite and composite["synthetic"].any()),
+        {area: Spans(spans) for area, spans in exclusions},
     )

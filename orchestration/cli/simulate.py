@@ -99,7 +99,8 @@ def run(args: argparse.Namespace) -> int:
     )
     label = "SYNTHETIC DATA. " * bool(scenarios["synthetic_demand"].any())
     label += "SYNTHETIC FLEET. " * bool(scenarios["synthetic_fleet"].any())
-    print(f"\n{label}FY{args.fiscal_year}, buying {bought}; means over {args.draws} draws\n")
+    means = f"means over {args.draws} draws; {scenarios['status'][0]}"
+    print(f"\n{label}FY{args.fiscal_year}, buying {bought}; {means}\n")
     rows = overview(scenarios)
     print_table(rows, right=rows[0])
     print(f"\nWarehouse: {home.warehouse}")

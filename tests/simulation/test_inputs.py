@@ -16,6 +16,7 @@ def warehouse():
         """
         create schema raw; create schema marts;
         create table raw.fleet as from no_units;
+        create table raw.exclusions (area text, start timestamp, "end" timestamp);
         create table raw.files (ingest_order int, feed text, synthetic bool);
         create table raw.slots_reports (
             area text, slot_start timestamp, thermal_mw double, ingest_order int
@@ -31,7 +32,8 @@ def warehouse():
         """
         create table marts.procurement as
         select 'r' as rules, area, 'composite' as product, day::date as delivery_date, block,
-            if(day < '2025-03-14', 180, 30) as block_minutes, block::double as tendered_mw
+            if(day < '2025-03-14', 180, 30) as block_minutes, block::double as tendered_mw,
+            'ok' as status, null::text as note, false as synthetic
         from unnest(['tokyo', 'chubu']) as a(area), range(1, 49) as b(block),
             range('2024-04-01'::timestamp, '2025-04-01', interval 1 day) as t(day)
         where block * block_minutes <= 1440
@@ -45,7 +47,7 @@ def test_demand_is_nine_areas_thermal_output_over_the_fiscal_year(warehouse):
     market = load_market(warehouse, Options(2024))
     assert market.demand_mw.tolist() == [[900, 1800] * 3] * 2920
     assert str(market.slot_start[-1, -1]) == "2025-03-31T23:30:00.000000"
-    assert market.fleet.synthetic and market.notes == ()
+    assert market.fleet.synthetic and "built-in synthetic" in market.notes[0]
     assert (load_market(warehouse, Options(2024, hourly=True)).demand_mw == 1350).all()
 
 
@@ -53,8 +55,9 @@ def test_a_fleet_feed_replaces_the_synthetic_fleet(warehouse):
     warehouse.execute(
         "insert into raw.fleet values ('B', 'gas', 9, 8), ('A', 'coal', 7, 5), ('Z', 'oil', 0, 1)"
     )
-    fleet = load_market(warehouse, Options(2024)).fleet
-    assert (fleet.unit.tolist(), fleet.synthetic) == (["A", "B"], False)
+    market = load_market(warehouse, Options(2024))
+    assert (market.fleet.unit.tolist(), market.fleet.synthetic) == (["A", "B"], False)
+    assert market.notes == ()
 
 
 def test_missing_areas_months_and_slots_are_named(warehouse):
@@ -95,6 +98,33 @@ def test_composite_volumes_are_summed_over_areas_and_take_the_blocks_highest_slo
     market = load_market(warehouse, Options(2024, composite_rules="r", areas=("tokyo", "chubu")))
     assert market.required_mw[:8].tolist() == [2, 4, 6, 8, 10, 12, 14, 16]
     assert market.required_mw[-8:].tolist() == [12, 24, 36, 48, 60, 72, 84, 96]
+    assert "largest 30-minute 複合 volume of each 3 hours" in market.notes[0]
+
+
+def test_the_composite_volumes_doubts_and_label_are_passed_on(warehouse):
+    warehouse.execute(
+        "update marts.procurement set status = 'approximate', note = 'thin', synthetic = true "
+        "where area = 'tokyo' and delivery_date = '2024-05-02'"
+    )
+    market = load_market(warehouse, Options(2024, composite_rules="r", areas=("tokyo", "chubu")))
+    assert market.notes[0] == (
+        "48 of the 35,040 half-hourly 複合 volumes are approximate (for example: thin)."
+    )
+    assert market.synthetic_demand
+
+
+def test_an_excluded_block_is_neither_demand_nor_a_gap(warehouse):
+    warehouse.execute(
+        """
+        insert into raw.exclusions values ('tokyo', '2024-05-02 03:10', '2024-05-02 06:10'),
+            ('okinawa', '2024-06-01', '2024-07-01');
+        update marts.slot_inputs set thermal_mw = if(minute(slot_start) = 0, null, 0)
+        where area = 'tokyo' and slot_start between '2024-05-02 03:00' and '2024-05-02 06:00'
+        """
+    )
+    market = load_market(warehouse, Options(2024))
+    assert market.demand_mw.tolist() == [[900, 1800] * 3] * 2918
+    assert market.notes[0] == "Exclusions take 2 of the year's blocks out of the totals."
 
 
 def test_missing_composite_volumes_are_named_with_the_run_that_makes_them(warehouse):

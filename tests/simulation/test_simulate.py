@@ -34,6 +34,13 @@ def test_a_given_fleet_and_one_block_of_demand(tmp_path):
     )
     assert prices == [8, 8, 8, 8, 14, 14]
     assert (tmp_path / "reports" / "market-fy2024.html").exists()
+    assert base["status"] == "approximate" and "draws; approximate" in ran.out
+
+    deltakw("withdraw", "thermal.csv")
+    deltakw("simulate", "--fiscal-year", 2024, "--areas", "okinawa", "--allow-partial", expect=1)
+    assert (
+        deltakw.sql("from marts.market_scenarios") == deltakw.sql("from marts.market_slots") == []
+    )
 
 
 def test_buying_the_pipelines_own_composite_volumes(demo_copy):

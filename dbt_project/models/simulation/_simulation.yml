@@ -31,8 +31,14 @@ sources:
             data_type: varchar
             description: The rule set whose 複合 volumes were bought; NULL for the flat 5%
           - {name: synthetic_fleet, data_type: boolean, description: "Whether the fleet is synthetic, as the built-in one is"}
-          - {name: synthetic_demand, data_type: boolean, description: "Whether a file of thermal output is labelled synthetic"}
-          - {name: note, data_type: varchar, description: "What is missing from the inputs, and where the fleet is too small"}
+          - {name: synthetic_demand, data_type: boolean, description: "Whether the thermal output or the 複合 volumes are labelled synthetic"}
+          - &note {name: note, data_type: varchar, description: "What is missing from the inputs or stands in, and where the fleet is too small"}
+          - &status
+            name: status
+            data_type: varchar
+            description: >
+              ok, or approximate if an input is missing, excluded, approximate or stood in for, or
+              the fleet is too small with no error
 
       - name: market_slots
         description: The last simulation's case with no error. One row per slot_start.
@@ -45,4 +51,6 @@ sources:
           - {name: reserve_bought_mw, data_type: double, description: "ΔkW bought in that block, MW"}
           - {name: reserve_cost_yen, data_type: double, description: "The slot's sixth of the block's ΔkW cost, yen"}
           - {name: synthetic_fleet, data_type: boolean, description: "Whether the fleet is synthetic, as the built-in one is"}
-          - {name: synthetic_demand, data_type: boolean, description: "Whether a file of thermal output is labelled synthetic"}
+          - {name: synthetic_demand, data_type: boolean, description: "Whether the thermal output or the 複合 volumes are labelled synthetic"}
+          - *note
+          - *status
