@@ -31,12 +31,33 @@ unit_tests:
           - {area: tokyo, slot_start: "2025-04-01 01:00:00", step_s: 300, sample_count: 6, mean_mw: 103}
           - {area: tokyo, slot_start: "2025-04-01 01:30:00", step_s: 300, sample_count: 6, mean_mw: 104}
           - {area: tokyo, slot_start: "2025-04-01 02:00:00", step_s: 300, sample_count: 5, mean_mw: 105}
+      - input: ref('telemetry_basis')
+        rows: []
     expect:
       rows:
         - {residual_actual_mw: 101, residual_source: telemetry}
         - {residual_actual_mw: 100, residual_source: actuals}
         - {residual_actual_mw: 100, residual_source: actuals}
         - {residual_actual_mw: 104, residual_source: coarse_telemetry}
+
+  - name: telemetry_without_the_forecasts_wind_yields_to_actuals
+    model: residual_demand
+    given:
+      - input: ref('slot_inputs')
+        rows:
+          - {area: tokyo, slot_start: "2025-04-01 00:00:00", demand_actual_mw: 110, renewable_actual_mw: 10}
+      - input: source('marts', 'telemetry_slots')
+        rows:
+          - {area: tokyo, slot_start: "2025-04-01 00:00:00", step_s: 10, sample_count: 180, mean_mw: 108}
+          - {area: tokyo, slot_start: "2025-04-01 00:30:00", step_s: 10, sample_count: 180, mean_mw: 109}
+      - input: ref('telemetry_basis')
+        rows:
+          - {area: tokyo, slot_start: "2025-04-01 00:00:00", differs_by_wind: true}
+          - {area: tokyo, slot_start: "2025-04-01 00:30:00", differs_by_wind: true}
+    expect:
+      rows:
+        - {residual_actual_mw: 100, residual_source: actuals, basis_fault: null}
+        - {residual_actual_mw: 109, residual_source: telemetry, basis_fault: wind_in_forecast}
 
   - name: step_and_persistent_part_cross_midnight_but_not_a_gap
     model: slot_errors

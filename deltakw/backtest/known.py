@@ -45,4 +45,5 @@ def known_at(inputs: AreaInputs, cut_off: int, delivery: int) -> AreaInputs:
         renewables=replace(renewables, **hidden),
         suspects=(),
         coarse_slots=inputs.coarse_slots[inputs.coarse_slots < ended],
+        off_basis={fault: times[times < ended] for fault, times in inputs.off_basis.items()},
     )

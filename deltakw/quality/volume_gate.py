@@ -8,6 +8,7 @@ import pandas as pd
 from deltakw.periods import MINUTES_PER_DAY
 from deltakw.quality.gates import Verdict, among, between, equal, judge
 from deltakw.reference import pool_members
+from deltakw.sizing.influence import split_warnings
 from deltakw.sizing.request import Request
 from deltakw.sizing.volumes import Volumes
 from deltakw.store.database import Connection
@@ -105,14 +106,13 @@ def _pools(volumes: Volumes) -> Any:
 def volume_warnings(db: Connection, request: Request, volumes: Volumes) -> list[Verdict]:
     """Doubtful values that move a figure, and large moves from last week or the last revision."""
     doubts: dict[tuple[str, str, str], str] = {}
-    for row in (*volumes.monthly_requirements, *volumes.tertiary2_table):
+    for row in (*volumes.procurement, *volumes.monthly_requirements, *volumes.tertiary2_table):
         product = row.get("product", "tertiary2")
-        cell = f"block {row['block']}" + (f" band {row['band']}" if "band" in row else "")
-        for text in (row["warning"] or "").splitlines():
+        for text in split_warnings(row["warning"]):
+            when = row.get("delivery_date") or f"{row['month']:%Y-%m}"
+            cell = f"block {row['block']}" + (f" band {row['band']}" if "band" in row else "")
             cause = text.split(". Without it")[0]
-            doubts.setdefault(
-                (row["area"], product, cause), f"{product} {row['month']:%Y-%m} {cell}: {text}"
-            )
+            doubts.setdefault((row["area"], product, cause), f"{product} {when} {cell}: {text}")
     name = "no doubtful value moves a figure"
     warnings = [Verdict(name, "warned", text, area) for (area, _, _), text in doubts.items()]
     return warnings + _large_moves(db, request, volumes)

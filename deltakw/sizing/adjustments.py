@@ -1,4 +1,4 @@
-"""The market's optional adjustments to a day's volumes. Without them nothing is adjusted."""
+"""The market's optional adjustments to a day's volumes, and what is said where one is lacking."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -6,6 +6,7 @@ from datetime import date
 
 from deltakw.rules import Parameters
 from deltakw.series import SLOT
+from deltakw.sizing.status import Standing, approximate
 
 
 @dataclass(frozen=True)
@@ -13,7 +14,10 @@ class ReductionFactor:
     block: int
     valid_from: date
     valid_to: date | None
+    """None is until the next factor."""
     factor: float
+    precedence: int = 0
+    """That of its file: higher is later."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,7 @@ class Deduction:
     start: int
     end: int
     deduction_mw: float
+    precedence: int = 0
 
 
 @dataclass(frozen=True)
@@ -34,37 +39,72 @@ class Adjustments:
     margins_pct: Mapping[int, float] = field(default_factory=dict)
     """By the slot's start."""
 
-    def factor(self, day: date, block: int, parameters: Parameters) -> float:
-        """The 三次② reduction factor of a 3-hour block."""
+    def factor(self, day: date, block: int, parameters: Parameters) -> tuple[float, Standing]:
+        """The 三次② reduction factor of a 3-hour block, by the latest file that gives one."""
         if not parameters.use_reduction_factor:
-            return 1.0
+            return 1.0, Standing()
         begun = [each for each in self.factors if each.block == block and each.valid_from <= day]
-        holding = [each for each in begun if day <= (each.valid_to or date.max)]
-        latest = max(holding, key=lambda each: each.valid_from, default=None)
-        return latest.factor if latest else 1.0
+        newest = max((each.valid_from for each in begun), default=None)
+        holding = [
+            each
+            for each in begun
+            if (day <= each.valid_to if each.valid_to else each.valid_from == newest)
+        ]
+        if holding:
+            return max(holding, key=lambda x: (x.precedence, x.valid_from)).factor, Standing()
+        if unended := [each for each in begun if each.valid_to is None]:
+            last = max(unended, key=lambda each: each.valid_from)
+            return last.factor, approximate(
+                "the reduction factors have run out for this block, "
+                f"so that of {last.valid_from} stands in"
+            )
+        return 1.0, approximate("no reduction factors are given for this block, so 1 stands in")
 
     def lowest_margin_pct(self, start: int, end: int) -> float | None:
         known = [self.margins_pct[s] for s in range(start, end, SLOT) if s in self.margins_pct]
         return min(known, default=None)
 
-    def calls_additional(self, start: int, end: int, parameters: Parameters) -> bool:
+    def calls_additional(
+        self, start: int, end: int, parameters: Parameters
+    ) -> tuple[bool, Standing]:
         """Whether the wide-area reserve margin of any slot in the block is under the trigger."""
         margin, trigger = self.lowest_margin_pct(start, end), parameters.additional_margin_pct
-        return trigger > 0 and margin is not None and margin < trigger
+        called = trigger > 0 and margin is not None and margin < trigger
+        if called or not trigger or all(s in self.margins_pct for s in range(start, end, SLOT)):
+            return called, Standing()
+        return False, approximate(
+            "reserve margins are lacking for this block, so no additional volume is called for"
+        )
 
-    def deducted_mw(self, product: str, start: int, end: int, parameters: Parameters) -> float:
-        """What is held outside the market through the whole block: the least of its slots."""
+    def deducted_mw(
+        self, product: str, start: int, end: int, parameters: Parameters
+    ) -> tuple[float, Standing]:
+        """What is held outside the market through the whole block: the least at any moment.
+
+        A kind has one volume at a time, that of the latest file; the kinds are added.
+        """
         applies = {
             "pumped_storage": parameters.deduct_pumped_storage,
             "headroom": parameters.deduct_headroom,
         }
         own = [
-            each
-            for each in self.deductions
-            if each.product == product and applies[each.kind]
-            if each.start < end and start < each.end
+            d for d in self.deductions if d.product == product if d.start < end and start < d.end
         ]
-        return min(
-            sum((d.deduction_mw for d in own if d.start <= slot and slot + SLOT <= d.end), 0.0)
-            for slot in range(start, end, SLOT)
-        )
+        changes = {start, *(t for d in own for t in (d.start, d.end) if start < t < end)}
+        totals, standing = dict.fromkeys(sorted(changes), 0.0), Standing()
+        for kind in (name for name, applied in applies.items() if applied):
+            for moment in totals:
+                rows = [d for d in own if d.kind == kind and d.start <= moment < d.end]
+                latest = max(rows, key=lambda d: (d.precedence, d.start), default=None)
+                if latest:
+                    totals[moment] += latest.deduction_mw
+                    if len({d.deduction_mw for d in rows if d.precedence == latest.precedence}) > 1:
+                        standing += approximate(
+                            f"deductions of {kind} overlap in one file, "
+                            "so the one that starts last is taken"
+                        )
+                elif product != "tertiary2":  # the market deducts from every product but this
+                    standing += approximate(
+                        f"deductions of {kind} are lacking for this block, so none is taken"
+                    )
+        return min(totals.values()), standing

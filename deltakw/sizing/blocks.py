@@ -11,6 +11,7 @@ from deltakw.periods import MINUTES_PER_DAY
 from deltakw.rules import Parameters
 from deltakw.series import DAY, HOUR, MINUTE, SLOT, to_datetime, to_micros
 from deltakw.sizing.adjustments import Adjustments
+from deltakw.sizing.influence import Doubt, influence_warnings, is_influence
 from deltakw.sizing.inputs import RenewableSlots
 from deltakw.sizing.normal import NormalFigure
 from deltakw.sizing.status import Standing, approximate, to_kw, unavailable
@@ -52,9 +53,35 @@ class BlockVolume:
     called: bool
     """Whether the additional volume is called for, and so is part of `normal_mw`."""
     standing: Standing
-    warnings: tuple[str, ...] = ()
     figure: NormalFigure | None = None
     lookups: Sequence[SlotLookup] = field(default_factory=tuple)
+
+    def warnings(self, contingency_mw: float) -> tuple[str, ...]:
+        """What each doubtful value does to the block's requirement, and any other warning."""
+        if self.normal_mw is None:
+            return ()
+        moves = self.figure.moves(self.called) if self.figure else _tertiary2_moves(self.lookups)
+        others = (text for each in self.lookups for text in each.cell.warnings)
+        return (
+            *influence_warnings("the requirement", self.normal_mw, moves, contingency_mw),
+            *dict.fromkeys(text for text in others if not is_influence(text)),
+        )
+
+
+def _tertiary2_moves(lookups: Sequence[SlotLookup]) -> list[tuple[Doubt, float]]:
+    """The block without each doubtful value, when another slot's band may be the largest."""
+    doubts = [{d["cause"]: d for d in each.cell.evidence.get("doubts", ())} for each in lookups]
+
+    def without(cause: str) -> float:
+        return max(
+            tertiary2_requirement(own[cause]["without"], each.factor, each.subtracts_full)[0]
+            if cause in own
+            else each.requirement_mw
+            for each, own in zip(lookups, doubts, strict=True)
+        )
+
+    by_cause = {cause: each for own in doubts for cause, each in own.items()}
+    return [(each, without(cause)) for cause, each in by_cause.items()]
 
 
 def _blocks(day: date, minutes: int) -> Iterator[tuple[int, int, int]]:
@@ -74,21 +101,13 @@ def normal_blocks(
     for (block, start, end), figure in zip(
         _blocks(day, parameters.block_minutes), table, strict=True
     ):
-        called = product in parameters.base_level_products
-        called = called and adjustments.calls_additional(start, end, parameters)
+        called, standing = False, figure.standing
+        if product in parameters.base_level_products:
+            called, of_margins = adjustments.calls_additional(start, end, parameters)
+            standing += of_margins
         normal = figure.full_mw if called else figure.normal_mw
         volumes.append(
-            BlockVolume(
-                block,
-                start,
-                end,
-                normal,
-                figure.additional_mw,
-                called,
-                figure.standing,
-                figure.warnings,
-                figure,
-            )
+            BlockVolume(block, start, end, normal, figure.additional_mw, called, standing, figure)
         )
     return volumes
 
@@ -123,9 +142,8 @@ def tertiary2_blocks(
             standing += each.standing if each.standing.status != "ok" else Standing()
         normal = to_kw(largest.requirement_mw)
         additional = to_kw(to_kw(max(each.full_mw for each in own)) - normal)
-        warnings = tuple(dict.fromkeys(text for each in own for text in each.cell.warnings))
         volumes.append(
-            BlockVolume(block, start, end, normal, additional, False, standing, warnings, None, own)
+            BlockVolume(block, start, end, normal, additional, False, standing, None, own)
         )
     return volumes
 
@@ -147,7 +165,7 @@ def _look_up(
     adjustments: Adjustments,
 ) -> Iterator[SlotLookup]:
     midnight = to_micros(day)
-    slots = renewables.where(slice(*renewables.times.searchsorted((midnight, midnight + DAY))))
+    slots = renewables.between(midnight, midnight + DAY)
     slots = slots.where(~np.isnan(slots.ahead))
     if not any(cell.standing.available for cell in table.cells.values()):
         return
@@ -169,12 +187,14 @@ def _look_up(
             )
         if not exact[index]:
             standing += approximate("the last installed capacity given stands in for the day's")
-        factor = adjustments.factor(day, block, parameters)
-        length = parameters.block_minutes * MINUTE
-        composite = start // length * length
-        called = parameters.tertiary2_follows_composite and adjustments.calls_additional(
-            composite, composite + length, parameters
-        )
+        factor, of_factor = adjustments.factor(day, block, parameters)
+        standing += of_factor
+        called = False
+        if parameters.tertiary2_follows_composite:
+            length = parameters.block_minutes * MINUTE
+            first = start // length * length
+            called, of_margins = adjustments.calls_additional(first, first + length, parameters)
+            standing += of_margins
         value = tertiary2_requirement(cell.terms, factor, called)[0]
         full = subtraction(cell.terms["ahead_full"], cell.terms["gc_full"]) * factor
         forecast, installed = float(slots.ahead[index]), float(capacity[index])

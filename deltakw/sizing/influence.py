@@ -1,6 +1,8 @@
 """How far a doubtful value moves a figure. The value is used; the user is told."""
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Iterable
+from typing import TypedDict
 
 from deltakw.quality.findings import Finding
 from deltakw.series import SLOT, to_datetime
@@ -9,6 +11,19 @@ _LEAST_MOVE = 0.005
 OUTLIER_MOVE = 1 / 3
 _MOST_WARNINGS = 3
 OUTLIER = "one slot far above the rest of its window"
+_HEADER = "area,start,end,reason"
+
+
+class Doubt(TypedDict):
+    """A suspect as a cell's evidence keeps it, so that each row can work out its own move."""
+
+    cause: str
+    kind: str
+    start: str
+    end: str
+    exclusion: str
+    without: dict[str, float]
+    """The cell's values with the suspect left out, by level or by term, in MW."""
 
 
 def lone_slot(area: str, time: int) -> Finding:
@@ -17,31 +32,47 @@ def lone_slot(area: str, time: int) -> Finding:
     return Finding(area, "samples", "sample", start, start + SLOT, OUTLIER, "")
 
 
-def influence_warnings(
-    figure: float, suspects: Iterable[Finding], without: Callable[[Finding], float | None]
-) -> list[str]:
-    """A warning for each suspect that matters, the weightiest first.
-
-    `without` gives the figure with the suspect left out, or None where it plays no part.
-    """
-    moves: list[tuple[float, Finding, float]] = []
-    for suspect in suspects:
-        if suspect.kind == OUTLIER and any(each.overlaps(suspect) for _, each, _ in moves):
-            continue
-        other = without(suspect)
-        least = OUTLIER_MOVE if suspect.kind == OUTLIER else _LEAST_MOVE
-        if other is not None and abs(other - figure) > max(least * figure, 0.001):
-            moves.append((abs(other - figure), suspect, other))
-    warnings: dict[tuple[int, int], str] = {}
-    for _, suspect, other in sorted(moves, key=lambda move: -move[0]):
-        warnings.setdefault((suspect.start, suspect.end), _warning(figure, suspect, other))
-    return list(warnings.values())[:_MOST_WARNINGS]
-
-
-def _warning(figure: float, suspect: Finding, other: float) -> str:
-    start, end = to_datetime(suspect.start), to_datetime(suspect.end)
-    return (
-        f"{suspect.describe()}. Without it this figure would move by {other - figure:+,.1f} MW, "
-        f"from {figure:,.1f} to {other:,.1f}. If it is a fault, add this exclusions row: "
-        f"{suspect.area},{start:%Y-%m-%d %H:%M:%S},{end:%Y-%m-%d %H:%M:%S},{suspect.kind}"
+def doubt(suspect: Finding, without: dict[str, float]) -> Doubt:
+    start, end = (f"{to_datetime(each):%Y-%m-%d %H:%M:%S}" for each in (suspect.start, suspect.end))
+    return Doubt(
+        cause=suspect.describe(),
+        kind=suspect.kind,
+        start=start,
+        end=end,
+        exclusion=f"{suspect.area},{start},{end},{suspect.kind}",
+        without=without,
     )
+
+
+def influence_warnings(
+    subject: str, figure: float, moves: Iterable[tuple[Doubt, float]], added_mw: float = 0.0
+) -> tuple[str, ...]:
+    """A warning for each doubt that matters, the weightiest first.
+
+    `moves` gives the figure without each. `subject` names the figure plus `added_mw`.
+    """
+    kept: list[tuple[Doubt, float]] = []
+    for each, other in sorted(moves, key=lambda move: move[0]["kind"] == OUTLIER):
+        lone = each["kind"] == OUTLIER
+        if lone and any(k["start"] < each["end"] and each["start"] < k["end"] for k, _ in kept):
+            continue
+        if abs(other - figure) > max((OUTLIER_MOVE if lone else _LEAST_MOVE) * figure, 0.001):
+            kept.append((each, other))
+    warnings: dict[tuple[str, str], str] = {}
+    for each, other in sorted(kept, key=lambda move: -abs(move[1] - figure)):
+        warnings.setdefault(
+            (each["start"], each["end"]),
+            f"{each['cause']}. Without it {subject} would move by {other - figure:+,.1f} MW, "
+            f"from {figure + added_mw:,.1f} to {other + added_mw:,.1f}. If it is a fault, add "
+            f"this exclusions row, with its header:\n{_HEADER}\n{each['exclusion']}",
+        )
+    return tuple(warnings.values())[:_MOST_WARNINGS]
+
+
+def is_influence(warning: str) -> bool:
+    return _HEADER in warning
+
+
+def split_warnings(column: str | None) -> list[str]:
+    """The warnings in a `warning` column: a line each, and any exclusions file below it."""
+    return re.findall(rf".+(?:\n{_HEADER}\n.+)?", column or "")

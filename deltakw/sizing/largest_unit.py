@@ -1,8 +1,8 @@
 """The contingency part (電源脱落): each area's share of its pool's largest unit."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 
 from deltakw.errors import DeltakwError
@@ -11,6 +11,10 @@ from deltakw.reference import AREAS, pool_members
 from deltakw.rules import Parameters
 from deltakw.series import Spans, to_micros
 from deltakw.sizing.status import Standing, approximate, to_kw, unavailable
+from deltakw.sizing.unit_names import UnitNames, could_be_one_unit, spelling
+
+UnitKey = tuple[str, str]
+_MOST_NAMED = 3
 
 
 def shared_unit(largest_mw: float, support_mw: float) -> float:
@@ -44,6 +48,7 @@ class Outage:
     start: datetime
     end: datetime = datetime.max
     reduction_mw: float | None = None
+    precedence: int = 0
 
 
 @dataclass(frozen=True)
@@ -100,25 +105,7 @@ class Pools:
             )
         _require_whole_pool("units", pool, {each.area for each in periods})
 
-        by_unit: dict[tuple[str, str], list[UnitPeriod]] = defaultdict(list)
-        for each in periods:
-            by_unit[each.area, each.unit].append(each)
-        stops: dict[tuple[str, str], list[Outage]] = defaultdict(list)
-        for outage in self.outages:
-            stops[outage.area, outage.unit].append(outage)
-        able = [
-            period
-            for key, own in sorted(by_unit.items())
-            for day in days_between(week, week + timedelta(days=6))
-            if (period := _planned(own, day)) and not _stopped(period, stops[key], day)
-        ]
-        if not able:
-            return None, unavailable(f"no unit of the {pool} pool can run in the week of {week}")
-        largest = max(able, key=lambda each: each.capacity_mw)
-        if largest.from_hjks and not any(each.area == largest.area for each in self.outages):
-            note = f"no outage list for {largest.area}: the HJKS unit list includes idle units"
-            return largest, approximate(note)
-        return largest, Standing()
+        return _largest_of(periods, [o for o in self.outages if o.area in members], pool, week)
 
     def _capacities(self, pool: str, year: int) -> tuple[int | None, dict[str, float], Standing]:
         members = pool_members(pool)
@@ -132,6 +119,88 @@ class Pools:
         note = f"system capacities of FY{nearest} stand in for FY{year}"
         standing = Standing() if nearest == year else approximate(note)
         return nearest, {area: self.capacities[area, nearest] for area in members}, standing
+
+
+def _largest_of(
+    periods: Sequence[UnitPeriod], outages: Sequence[Outage], pool: str, week: date
+) -> tuple[UnitPeriod | None, Standing]:
+    """The week's largest unit. What is unclear in the lists is noted if it could change that."""
+    names = {a: UnitNames(p.unit for p in periods if p.area == a) for a in pool_members(pool)}
+    units: dict[UnitKey, list[UnitPeriod]] = defaultdict(list)
+    for each in periods:
+        units[each.area, names[each.area].find(each.unit) or each.unit].append(each)
+    given: dict[UnitKey, list[Outage]] = defaultdict(list)
+    strays = []
+    for outage in outages:
+        if listed := names[outage.area].find(outage.unit):
+            given[outage.area, listed].append(outage)
+        elif outage.start < midnight(week + timedelta(days=7)) and midnight(week) < outage.end:
+            strays.append(outage)
+
+    with_outages = {each.area for each in outages}
+
+    def may_be_idle(period: UnitPeriod) -> bool:
+        return period.from_hjks and period.area not in with_outages
+
+    def largest_with(stops: Callable[[UnitKey], Sequence[Outage]]) -> UnitPeriod | None:
+        able = (
+            period
+            for key, own in sorted(units.items())
+            for own_stops in [stops(key)]
+            for day in days_between(week, week + timedelta(days=6))
+            if (period := _planned(own, day)) and not _stopped(period, own_stops, day)
+        )
+        return max(able, key=lambda each: (each.capacity_mw, not may_be_idle(each)), default=None)
+
+    largest = largest_with(lambda key: _as_last_told(given[key]))
+    if largest is None:
+        return None, unavailable(f"no unit of the {pool} pool can run in the week of {week}")
+
+    def is_smaller_with(stops: Callable[[UnitKey], Sequence[Outage]]) -> bool:
+        other = largest_with(stops)
+        return other is None or other.capacity_mw < largest.capacity_mw
+
+    standing = Standing()
+    if may_be_idle(largest):
+        note = f"no outage list for {largest.area}: the HJKS unit list includes idle units"
+        standing += approximate(note)
+    if is_smaller_with(given.__getitem__):
+        standing += approximate(
+            f"two files disagree on when {largest.unit} is back, so the later one is taken"
+        )
+    if strays and is_smaller_with(
+        lambda key: [*_as_last_told(given[key]), *(o for o in strays if _could_stop(o, *key))]
+    ):
+        own = [o for o in strays if _could_stop(o, largest.area, largest.unit)]
+        own.sort(key=lambda o: (o.reduction_mw is not None, o.start - o.end))
+        for name in list(dict.fromkeys(o.unit for o in own))[:_MOST_NAMED]:
+            standing += approximate(
+                f"the outage of {name} is of no listed unit, and could be of {largest.unit}"
+            )
+    for area in names:
+        plan = [each for each in periods if each.area == area]
+        first, last = min(p.first_day for p in plan), max(p.last_day for p in plan)
+        silent = last < week or first > week + timedelta(days=6)
+        if silent and max(each.capacity_mw for each in plan) > largest.capacity_mw:
+            standing += approximate(f"the units given for {area} do not reach the week of {week}")
+    return largest, standing
+
+
+def _could_stop(outage: Outage, area: str, unit: str) -> bool:
+    if outage.area == area:
+        return could_be_one_unit(outage.unit, unit)
+    return spelling(outage.unit).name == spelling(unit).name
+
+
+def _as_last_told(outages: Sequence[Outage]) -> list[Outage]:
+    """A unit's outages, each ending where a later file's full stop takes over from it."""
+    full = [each for each in outages if each.reduction_mw is None]
+
+    def end(own: Outage) -> datetime:
+        later = (o for o in full if o.precedence > own.precedence and own.start < o.end)
+        return min([own.end, *(each.start for each in later)])
+
+    return [replace(each, end=end(each)) for each in outages]
 
 
 def _require_whole_pool(what: str, pool: str, present: set[str]) -> None:
@@ -160,6 +229,8 @@ def _planned(periods: Sequence[UnitPeriod], day: date) -> UnitPeriod | None:
 
 def _stopped(period: UnitPeriod, outages: Sequence[Outage], day: date) -> bool:
     """Whether full stops cover the whole day. A unit that runs reduced can still trip."""
+    if not outages:
+        return False
     start, end = to_micros(midnight(day)), to_micros(midnight(day + timedelta(days=1)))
     stops = Spans(
         (to_micros(each.start), to_micros(each.end))

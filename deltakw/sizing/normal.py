@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,28 @@ import numpy as np
 from deltakw.periods import MINUTES_PER_DAY
 from deltakw.quality.findings import Finding
 from deltakw.rules import Parameters
-from deltakw.series import DAY, MINUTE, SECOND, SLOT, Floats, Spans
+from deltakw.series import DAY, MINUTE, SECOND, SLOT, Floats, Ints, Spans
 from deltakw.sizing.availability import missing_for
-from deltakw.sizing.influence import OUTLIER, OUTLIER_MOVE, influence_warnings, lone_slot
+from deltakw.sizing.basis import basis_standing, named_days, wind_standing
+from deltakw.sizing.influence import (
+    OUTLIER,
+    OUTLIER_MOVE,
+    Doubt,
+    doubt,
+    influence_warnings,
+    lone_slot,
+)
 from deltakw.sizing.inputs import AreaInputs
 from deltakw.sizing.percentile import OrderStatistic, order_statistic, trace
 from deltakw.sizing.samples import SLOT_PRODUCTS, Drawn, MonthlySamples, SampleSet
-from deltakw.sizing.status import Standing, approximate, by_coverage, to_kw, unavailable
+from deltakw.sizing.status import (
+    Standing,
+    approximate,
+    by_coverage,
+    by_exclusions,
+    to_kw,
+    unavailable,
+)
 from deltakw.sizing.window import Window, block_slots, sample_window
 
 _LEAST_STEP_SNAPPED_S = 30
@@ -47,6 +63,12 @@ class NormalFigure:
             return None
         return to_kw(self.full_mw - self.normal_mw)
 
+    def moves(self, full: bool) -> list[tuple[Doubt, float]]:
+        """What `normal_mw`, or `full_mw`, would be without each doubtful value."""
+        level = "full" if full or "base" not in self.evidence.get("percentiles", ()) else "base"
+        doubts = self.evidence.get("doubts", ())
+        return [(each, each["without"][level]) for each in doubts if level in each["without"]]
+
 
 @dataclass(frozen=True)
 class _Population:
@@ -73,13 +95,43 @@ def normal_table(
 ) -> list[NormalFigure]:
     """Every block's figure for delivery in `month`. Pass `shared` when sizing several tables."""
     window = sample_window(month, parameters)
+    blocks = range(1, MINUTES_PER_DAY // parameters.block_minutes + 1)
+    sizer_of = partial(_BlockSizer, inputs, product, window, parameters, allow_partial)
     if product in SLOT_PRODUCTS:
-        population = _slot_population(inputs, product, window)
-    else:
-        shared = shared or MonthlySamples(inputs, [product])
-        population = _telemetry_population(inputs, product, window, parameters, shared)
-    sizer = _BlockSizer(inputs, product, window, parameters, allow_partial, population)
-    return [sizer.figure(n + 1) for n in range(MINUTES_PER_DAY // parameters.block_minutes)]
+        return list(map(sizer_of(_slot_population(inputs, product, window)).figure, blocks))
+    shared = shared or MonthlySamples(inputs, [product])
+    population_at = partial(_telemetry_population, inputs, product, window, parameters, shared)
+    population = population_at(inputs.steps_between(window.start, window.end))
+    sizer = sizer_of(population)
+    if population.step_s is None:
+        return list(map(sizer.figure, blocks))
+    coarser = inputs.coarser_than(population.step_s, window.start, window.end)
+    usable = coarser.values[coarser.values <= parameters.step_limits_s(product)[1]]
+    thinned = sizer_of(population_at([int(usable.max())])) if len(usable) else None
+    return [_with_coarser_days(block, sizer, thinned, coarser.times) for block in blocks]
+
+
+def _with_coarser_days(
+    block: int, sizer: "_BlockSizer", thinned: "_BlockSizer | None", coarser: Ints
+) -> NormalFigure:
+    """The figure at the finest step, unless the coarser slots set a higher one at their own."""
+    figure = sizer.figure(block)
+    own = coarser[np.isin(coarser % DAY // SLOT, sizer.slots(block))]
+    if not len(own) or figure.full_mw is None:
+        return figure
+    if thinned and thinned.is_set_in(block, own):
+        other = thinned.figure(block)
+        if other.full_mw is not None and other.full_mw > figure.full_mw:
+            note = (
+                f"coarser telemetry on {named_days(own)} sets this figure, "
+                f"so every day is thinned to {other.evidence['resolution_s']} s"
+            )
+            return replace(other, standing=other.standing + approximate(note))
+    note = (
+        f"coarser days are left out at {figure.evidence['resolution_s']} s, "
+        f"and could have set this figure: {named_days(own)}"
+    )
+    return replace(figure, standing=figure.standing + approximate(note))
 
 
 def _slot_population(inputs: AreaInputs, product: str, window: Window) -> _Population:
@@ -91,12 +143,17 @@ def _slot_population(inputs: AreaInputs, product: str, window: Window) -> _Popul
 
 
 def _telemetry_population(
-    inputs: AreaInputs, product: str, window: Window, parameters: Parameters, shared: MonthlySamples
+    inputs: AreaInputs,
+    product: str,
+    window: Window,
+    parameters: Parameters,
+    shared: MonthlySamples,
+    steps: list[int],
 ) -> _Population:
-    """The finest resolution with enough coverage; failing that, the one with the most."""
+    """The finest of `steps` with enough coverage; failing that, the one with the most."""
     ok_step, max_step = parameters.step_limits_s(product)
     tried = []
-    for step in inputs.steps_between(window.start, window.end):
+    for step in steps:
         if step > max_step:
             break
         if product == "composite":
@@ -153,11 +210,28 @@ class _BlockSizer:
             if each.feed == "telemetry"
             or (product not in ("primary", "secondary1") and each.quantity in _ERROR_QUANTITIES)
         ]
+        self._standing_of_window = population.standing
+        if product not in ("primary", "secondary1"):
+            own = inputs.renewables.between(window.start, window.end)
+            own = own.where(~own.excluded)
+            self._standing_of_window += wind_standing(
+                own.times, own.actual, own.gate_closure, "gate-closure"
+            )
+        self._neighbours = parameters.neighbour_slots if parameters.block_minutes < 180 else 0
+
+    def slots(self, block: int) -> list[int]:
+        return block_slots(block, self._parameters.block_minutes, self._neighbours)
+
+    def is_set_in(self, block: int, slot_starts: Ints) -> bool:
+        """Whether most of the samples from the 3σ value up lie in these slots."""
+        if not self._counts[self.slots(block)].any():
+            return False
+        drawn, ranked = self._ranked(self.slots(block))
+        top = np.array([drawn.time_at(position) for position in ranked["full"].at_or_above])
+        return bool(np.isin(top // SLOT * SLOT, slot_starts).mean() >= 0.5)
 
     def figure(self, block: int) -> NormalFigure:
-        parameters, minutes = self._parameters, self._parameters.block_minutes
-        neighbours = parameters.neighbour_slots if minutes < 180 else 0
-        slots = block_slots(block, minutes, neighbours)
+        minutes, slots = self._parameters.block_minutes, self.slots(block)
         count, complete = int(self._counts[slots].sum()), self._population.complete[slots].sum()
         coverage = min(float(count / complete), 1.0) if complete else 0.0
         standing = self._standing(slots, count, coverage)
@@ -174,7 +248,7 @@ class _BlockSizer:
 
         cells = [self._ranked(slots)]
         evidence["percentiles"] = self._traced(*cells[0])
-        if neighbours:
+        if self._neighbours:
             cap_block = (block - 1) * minutes // 180 + 1
             cap_slots = block_slots(cap_block, 180)
             if self._counts[cap_slots].any():
@@ -190,17 +264,23 @@ class _BlockSizer:
             name: to_kw(max(0.0, min(ranked[name].value for _, ranked in cells)))
             for name in self._levels
         }
-        normal, warnings = values[self._bought], self._warnings(cells, values[self._bought])
-        return NormalFigure(
-            block, normal, values["full"], count, coverage, standing, warnings, evidence
+        if doubts := [each for name in values for each in self._doubts(cells, name, values[name])]:
+            evidence["doubts"] = doubts
+        normal = values[self._bought]
+        figure = NormalFigure(
+            block, normal, values["full"], count, coverage, standing, (), evidence
         )
+        warnings = influence_warnings("the normal part", normal, figure.moves(full=False))
+        return replace(figure, warnings=warnings)
 
     def _standing(self, slots: list[int], count: int, coverage: float) -> Standing:
         window, parameters = self._window, self._parameters
         if not count:
             return unavailable(missing_for(self._inputs, self._product, window, parameters))
-        standing = self._population.standing
+        standing = self._standing_of_window
         standing += by_coverage(coverage, parameters.min_coverage, self._allow_partial, window)
+        standing += by_exclusions(window.kept_share(self._inputs.exclusions, slots), window)
+        standing += basis_standing(self._inputs.off_basis, self._product, window, slots)
         if self._product not in ("primary", "secondary1"):
             coarse = self._inputs.coarse_slots
             coarse = coarse[(coarse >= window.start) & (coarse < window.end)]
@@ -220,11 +300,12 @@ class _BlockSizer:
             for name, statistic in ranked.items()
         }
 
-    def _warnings(
-        self, cells: list[tuple[Drawn, dict[str, OrderStatistic]]], figure: float
-    ) -> tuple[str, ...]:
-        drawn, ranked = min(cells, key=lambda cell: cell[1][self._bought].value)
-        statistic, level = ranked[self._bought], self._levels[self._bought]
+    def _doubts(
+        self, cells: list[tuple[Drawn, dict[str, OrderStatistic]]], name: str, figure: float
+    ) -> list[Doubt]:
+        """The suspects that move the figure at the level `name`."""
+        drawn, ranked = min(cells, key=lambda cell: cell[1][name].value)
+        statistic, level = ranked[name], self._levels[name]
 
         def without(suspect: Finding) -> float | None:
             reach = self._reach(suspect)
@@ -241,10 +322,14 @@ class _BlockSizer:
             rest = [np.delete(d.values, slice(*d.positions_between(*reach))) for d, _ in cells]
             if not all(len(each) for each in rest):
                 return None
-            return max(0.0, min(order_statistic(each, level).value for each in rest))
+            return to_kw(max(0.0, min(order_statistic(each, level).value for each in rest)))
 
         setter = lone_slot(self._inputs.area, drawn.time_at(statistic.position))
-        return tuple(influence_warnings(figure, [*self._suspects, setter], without))
+        return [
+            doubt(suspect, {name: other})
+            for suspect in (*self._suspects, setter)
+            if (other := without(suspect)) is not None and other != figure
+        ]
 
     def _reach(self, suspect: Finding) -> tuple[int, int]:
         """The times of the samples that the suspect's values enter."""

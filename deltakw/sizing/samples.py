@@ -10,7 +10,7 @@ from deltakw.periods import SLOTS_PER_DAY, add_months
 from deltakw.rules import Parameters
 from deltakw.series import DAY, SECOND, SLOT, Ints, Series, to_micros
 from deltakw.sizing import kernel
-from deltakw.sizing.inputs import AreaInputs, DayStep
+from deltakw.sizing.inputs import AreaInputs
 
 TELEMETRY_PRODUCTS = ("primary", "secondary1", "composite")
 SLOT_PRODUCTS = ("secondary2", "tertiary1")
@@ -81,14 +81,15 @@ def readings(
 
     Finer days are thinned, coarser days and excluded periods are left out.
     """
-    days, plain = inputs.telemetry.days, DayStep(step_s)
+    days = inputs.telemetry.days
+    plain = {day for day, own in days.items() if own.step_s == step_s and not own.has_finer}
     margin = -(-margin // (step_s * SECOND)) * step_s * SECOND
 
     def part(stored: Series, day: int, first: int, last: int) -> Series:
         if day not in days or days[day].step_s > step_s:
             return Series.join([])
         series = stored.between(first, last)
-        return series if days[day] == plain else kernel.thin(series, step_s)
+        return series if day in plain else kernel.thin(series, step_s)
 
     for day in range(start, end, DAY):
         if day not in days or days[day].step_s > step_s:
@@ -96,7 +97,7 @@ def readings(
         series = inputs.telemetry.read(day - margin, day + DAY + margin)
         if snapped:
             series = kernel.snap(series, step_s)
-        if any(days.get(day + shift) != plain for shift in (-DAY, 0, DAY)):
+        if any(day + shift not in plain for shift in (-DAY, 0, DAY)):
             before = part(series, day - DAY, day - margin, day)
             after = part(series, day + DAY, day + DAY, day + DAY + margin)
             series = Series.join([before, part(series, day, day, day + DAY), after])

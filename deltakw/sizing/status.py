@@ -5,6 +5,7 @@ from typing import Literal
 
 Status = Literal["ok", "approximate", "unavailable"]
 _WORST_FIRST: tuple[Status, ...] = ("unavailable", "approximate", "ok")
+_LEAST_KEPT = 0.5
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,13 @@ def by_coverage(coverage: float, minimum: float, allow_partial: bool, window: ob
     shown = int(coverage * 1000) / 10
     note = f"coverage of {window} is {shown:.1f}%, under the {minimum:.0%} needed"
     return approximate(note) if allow_partial else unavailable(f"{note} (see --allow-partial)")
+
+
+def by_exclusions(kept_share: float, window: object) -> Standing:
+    """Exclusions do not count against coverage, so it cannot show that little is left."""
+    if kept_share >= _LEAST_KEPT:
+        return Standing()
+    return approximate(f"exclusions leave only {kept_share:.0%} of {window} in this block")
 
 
 def to_kw(megawatts: float) -> float:

@@ -104,8 +104,11 @@ def _cache_path(task: AreaTask, key: TableKey, parameters: Parameters) -> Path |
         inputs.exclusions.within(start, end).spans,
         [each for each in inputs.suspects if start < each.end and each.start < end],
     ]
+    for fault, times in inputs.off_basis.items():
+        parts += [fault, times[(times >= start) & (times < end)]]
     if key.product == "composite":
-        parts += [*inputs.errors.between(start, end)]
+        renewables = inputs.renewables.between(start, end)
+        parts += [*inputs.errors.between(start, end), renewables.actual, renewables.gate_closure]
         parts += [inputs.coarse_slots[(inputs.coarse_slots >= start) & (inputs.coarse_slots < end)]]
         parts += [
             sorted((q, m) for q, ms in inputs.months_with.items() for m in ms if start <= m < end)

@@ -11,10 +11,18 @@ from deltakw.quality.findings import Finding
 from deltakw.rules import Parameters
 from deltakw.series import DAY, HOUR, SLOT, Floats, Ints, Mask, Series, to_micros
 from deltakw.sizing.availability import missing_for
-from deltakw.sizing.influence import influence_warnings, lone_slot
+from deltakw.sizing.basis import wind_standing
+from deltakw.sizing.influence import doubt, influence_warnings, lone_slot
 from deltakw.sizing.inputs import AreaInputs, RenewableSlots
 from deltakw.sizing.percentile import order_statistic, sigma_equivalent, trace
-from deltakw.sizing.status import Standing, approximate, by_coverage, to_kw, unavailable
+from deltakw.sizing.status import (
+    Standing,
+    approximate,
+    by_coverage,
+    by_exclusions,
+    to_kw,
+    unavailable,
+)
 from deltakw.sizing.window import block_slots, sample_window
 
 _LARGE_CURTAILMENT = 0.01
@@ -130,6 +138,9 @@ class _TableSizer:
         capacity = self._capacity(in_window, slots)
         self._band = output_band(slots.ahead, capacity, self._bands)
 
+        for which, forecast in (("gate-closure", slots.gate_closure), ("ahead", slots.ahead)):
+            self._standing += wind_standing(slots.times, slots.actual, forecast, which)
+        self._lacks_curtailment = np.isnan(slots.curtailed) & add_back
         curtailed = np.nan_to_num(slots.curtailed)
         actual = slots.actual + curtailed if add_back else slots.actual
         scale, scaled_to = self._scale(month, capacity)
@@ -193,6 +204,7 @@ class _TableSizer:
         coverage = float(recent / complete) if complete else 0.0
         if recent or (in_block.any() and self._allow_partial):
             standing = by_coverage(coverage, parameters.min_coverage, self._allow_partial, latest)
+            standing += by_exclusions(latest.kept_share(self._inputs.exclusions, slots), latest)
         else:
             standing = unavailable(missing_for(self._inputs, "tertiary2", latest, parameters))
         evidence = self._evidence | {
@@ -247,6 +259,10 @@ class _TableSizer:
                 f"the BG plan's renewables stand in for the ahead forecast in {from_plan} samples"
             )
             standing += approximate(note)
+        if unknown := int(self._lacks_curtailment[chosen].sum()):
+            standing += approximate(
+                f"no curtailed output is given for {unknown} samples, so none is added back"
+            )
         percentiles = {
             f"{kind}_{name}": trace(
                 order_statistic(errors[chosen], level), level, errors[chosen], times.item
@@ -256,36 +272,39 @@ class _TableSizer:
         }
         terms = {name: each["value_mw"] for name, each in percentiles.items()}
 
-        def without(suspect: Finding) -> float | None:
-            first, last = times.searchsorted((suspect.start, suspect.end))
-            if first == last:
-                return None
-            kept = in_block & ((self._times < suspect.start) | (self._times >= suspect.end))
-            return self._requirement(kept, band) if kept.any() else None
-
+        doubts = []
+        for suspect in suspects:
+            if np.diff(times.searchsorted((suspect.start, suspect.end)))[0]:
+                kept = in_block & ((self._times < suspect.start) | (self._times >= suspect.end))
+                if kept.any() and (others := self._terms(kept, band)) != terms:
+                    doubts.append(doubt(suspect, others))
+        moves = [(each, tertiary2_requirement(each["without"])[0]) for each in doubts]
         figure = to_kw(tertiary2_requirement(terms)[0])
-        warnings = (*influence_warnings(figure, suspects, without), *self._table_warnings)
+        warnings = (
+            *influence_warnings(f"the cell of band {band}", figure, moves),
+            *self._table_warnings,
+        )
         evidence = evidence | {
             "band": band,
             "bands_used": [low, high],
             "sample_count": len(times),
             "percentiles": percentiles,
+            **({"doubts": doubts} if doubts else {}),
         }
         coverage = evidence["coverage"]
         return Tertiary2Cell(
             block, band, terms, (low, high), len(times), coverage, standing, warnings, evidence
         )
 
-    def _requirement(self, kept: Mask, band: int) -> float:
+    def _terms(self, kept: Mask, band: int) -> dict[str, float]:
         counts = np.bincount(self._band[kept], minlength=self._bands + 1)[1:]
         low, high = widened_bands(counts, band, self._parameters.band_min_samples)
         chosen = kept & (self._band >= low) & (self._band <= high)
-        terms = {
-            f"{kind}_{name}": sigma_equivalent(errors[chosen], level)
+        return {
+            f"{kind}_{name}": round(sigma_equivalent(errors[chosen], level), 6)
             for kind, errors in self._errors.items()
             for name, level in self._levels.items()
         }
-        return tertiary2_requirement(terms)[0]
 
 
 def _curtailment_warning(curtailed: Floats, actual: Floats) -> tuple[str, ...]:

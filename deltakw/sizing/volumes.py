@@ -209,9 +209,10 @@ class _Builder:
         contingency = share.contingency_mw if share else 0.0
         for block in blocks:
             standing = block.standing + share.standing if share else block.standing
-            deducted = to_kw(
-                adjustments.deducted_mw(key.product, block.start, block.end, parameters)
+            held, of_deductions = adjustments.deducted_mw(
+                key.product, block.start, block.end, parameters
             )
+            deducted, standing = to_kw(held), standing + of_deductions
             requirement = tendered = None
             if block.normal_mw is not None and contingency is not None:
                 requirement = to_kw(block.normal_mw + contingency)
@@ -233,7 +234,7 @@ class _Builder:
                     "additional_called": block.called,
                     "deducted_mw": deducted,
                     "tendered_mw": tendered,
-                    **_standing(standing, block.warnings),
+                    **_standing(standing, block.warnings(contingency or 0.0)),
                     "synthetic": synthetic,
                     "inputs_id": context["inputs"]["$ref"],
                     "evidence_id": self.evidence.add(document),

@@ -39,6 +39,11 @@ class Window:
         kept = SLOT - exclusions.within(self.start, self.end).overlap(starts, SLOT)
         return kept.reshape(-1, SLOTS_PER_DAY).sum(axis=0) / spacing
 
+    def kept_share(self, exclusions: Spans, slots: list[int]) -> float:
+        """The share of these slots of the day that the exclusions leave."""
+        days = (self.until - self.first).days
+        return float(self.complete_counts(SLOT, exclusions)[slots].mean() / days)
+
 
 def sample_window(month: date, parameters: Parameters, extra_years: int = 0) -> Window:
     """Months M−1 to M+1 of the year before: April to June 2023 for May 2024."""

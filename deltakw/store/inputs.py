@@ -11,7 +11,7 @@ from deltakw.home import Home
 from deltakw.periods import add_months
 from deltakw.quality.findings import Finding
 from deltakw.reference import AREAS
-from deltakw.series import Series, Spans, to_micros
+from deltakw.series import Ints, Series, Spans, to_micros
 from deltakw.sizing.adjustments import Adjustments, Deduction, ReductionFactor
 from deltakw.sizing.inputs import AreaInputs, DayStep, RenewableSlots
 from deltakw.sizing.largest_unit import Outage, Pools, UnitPeriod
@@ -90,7 +90,24 @@ class StoredInputs:
                 name: frozenset(m for q, m in months if q == name)
                 for name, _ in dict(months).items()
             },
+            self._off_basis(area),
         )
+
+    def _off_basis(self, area: str) -> dict[str, Ints]:
+        times, faults = self._slots(
+            area,
+            "fault",
+            """(
+                select area, slot_start, basis_fault as fault from intermediate.residual_demand
+                anti join intermediate.excluded_slots using (area, slot_start)
+                where fault is not null and residual_plan_mw is not null
+                union all
+                select area, slot_start, variation_fault from intermediate.telemetry_basis
+                anti join intermediate.excluded_slots using (area, slot_start)
+                where variation_fault is not null
+            )""",
+        )
+        return {fault: times[faults == fault] for fault in sorted(set(faults))}
 
     def _rows(self, columns: str, table: str, area: str) -> list[Any]:
         query = f"select {columns} from {table} where area = ? order by all"
@@ -100,18 +117,23 @@ class StoredInputs:
         months = self._rows("month, fingerprint, paths", "raw.telemetry_months", area)
         days = self._db.execute(
             """
-            select epoch_us(date_trunc('day', slot_start)::timestamp),
-                   quantile_disc(step_s, 0.5) as usual_s, min(step_s) < usual_s
-            from marts.telemetry_slots
-            where area = ? and sample_count > 0 and slot_start >= ? and slot_start < ?
-            group by 1
+            with slots as (
+                select date_trunc('day', slot_start)::timestamp as day, step_s,
+                       hour(slot_start) * 2 + minute(slot_start) // 30 as slot,
+                       quantile_disc(step_s, 0.5) over (partition by day) as usual_s
+                from marts.telemetry_slots
+                where area = ? and sample_count > 0 and slot_start >= ? and slot_start < ?
+            )
+            select epoch_us(day), usual_s, min(step_s) < usual_s,
+                   list((slot, step_s) order by slot) filter (step_s > usual_s)
+            from slots group by day, usual_s
             """,
             [area, self._first, self._until],
         ).fetchall()
         return StoredTelemetry(
             self._home.path,
             {month: (fingerprint, paths) for month, fingerprint, paths in months},
-            {day: DayStep(step, has_finer) for day, step, has_finer in days},
+            {day: DayStep(step, finer, tuple(coarser or ())) for day, step, finer, coarser in days},
         )
 
     def pools(self) -> Pools:
@@ -126,8 +148,11 @@ class StoredInputs:
                    coalesce(available_to, date '9999-12-31'), precedence, from_hjks, first, last
             from raw.units join spans using (area, unit, precedence) order by all
         """).fetchall()
-        outages = self._db.execute('select area, unit, start, "end", reduction_mw from raw.outages')
-        stops = [Outage(a, u, s, e or datetime.max, r) for a, u, s, e, r in outages.fetchall()]
+        outages = self._db.execute(
+            'select area, unit, start, "end", reduction_mw, precedence '
+            "from raw.outages order by all"
+        ).fetchall()
+        stops = [Outage(a, u, s, e or datetime.max, r, p) for a, u, s, e, r, p in outages]
         capacities = self._db.execute(
             "select area, fiscal_year, system_capacity_mw from raw.system_capacity"
         ).fetchall()
@@ -141,9 +166,13 @@ class StoredInputs:
         )
 
     def adjustments(self, area: str) -> Adjustments:
-        factors = self._rows("block, valid_from, valid_to, factor", "raw.reduction_factors", area)
+        factors = self._rows(
+            "block, valid_from, valid_to, factor, precedence", "raw.reduction_factors", area
+        )
         deductions = self._rows(
-            'product, kind, epoch_us(start), epoch_us("end"), deduction_mw', "raw.deductions", area
+            'product, kind, epoch_us(start), epoch_us("end"), deduction_mw, precedence',
+            "raw.deductions",
+            area,
         )
         margins = self._rows("slot_start, margin_pct", "raw.reserve_margins", area)
         return Adjustments(

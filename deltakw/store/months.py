@@ -10,7 +10,7 @@ import pyarrow as pa
 from deltakw.home import Home
 from deltakw.quality.feeds import Flagged, screen_telemetry, telemetry_findings
 from deltakw.quality.findings import Finding
-from deltakw.series import DAY, SECOND, SLOT, Floats, Ints, Series
+from deltakw.series import DAY, SECOND, SLOT, Floats, Ints, Mask, Series
 from deltakw.store.parts import (
     COMPONENTS,
     REPORTED,
@@ -168,6 +168,17 @@ def _slot_steps(times: Ints, first: Ints, counts: Ints, day_steps: Ints) -> Ints
     return steps
 
 
+def _without_wind(usable: Columns) -> Mask:
+    """Where no wind is given and residual demand is demand less solar."""
+    residual = usable[RESIDUAL]
+    if "demand_mw" not in usable or "solar_mw" not in usable:
+        return np.zeros(len(residual), bool)
+    absent = np.isnan(usable["wind_mw"]) if "wind_mw" in usable else np.ones(len(residual), bool)
+    if absent.any():
+        absent &= residual == residual_demand(usable["demand_mw"], usable["solar_mw"])
+    return absent
+
+
 def _slot_summaries(area: str, times: Ints, usable: Columns) -> pa.Table:
     """A row per slot that has a sample, usable or not."""
     starts = np.arange(times[0] // SLOT, times[-1] // SLOT + 1) * SLOT
@@ -185,6 +196,9 @@ def _slot_summaries(area: str, times: Ints, usable: Columns) -> pa.Table:
             counts = np.add.reduceat(known, first, dtype=np.int64)
         return counts, sums / np.where(counts > 0, counts, np.nan)
 
+    def part_means(name: str) -> Floats:
+        return counted_means(usable[name])[1] if name in usable else np.full(len(starts), np.nan)
+
     counts, means = counted_means(usable[RESIDUAL])
     columns = {
         "slot_start": pa.array(starts, pa.timestamp("us")),
@@ -193,9 +207,9 @@ def _slot_summaries(area: str, times: Ints, usable: Columns) -> pa.Table:
         "mean_mw": means,
         "min_mw": np.fmin.reduceat(usable[RESIDUAL], first),
         "max_mw": np.fmax.reduceat(usable[RESIDUAL], first),
-        "demand_mean_mw": counted_means(usable["demand_mw"])[1]
-        if "demand_mw" in usable
-        else np.full(len(starts), np.nan),
+        "demand_mean_mw": part_means("demand_mw"),
+        "wind_mean_mw": part_means("wind_mw"),
+        "lacks_wind": np.logical_or.reduceat(_without_wind(usable), first),
     }
     arrays = {name: pa.array(values, from_pandas=True) for name, values in columns.items()}
     return pa.table({"area": pa.repeat(area, len(starts)), **arrays})

@@ -5,16 +5,29 @@ models:
       - {name: area, description: "Grid area"}
       - {name: slot_start, description: "Start of the 30-minute slot, Japan time"}
 
+  - name: telemetry_basis
+    description: >
+      Whether the telemetry measures what the slots do. One row per area and slot_start that has
+      usable telemetry.
+    columns:
+      - {name: area, description: "Grid area"}
+      - {name: slot_start, description: "Start of the 30-minute slot, Japan time"}
+      - {name: differs_by_wind, description: "Whether only one of the telemetry and the slots has wind"}
+      - {name: disagrees, description: "Whether the day's telemetry is far from the 30-minute actuals"}
+      - {name: actuals_are_nearer, description: "Whether, on the month's days that disagree, the actuals are nearer the plan"}
+      - {name: variation_fault, description: "What the telemetry's variation lacks: no_wind, less_output or NULL"}
+
   - name: residual_demand
     description: >
-      a(k): from telemetry of 60 s or finer, else from 30-minute actuals, else from coarser
-      telemetry. One row per area and slot_start that has it.
+      a(k): from telemetry of 60 s or finer on the plan's basis, else from 30-minute actuals, else
+      from other telemetry. One row per area and slot_start that has it.
     columns:
       - {name: area, description: "Grid area"}
       - {name: slot_start, description: "Start of the 30-minute slot, Japan time"}
       - {name: residual_actual_mw, description: "a(k), mean residual demand in the slot, MW"}
       - {name: residual_source, description: "Where a(k) is from: telemetry, actuals or coarse_telemetry"}
       - {name: residual_plan_mw, description: "Demand plan − gate-closure renewable forecast, MW"}
+      - {name: basis_fault, description: "Why a(k) may not be on the plan's basis: disputed, wind_in_forecast, far_from_plan or NULL"}
 
   - name: slot_samples
     description: >

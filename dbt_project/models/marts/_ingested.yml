@@ -60,6 +60,8 @@ sources:
           - {name: min_mw, data_type: double, description: "Lowest residual demand, MW"}
           - {name: max_mw, data_type: double, description: "Highest residual demand, MW"}
           - {name: demand_mean_mw, data_type: double, description: "Mean demand where the feed gives it, MW"}
+          - {name: wind_mean_mw, data_type: double, description: "Mean wind output where the feed gives it, MW"}
+          - {name: lacks_wind, data_type: boolean, description: "Whether a sample's residual demand is demand less solar alone"}
 
       - name: flagged_values
         description: >

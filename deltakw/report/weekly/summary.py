@@ -10,6 +10,7 @@ from deltakw.overview import refused_files
 from deltakw.reference import AREAS, PRODUCTS
 from deltakw.report.week import Row, Volumes, Week
 from deltakw.report.words import Words
+from deltakw.sizing.influence import split_warnings
 from deltakw.warehouse import records
 
 _REFUSALS_SHOWN = 5
@@ -91,7 +92,7 @@ def doubts(week: Week, words: Words) -> list[str]:
         (area, product, line): None
         for (area, product), volumes in week.volumes.items()
         for row in volumes.rows
-        for line in (row["warning"] or "").splitlines()
+        for line in split_warnings(row["warning"])
     }
     return [f"{words.area(a)} {words.products([p])}: {words.note(line)}" for a, p, line in found]
 
