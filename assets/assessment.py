@@ -23,6 +23,7 @@ from deltakw.errors import DeltakwError
 from deltakw.rules import RuleSet
 from deltakw.store import Store
 from deltakw.store.database import get_state, set_state
+from deltakw.store.staleness import settlement_bases
 from deltakw.warehouse import records
 
 _GROUP = "assessment"
@@ -127,7 +128,17 @@ def publish_assessment(
 ) -> Iterator[dg.MaterializeResult]:
     task = _task(context, store, options)
     _require(store, task, "checked")
-    store.record(chain.from_iterable(changes(store.db, task.month, task.rules.name)))
+    names = [
+        name for (name,) in store.db.sql("select resource from assessed.settlement").fetchall()
+    ]
+    ids, bases = settlement_bases(store.db, store.home, task.month, names)
+    store.db.execute(
+        "update assessed.settlement set basis_id = map(?, ?)[resource]",
+        [list(ids), list(ids.values())],
+    )
+    store.record(
+        chain([bases], chain.from_iterable(changes(store.db, task.month, task.rules.name)))
+    )
     accounts = records(
         store.db, "select resource, slots_failed, net_yen, status from assessed.settlement limit 50"
     )

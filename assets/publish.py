@@ -56,11 +56,15 @@ def _publish(store: Store, request: Request) -> dict[str, Any]:
     }
 
 
-def _write_reports(store: Store, request: Request) -> dict[str, Any]:
+def _write_reports(store: Store, request: Request, options: RunOptions) -> dict[str, Any]:
     from deltakw.report.weekly import write_weekly_report
 
     rules = request.rules.name
-    looks = (store.settings.language, store.settings.okinawa_dengen_ia_mw)
+    looks = (
+        store.settings.language,
+        store.settings.okinawa_dengen_ia_mw,
+        options.rules_chosen(store),
+    )
     with connect(store.home.path) as warehouse:
         published = warehouse.execute(
             "select distinct week_start from marts.procurement where rules = ?", [rules]
@@ -129,7 +133,7 @@ def weekly_report(
 ) -> dg.MaterializeResult:
     """The week's report: one HTML file in the home's reports/, which works offline."""
     request = options.request(store, delivery_days(context))
-    return dg.MaterializeResult(metadata=_write_reports(store, request))
+    return dg.MaterializeResult(metadata=_write_reports(store, request, options))
 
 
 @dg.asset(
@@ -145,4 +149,6 @@ def daily_procurement(
 ) -> dg.MaterializeResult:
     """The day's rows of `marts.procurement` and its sister tables, and the week's report again."""
     request = options.request(store, delivery_days(context), daily=True)
-    return dg.MaterializeResult(metadata=_publish(store, request) | _write_reports(store, request))
+    return dg.MaterializeResult(
+        metadata=_publish(store, request) | _write_reports(store, request, options)
+    )

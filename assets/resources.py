@@ -53,6 +53,9 @@ class RunOptions(dg.ConfigurableResource):
         """The areas whose results a run replaces, whether or not they still have data."""
         return list(self.areas or store.settings.areas or AREAS)
 
+    def rules_chosen(self, store: Store) -> bool:
+        return bool(self.rules) or store.settings.rules_chosen
+
     def request(self, store: Store, days: list[date], daily: bool = False) -> Request:
         settings = store.settings
         areas = self.areas or settings.areas or StoredInputs(store.db, store.home).measured_areas()
@@ -72,6 +75,7 @@ class RunOptions(dg.ConfigurableResource):
             settings.add_back_curtailment,
             only_traded_daily=daily and not self.products,
             needs_forecast=daily,
+            every_area=not (self.areas or settings.areas),
         )
 
 

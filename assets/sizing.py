@@ -11,7 +11,7 @@ from assets.metadata import preview
 from assets.partitions import DAYS, WEEKS, delivery_days
 from assets.resources import RunOptions, StoreParam
 from deltakw.overview import mean_volumes
-from deltakw.quality.volume_gate import volume_verdicts, volume_warnings
+from deltakw.quality.volume_gate import rules_verdicts, volume_verdicts, volume_warnings
 from deltakw.sizing.request import Request
 from deltakw.sizing.tables import normal_tables, tertiary2_tables
 from deltakw.sizing.volumes import Volumes, assemble_volumes, largest_unit_shares
@@ -73,10 +73,11 @@ def _volumes(store: Store, request: Request) -> dict[str, Any]:
     }
 
 
-def _gate(store: Store, request: Request) -> dg.AssetCheckResult:
+def _gate(store: Store, request: Request, chosen: bool) -> dg.AssetCheckResult:
     staging = Staging(store, request)
     volumes: Volumes = staging.get("volumes")
     verdicts = volume_verdicts(request, volumes) + volume_warnings(store.db, request, volumes)
+    verdicts = rules_verdicts(request, chosen) + verdicts
     scope = f"{request.rules.name} {request.days[0]} to {request.days[-1]}"
     result = gate_result(store, "volumes", verdicts, scope)
     if result.passed:
@@ -191,11 +192,15 @@ def daily_volumes(
 def weekly_gate(
     context: dg.AssetCheckExecutionContext, store: StoreParam, options: RunOptions
 ) -> dg.AssetCheckResult:
-    return _gate(store, options.request(store, delivery_days(context)))
+    return _gate(store, options.request(store, delivery_days(context)), options.rules_chosen(store))
 
 
 @dg.asset_check(asset=daily_volumes, name="volumes_gate", blocking=True, description=_GATE)
 def daily_gate(
     context: dg.AssetCheckExecutionContext, store: StoreParam, options: RunOptions
 ) -> dg.AssetCheckResult:
-    return _gate(store, options.request(store, delivery_days(context), daily=True))
+    return _gate(
+        store,
+        options.request(store, delivery_days(context), daily=True),
+        options.rules_chosen(store),
+    )

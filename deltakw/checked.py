@@ -34,7 +34,7 @@ def checked_values(
     model: type, values: Mapping[str, Any], place: str, other_keys: Iterable[str] = ()
 ) -> dict[str, Any]:
     """`values` as the fields of `model` take them; `other_keys` are allowed and passed over."""
-    known, others = {each.name: each for each in fields(model)}, list(other_keys)
+    known, others = {each.name: each for each in fields(model) if each.metadata}, list(other_keys)
     result = {}
     for key, value in values.items():
         if key in others:

@@ -11,7 +11,7 @@ from deltakw.errors import DeltakwError, UsageError
 from deltakw.files import write_text
 from deltakw.settings import Settings, load_settings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -91,8 +91,7 @@ class Home:
             print(f"waiting for another run on {self.path} to end", file=sys.stderr, flush=True)
             lock.acquire()
         try:
-            self._check_format()
-            if not self._version_file.exists():
+            if self._check_format() < FORMAT_VERSION:
                 write_text(self._version_file, f"{FORMAT_VERSION}\n")
             for folder in (self.inbox, self.reports, self.work):
                 folder.mkdir(exist_ok=True)
@@ -104,9 +103,9 @@ class Home:
     def _version_file(self) -> Path:
         return self.path / "format-version"
 
-    def _check_format(self) -> None:
+    def _check_format(self) -> int:
         if not self._version_file.exists():
-            return
+            return 0
         text = self._version_file.read_text(encoding="utf-8-sig", errors="replace").strip()
         if not text.isdecimal():
             raise DeltakwError(f"{self._version_file} should hold a number, not {text[:40]!r}")
@@ -115,3 +114,4 @@ class Home:
                 f"{self.path} has format version {text}, newer than the {FORMAT_VERSION} that "
                 "this deltakw reads. Nothing was changed. Upgrade deltakw."
             )
+        return int(text)

@@ -8,6 +8,7 @@ from typing import Any
 import duckdb
 
 from deltakw.reference import AREAS, PRODUCTS
+from deltakw.rules import BUILT_IN
 from deltakw.warehouse import records
 
 Row = dict[str, Any]
@@ -35,6 +36,27 @@ def _cell(rows: list[Mapping[str, Any]]) -> str:
         len(known) < len(rows)
     )
     return f"{marks}{mean:,.1f}"
+
+
+def stale_results(db: duckdb.DuckDBPyConnection) -> list[str]:
+    """A line for each stale week and month, newest first, with the command that mends it."""
+    if not db.execute("from duckdb_tables() where table_name = 'stale_results'").fetchall():
+        return []  # a warehouse of format version 1, which no run has yet replaced
+    rows = db.execute("""
+        select kind, period, rules, list(distinct input order by input),
+               list(distinct subject order by subject)
+        from marts.stale_results group by all order by period desc, kind, rules
+    """).fetchall()
+    lines = []
+    for kind, period, rules, inputs, subjects in rows:
+        names = ", ".join(subjects[:10]) + (", ..." if subjects[10:] else "")
+        when = f"{period}" if kind == "week" else f"{period:%Y-%m}"
+        chosen = rules if rules in BUILT_IN else "OVERLAY.toml"
+        lines.append(
+            f"{kind} {when}, rules {rules}, is stale: {', '.join(inputs)} changed for {names}. "
+            f"Run deltakw {'run' if kind == 'week' else 'assess'} --{kind} {when} --rules {chosen}"
+        )
+    return lines
 
 
 def refused_files(db: duckdb.DuckDBPyConnection) -> list[Row]:

@@ -34,6 +34,8 @@ class Settings:
     webhook_url: str = option("Where a failed run is posted as JSON; empty is nowhere", "")
     assessment: Mapping[str, Any] = field(default_factory=dict)
     """The `[assessment]` table, which the assessment stage checks."""
+    rules_chosen: bool = False
+    """Whether the file names a rule set."""
 
 
 def load_settings(path: Path) -> Settings:
@@ -44,7 +46,7 @@ def load_settings(path: Path) -> Settings:
     if not isinstance(assessment, dict):
         raise UsageError(f"{path}: write assessment settings under a line [assessment]")
     values = checked_values(Settings, document, str(path), ["assessment"])
-    settings = Settings(**values, assessment=assessment)
+    settings = Settings(**values, assessment=assessment, rules_chosen="rules" in document)
     if settings.webhook_url and not settings.webhook_url.startswith(("http://", "https://")):
         raise UsageError(f"{path}: webhook_url must start with http:// or https://")
     if settings.rules not in BUILT_IN:

@@ -36,7 +36,7 @@ SCHEMAS = {
     table: pa.schema(
         (field.name, _TYPES[field.data_type or ""])
         for field in described_tables()[table].fields
-        if field.name not in ("rules", "month", "resource")
+        if field.name not in ("rules", "month", "resource", "basis_id")
     )
     for table in _TABLES
 }

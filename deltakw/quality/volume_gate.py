@@ -8,6 +8,7 @@ import pandas as pd
 from deltakw.periods import MINUTES_PER_DAY
 from deltakw.quality.gates import Verdict, among, between, equal, judge
 from deltakw.reference import pool_members
+from deltakw.rules import DEFAULT_RULES, RULES_CHOSEN, differs_from_in_force
 from deltakw.sizing.influence import split_warnings
 from deltakw.sizing.request import Request
 from deltakw.sizing.volumes import Volumes
@@ -53,6 +54,15 @@ def volume_verdicts(request: Request, volumes: Volumes) -> list[Verdict]:
         ),
         *judge(_pools(volumes), ("pool", "delivery_date"), [shares_add_up]),
     ]
+
+
+def rules_verdicts(request: Request, chosen: bool) -> list[Verdict]:
+    """A warning where the default rule set is not the market's."""
+    if chosen:
+        return [Verdict(RULES_CHOSEN, "passed", request.rules.name)]
+    if differs_from_in_force(request.days, request.areas):
+        return [Verdict(RULES_CHOSEN, "warned", DEFAULT_RULES)]
+    return []
 
 
 def _days(request: Request, rows: Any) -> Any:

@@ -3,9 +3,9 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from duckdb import DuckDBPyConnection
 from deltakw.errors import DeltakwError
 from deltakw.periods import SLOT_MINUTES, SLOTS_PER_DAY, days_between, month_start, week_start
 from deltakw.reference import AREAS, PRODUCTS
-from deltakw.rules import Parameters, load_rules
+from deltakw.rules import RULES_CHOSEN, differs_from_in_force
 from deltakw.warehouse import records
 
 Row = dict[str, Any]
@@ -66,6 +66,8 @@ class Week:
     rules: str
     volumes: dict[tuple[str, str], Volumes]
     """By area and product, in their usual order."""
+    default_rules: bool = False
+    """Whether these are the 2019 rules only because nobody chose, and the market's differ."""
 
     @property
     def days(self) -> list[date]:
@@ -105,11 +107,21 @@ def read_week(connection: DuckDBPyConnection, day: date, rules: str) -> Week:
     return Week(week_start(day), rules, {key: Volumes(grouped[key]) for key in keys})
 
 
-def published_week(connection: DuckDBPyConnection, day: date, rules: str) -> Week:
+def published_week(
+    connection: DuckDBPyConnection, day: date, rules: str, chosen: bool = True
+) -> Week:
     """The week of `day`, or an error that says which weeks there are."""
     week = read_week(connection, day, rules)
     if week.volumes:
-        return week
+        chosen = chosen or bool(
+            connection.execute(
+                "from marts.quality_checks where check_name = ? and verdict = 'passed' "
+                "and detail = ? and ?::varchar between scope[-24:-15] and scope[-10:]",
+                [RULES_CHOSEN, rules, week.start],
+            ).fetchall()
+        )
+        differs = not chosen and differs_from_in_force(week.days, week.areas)
+        return replace(week, default_rules=differs)
     spans = connection.execute(
         "select rules, min(week_start), max(week_start), count(distinct week_start) "
         "from marts.procurement group by rules order by rules"
@@ -160,17 +172,6 @@ def evidence_of(
     return {
         name: {part: shared[ref] for part, ref in refs.items()} for name, refs in wanted.items()
     }
-
-
-def parameters_of(rule: Row) -> Parameters:
-    """The parameters in a rule's evidence. One added since then takes the paper's value."""
-    known = {field.name for field in fields(Parameters)}
-    return replace(_paper(), **{k: v for k, v in rule["parameters"].items() if k in known})
-
-
-@cache
-def _paper() -> Parameters:
-    return load_rules("original").at(date.min, next(iter(AREAS)))
 
 
 def _documents(connection: DuckDBPyConnection, names: set[str]) -> dict[str, Row]:

@@ -1,7 +1,7 @@
 """A rule set is a list of changes laid over one another; the last that applies wins."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -80,6 +80,12 @@ def load_rules(name_or_path: str | Path = "original") -> RuleSet:
         for area in AREAS:
             _check_consistent(rules.at(day, area), path)
     return rules
+
+
+def differs_from_in_force(days: Iterable[date], areas: Collection[str]) -> bool:
+    """Whether the market's rules for any of these days and areas are no longer the paper's."""
+    paper, market = map(load_rules, BUILT_IN)
+    return any(paper.at(day, area) != market.at(day, area) for day in days for area in areas)
 
 
 def _load(path: Path, built_in: bool) -> RuleSet:

@@ -5,12 +5,13 @@ A document refers to another as {"$ref": id}, so what thousands of figures share
 
 import json
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, fields, replace
 from datetime import date
+from functools import cache
 from typing import Any
 
 from deltakw.digest import digest
-from deltakw.rules import RuleSet
+from deltakw.rules import Parameters, RuleSet, load_rules
 
 
 class Evidence:
@@ -50,6 +51,17 @@ def rule_document(rules: RuleSet, day: date, area: str) -> dict[str, Any]:
             if (sets := [name for name, origin in origins.items() if origin is change])
         ],
     }
+
+
+def parameters_of(rule: dict[str, Any]) -> Parameters:
+    """The parameters in a rule's document. One added since then takes the paper's value."""
+    known = {field.name for field in fields(Parameters)}
+    return replace(_paper(), **{k: v for k, v in rule["parameters"].items() if k in known})
+
+
+@cache
+def _paper() -> Parameters:
+    return load_rules("original").at(date.min, "tokyo")
 
 
 def expand(document: Any, fetch: Callable[[str], str]) -> Any:

@@ -34,6 +34,8 @@ class Request:
     """Leave out a product on the days when it trades by the week."""
     needs_forecast: bool = False
     """Give a day without an ahead forecast `unavailable` 三次② rows, rather than none yet."""
+    every_area: bool = False
+    """`areas` are all that have measurements, so no other area keeps rows for these days."""
 
     def deliveries(self, area: str) -> Iterator[tuple[date, TableKey]]:
         """Each day and product of `area`, with the table it is read from."""

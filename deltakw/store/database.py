@@ -18,7 +18,7 @@ from deltakw.warehouse import identifier
 
 Connection = duckdb.DuckDBPyConnection
 MEMORY_LIMIT = "640MB"
-_LAYOUT = 1
+_LAYOUT = 2
 """Raise when the private tables change; a database of another layout is built anew."""
 _LOCK_WAIT_S = 60
 
@@ -37,9 +37,53 @@ _SQL_TYPES = {
 _PRIVATE_TABLES = """
 create schema raw;
 create schema marts;
+create schema results;
 create table raw.state (name varchar primary key, value varchar);
 create table raw.telemetry_parts (ingest_order integer, area varchar, month date, path varchar);
 create table raw.telemetry_months (area varchar, month date, fingerprint varchar, paths varchar[]);
+create table raw.stale (basis_id varchar, changed varchar[], stale_note varchar);
+create table raw.digests (
+    input varchar, subject varchar, start timestamp, "end" timestamp, files varchar, digest varchar
+);
+"""
+
+_OF_RESOURCE = (
+    "left join (select rules, month, resource, basis_id from results.settlement) "
+    "using (rules, month, resource)"
+)
+MARKED = {
+    **dict.fromkeys(
+        ("procurement", "monthly_requirements", "tertiary2_table", "largest_units", "settlement"),
+        "",
+    ),
+    **dict.fromkeys(("assessment_slots", "energy_slots", "prime_slots"), _OF_RESOURCE),
+}
+"""The tables that show when they are stale, and how those without a `basis_id` find theirs."""
+
+_MARKING = """
+create view marts.{name} as
+select stored.* replace (
+    if(stale_note is not null and status = 'ok', 'approximate', status) as status,
+    nullif(concat_ws('; ', note, stale_note), '') as note
+)
+from results.{name} as stored {finding} left join raw.stale using (basis_id)
+"""
+
+_STALE_RESULTS = """
+create view marts.stale_results as
+select distinct 'week' as kind, rules, week_start as period, area as subject,
+    unnest(changed) as input
+from results.procurement join raw.stale using (basis_id)
+union all
+select 'month', rules, month, resource, unnest(changed)
+from results.settlement join raw.stale using (basis_id)
+union all
+(
+    select 'month', rules, month, resource, 'awards'
+    from (select distinct rules, month from results.settlement)
+    join raw.awards on start < month + interval 1 month and "end" > month
+    except select 'month', rules, month, resource, 'awards' from results.settlement
+)
 """
 
 _PRECEDENCE = """
@@ -92,11 +136,16 @@ def _connect(path: Path) -> Connection:
             time.sleep(0.5)
 
 
+def stored_name(table: str) -> str:
+    """Where the rows of `marts.<table>` are written."""
+    return f"{'results' if table in MARKED else 'marts'}.{identifier(table)}"
+
+
 def _result_tables() -> list[str]:
     return [
-        f"create table marts.{table.name} ({columns})"
+        f"create table {stored_name(table.name)} ({columns})"
         for table in described_tables().values()
-        if table.written_by_python and not table.is_view
+        if table.written_by_python and not table.is_view and table.name != "stale_results"
         for columns in [", ".join(f"{identifier(f.name)} {f.data_type}" for f in table.fields)]
     ]
 
@@ -117,6 +166,9 @@ def _create_tables(db: Connection) -> None:
             db.execute(f"create table raw.slots ({_columns(feed)})")
         else:
             db.execute(f"create view raw.{feed.name} as {_winners(feed)}")
+    for name, finding in MARKED.items():
+        db.execute(_MARKING.format(name=name, finding=finding))
+    db.execute(_STALE_RESULTS)
 
 
 def _winners(feed: Feed) -> str:

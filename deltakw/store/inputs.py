@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,8 +20,10 @@ from deltakw.sizing.samples import SLOT_PRODUCTS
 from deltakw.sizing.window import Window, sample_window
 from deltakw.store.database import Connection
 from deltakw.store.provenance import Provenance
-from deltakw.store.store import Store
 from deltakw.store.telemetry import StoredTelemetry
+
+if TYPE_CHECKING:
+    from deltakw.store.store import Store
 
 
 class StoredInputs:
@@ -192,7 +194,7 @@ class StoredInputs:
         return self._provenance.of_day(area, product, day)
 
 
-def inputs_for(store: Store, request: Request) -> StoredInputs:
+def inputs_for(store: "Store", request: Request) -> StoredInputs:
     """Only the stretch of history that `request` reaches, read once for all its stages."""
     windows = [
         sample_window(key.month, parameters, extra)

@@ -6,7 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from deltakw.store.database import Connection, as_arrow, insert, registered
+from deltakw.store.database import Connection, as_arrow, insert, registered, stored_name
 from deltakw.warehouse import identifier
 
 
@@ -34,7 +34,7 @@ class Typed:
 
 def typed_if_different(db: Connection, change: Change) -> Typed | None:
     """The change, ready to journal; None if the table already holds exactly these rows."""
-    table = f"marts.{identifier(change.table)}"
+    table = stored_name(change.table)
     db.execute(f"create or replace temp table incoming as select * from {table} limit 0")
     insert(db, "incoming", change.rows)
     scope = None
@@ -54,7 +54,7 @@ def typed_if_different(db: Connection, change: Change) -> Typed | None:
 
 
 def apply(db: Connection, change: Typed) -> None:
-    table = f"marts.{identifier(change.table)}"
+    table = stored_name(change.table)
     if change.scope is None:
         db.execute(f"delete from {table}")
     else:

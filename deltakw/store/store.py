@@ -30,6 +30,8 @@ from deltakw.store.loading import Ingested, find_files, load, unload
 from deltakw.store.originals import Delivery, Kept, keep, original_path, sha256_of
 from deltakw.store.refresh import refresh
 from deltakw.store.results import Change
+from deltakw.store.staleness import mark_stale
+from deltakw.store.upgrade import give_bases
 
 
 class Store:
@@ -64,6 +66,9 @@ class Store:
             self._db = open_database(self.database_path)
             try:
                 self._catch_up()
+                if get_state(self._db, "upgraded") is None:
+                    self.record(give_bases(self._db, self.home))
+                    set_state(self._db, "upgraded", True)
             except BaseException:
                 self.close()
                 raise
@@ -133,6 +138,7 @@ class Store:
         shown = f"{self.next_entry} {get_state(self.db, 'models')} {self.home.path}"
         if get_state(self.db, "published") == f"{shown} {self._warehouse_stamp()}":
             return False
+        mark_stale(self.db, self.home)
         publishing.publish(self.db, self.home, with_models)
         set_state(self.db, "published", f"{shown} {self._warehouse_stamp()}")
         return True
@@ -182,6 +188,7 @@ class Store:
 
     def _feeds_changed(self, entry: Entry) -> None:
         refresh(self.db, self.home, self.executor)
+        mark_stale(self.db, self.home)
         set_state(self.db, "feeds_version", entry.number)
 
     def _load(self, files: Sequence[Any], as_kept: Callable[[Any], Kept], at: datetime) -> Ingested:

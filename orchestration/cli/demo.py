@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
         from deltakw.sample.grid import DEMO_WEEK
 
         _fill_inbox(home)
-        status = run_weeks(home, DEMO_WEEK, DEMO_WEEK, {})
+        status = run_weeks(home, DEMO_WEEK, DEMO_WEEK, {"rules": home.settings().rules})
     where = f" --home {args.home}" if args.home else ""
     print("\nThings to try next:", *(f"  deltakw {each}{where}" for each in _NEXT), sep="\n")
     return status

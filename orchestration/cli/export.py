@@ -4,6 +4,7 @@ import argparse
 import sys
 
 from deltakw.home import Home
+from deltakw.rules import DEFAULT_RULES
 from orchestration.cli import options, report
 
 
@@ -27,7 +28,12 @@ def run(args: argparse.Namespace) -> int:
     home = Home.locate(args.home)
     folder, language = args.output or home.reports, args.lang or home.settings().language
     with connect(home.path) as warehouse:
-        week = published_week(warehouse, args.week, options.rules_name(args.rules, home))
+        week = published_week(
+            warehouse,
+            args.week,
+            options.rules_name(args.rules, home),
+            bool(args.rules) or home.settings().rules_chosen,
+        )
         if args.format == "eprx":
             paths = write_eprx(warehouse, week, folder)
         elif args.format == "xlsx":
@@ -38,6 +44,8 @@ def run(args: argparse.Namespace) -> int:
         if count := sum(row["status"] == status for row in week.rows):
             shown = f", and are {in_eprx} in the exchange's layouts" * (args.format == "eprx")
             print(f"note: {count:,} blocks are {status}{shown}", file=sys.stderr)
+    if week.default_rules:
+        print(f"warning: {DEFAULT_RULES}", file=sys.stderr)
     if week.synthetic:
         print("note: these figures come from synthetic data", file=sys.stderr)
     print(*paths, sep="\n")

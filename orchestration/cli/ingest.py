@@ -5,6 +5,7 @@ from pathlib import Path
 
 from deltakw.errors import UsageError
 from deltakw.home import Home
+from orchestration.cli.output import warn_of_stale
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,4 +48,5 @@ def run(args: argparse.Namespace) -> int:
     finished = launch(home, "ingest", ops={"ingest_files": config})
     files = finished.metadata("marts/ingested_files")
     print("{loaded} loaded, {already_loaded} already loaded, {refused} refused".format(**files))
+    warn_of_stale(home)
     return finished.exit_status()

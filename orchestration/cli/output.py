@@ -1,8 +1,11 @@
 """Printing results."""
 
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Number
 from typing import Any
+
+from deltakw.home import Home
 
 
 def print_table(rows: Sequence[Mapping[str, Any]], right: Iterable[str] = ()) -> None:
@@ -43,6 +46,17 @@ def print_reasons(rows: Iterable[Mapping[str, Any]], most: int = 10) -> None:
         print(_text(f"{status}: {', '.join(areas[status, note])}: {note}"))
     if len(areas) > most:
         print(f"{len(areas) - most} more reasons are in the table's note column")
+
+
+def warn_of_stale(home: Home) -> None:
+    from deltakw.overview import stale_results
+    from deltakw.warehouse import connect
+
+    with connect(home.path) as db:
+        lines = stale_results(db)
+    more = [f"{len(lines) - 5:,} more are listed by deltakw status"] if lines[5:] else []
+    for line in (*lines[:5], *more):
+        print(f"warning: {_text(line)}", file=sys.stderr)
 
 
 def _is_number(value: Any) -> bool:

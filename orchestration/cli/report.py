@@ -41,6 +41,7 @@ def run(args: argparse.Namespace) -> int:
             rules,
             args.lang or settings.language,
             settings.okinawa_dengen_ia_mw,
+            bool(args.rules) or settings.rules_chosen,
         )
     print(path)
     return 0

@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from deltakw.overview import stale_results
     from deltakw.readiness import data_held
     from deltakw.store.inbox import waiting_files
     from deltakw.store.publishing import finish_swap
@@ -50,6 +51,8 @@ def run(args: argparse.Namespace) -> int:
             print("\nMeasurements")
             print_table(held)
         _section("Published volumes", _published(db))
+        if stale := stale_results(db):
+            _section("Results whose inputs have changed", iter(stale))
         week = week_start(args.week) if args.week else next_week_start(now().date())
         areas = home.settings().areas or tuple(row["area"] for row in held)
         _section(

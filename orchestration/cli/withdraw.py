@@ -5,6 +5,7 @@ from pathlib import Path
 
 from deltakw.errors import DeltakwError
 from deltakw.home import Home
+from orchestration.cli.output import warn_of_stale
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,5 +25,6 @@ def run(args: argparse.Namespace) -> int:
         raise DeltakwError(f"nothing has been ingested into {home.path}")
     words = [str(Path(word).absolute()) if Path(word).is_file() else word for word in args.files]
     launch(home, "ingest", ops={"ingest_files": {"withdraw": words}})
-    print("Withdrawn. Published volumes stand until their weeks are run again.")
+    print("Withdrawn. Results that rested on it are marked stale until they are run again.")
+    warn_of_stale(home)
     return 0

@@ -155,8 +155,8 @@ def test_a_home_can_be_moved_even_to_an_awkward_name(prepared, tmp_path):
 
 
 def test_a_home_of_a_newer_format_is_refused_untouched(tmp_path):
-    (tmp_path / "format-version").write_text("2\n")
-    with pytest.raises(DeltakwError, match="format version 2, newer"):
+    (tmp_path / "format-version").write_text("99\n")
+    with pytest.raises(DeltakwError, match="format version 99, newer"):
         Home.locate(tmp_path)
     assert [each.name for each in tmp_path.iterdir()] == ["format-version"]
 

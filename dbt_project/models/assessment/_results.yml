@@ -178,3 +178,4 @@ sources:
           - {name: synthetic, data_type: boolean, description: Whether any assessment feed is labelled synthetic}
           - {name: status, data_type: varchar, description: "ok, approximate or unavailable"}
           - {name: note, data_type: varchar, description: What went wrong or is missing}
+          - {name: basis_id, data_type: varchar, description: The rows of result_inputs that it was worked out from}

@@ -52,6 +52,7 @@ sources:
             data_type: varchar
             description: The document in evidence that lists the window's files
           - {name: evidence_id, data_type: varchar, description: "The document in evidence that explains the row"}
+          - {name: basis_id, data_type: varchar, description: "The rows of result_inputs that it was worked out from"}
 
       - name: procurement_history
         description: Every revision ever published. One row per key of procurement and revision.
@@ -140,6 +141,7 @@ sources:
               Doubtful values that move the figure, a line each, with the exclusions row to add
           - {name: synthetic, data_type: boolean, description: "Whether any input file is labelled synthetic"}
           - {name: evidence_id, data_type: varchar, description: "The document in evidence that explains the row"}
+          - {name: basis_id, data_type: varchar, description: "The rows of result_inputs that it was worked out from"}
 
       - name: tertiary2_table
         description: >
@@ -175,6 +177,7 @@ sources:
               Doubtful values that move the figure, a line each, with the exclusions row to add
           - {name: synthetic, data_type: boolean, description: "Whether any input file is labelled synthetic"}
           - {name: evidence_id, data_type: varchar, description: "The document in evidence that explains the row"}
+          - {name: basis_id, data_type: varchar, description: "The rows of result_inputs that it was worked out from"}
 
       - name: largest_units
         description: >
@@ -204,6 +207,7 @@ sources:
             data_type: varchar
             description: ok, approximate (a stand-in or too little data) or unavailable
           - {name: note, data_type: varchar, description: "What stood in, or what is missing"}
+          - {name: basis_id, data_type: varchar, description: "The rows of result_inputs that it was worked out from"}
 
       - name: evidence
         description: What stands behind each figure; deltakw explain reads it. One row per document.
@@ -213,6 +217,29 @@ sources:
             data_type: varchar
             description: >
               The document as JSON; an object with the key $ref stands for another document
+
+      - name: result_inputs
+        description: >
+          What results rest on, as it stood when they were worked out. One row per basis_id, input
+          and stretch of time.
+        columns:
+          - {name: basis_id, data_type: varchar, description: "Hash of the basis"}
+          - {name: input, data_type: varchar, description: "A feed, or the columns of one that go together"}
+          - {name: subject, data_type: varchar, description: "The area or resource whose input it is"}
+          - {name: start, data_type: timestamp, description: "Start of the stretch"}
+          - {name: end, data_type: timestamp, description: "End of the stretch, not included"}
+          - {name: digest, data_type: varchar, description: "Hash of its values; empty where it had none"}
+
+      - name: stale_results
+        description: >
+          The weeks and months whose inputs have changed since they were run. Their rows are not ok
+          until they are run again. One row per period, area or resource, and changed input.
+        columns:
+          - {name: kind, data_type: varchar, description: "week for volumes, month for a settlement"}
+          - {name: rules, data_type: varchar, description: "Name of the rule set"}
+          - {name: period, data_type: date, description: "First day of the week or month"}
+          - {name: subject, data_type: varchar, description: "Area or resource"}
+          - {name: input, data_type: varchar, description: "What has changed"}
 
       - name: quality_checks
         description: >

@@ -15,7 +15,8 @@ from duckdb import DuckDBPyConnection
 from deltakw.periods import MINUTES_PER_DAY, block_label, month_start
 from deltakw.reference import AREAS
 from deltakw.report.export.rows import write_rows
-from deltakw.report.week import Week, evidence_of, parameters_of, tertiary2_tables
+from deltakw.report.week import Week, evidence_of, tertiary2_tables
+from deltakw.sizing.evidence import parameters_of
 
 _MARKET_AREAS = tuple(area for area in AREAS if area != "okinawa")
 _TABLES = {

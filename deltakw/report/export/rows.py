@@ -8,6 +8,7 @@ from deltakw.files import replacing
 from deltakw.periods import block_label
 from deltakw.reference import AREAS, PRODUCTS
 from deltakw.report.week import Week
+from deltakw.rules import DEFAULT_RULES
 
 COLUMNS = (
     "rules",
@@ -36,12 +37,14 @@ COLUMNS = (
 
 def flat_rows(week: Week) -> list[list[Any]]:
     """The values of `COLUMNS`: those of `marts.procurement`, with Japanese names and the time."""
+    notice = DEFAULT_RULES if week.default_rules else None
     labelled = (
         row
         | {
             "area_ja": AREAS[row["area"]].name_ja,
             "product_ja": PRODUCTS[row["product"]].name_ja,
             "time": block_label(row["block"], row["block_minutes"]),
+            "warning": "\n".join(filter(None, (row["warning"], notice))) or None,
         }
         for row in week.rows
     )

@@ -110,6 +110,8 @@ def _summary(book: _Book, week: Week, words: Words) -> None:
     book.put(sheet, 2, 0, words("requirement_mw"))
     book.header(sheet, 3, [words("area"), *map(words.product, week.products)], 1, 20)
     notes = [words("workbook_legend")]
+    if week.default_rules:
+        book.put(sheet, 4 + len(week.areas), 0, words("default_rules"), "banner")
     for row, area in enumerate(week.areas, 4):
         book.put(sheet, row, 0, words.area(area))
         for column, product in enumerate(week.products, 1):

@@ -20,10 +20,11 @@ def write_weekly_report(
     rules: str,
     language: str,
     okinawa_dengen_ia_mw: float = 0.0,
+    rules_chosen: bool = True,
 ) -> Path:
     """Write the report of the week that holds the day `week`, reading only schema `marts`."""
     words = Words(language)
-    this = published_week(connection, week, rules)
+    this = published_week(connection, week, rules, rules_chosen)
     last = read_week(connection, this.start - timedelta(days=7), rules)
     daily_rows = [
         rows[0]

@@ -8,7 +8,7 @@ from itertools import groupby
 from duckdb import DuckDBPyConnection
 
 from deltakw.periods import add_months, month_start
-from deltakw.report.week import Row, Week, parameters_of, tertiary2_tables
+from deltakw.report.week import Row, Week, tertiary2_tables
 from deltakw.report.weekly import block_charts
 from deltakw.report.weekly.block_charts import Scale
 from deltakw.report.weekly.coverage import coverage_figures
@@ -16,6 +16,7 @@ from deltakw.report.weekly.day import day_figures
 from deltakw.report.weekly.heat_map import tertiary2_figure
 from deltakw.report.words import Words
 from deltakw.rules import Parameters
+from deltakw.sizing.evidence import parameters_of
 from deltakw.sizing.window import Window, sample_window
 
 _REFERENCE_SHARE = 0.07

@@ -8,9 +8,10 @@ from datetime import timedelta
 import numpy as np
 
 from deltakw.periods import month_start
-from deltakw.report.week import Row, Volumes, Week, parameters_of
+from deltakw.report.week import Row, Volumes, Week
 from deltakw.report.words import Words
 from deltakw.rules import Parameters
+from deltakw.sizing.evidence import parameters_of
 from deltakw.sizing.window import sample_window
 
 _HALF_KW = 0.0005

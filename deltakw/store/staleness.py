@@ -1,0 +1,164 @@
+"""Marking the results whose inputs have changed since they were made.
+
+Each result row names its basis, the rows of `marts.result_inputs` that give the digests of its
+inputs at the time. The marked tables are stored in schema `results` and read through views in
+`marts`, so the mark goes by itself when the inputs change back or the result is made again.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from datetime import date
+from typing import Any, TypeVar
+
+from deltakw.digest import digest
+from deltakw.errors import DeltakwError
+from deltakw.feeds.catalog import FEEDS
+from deltakw.home import Home
+from deltakw.rules import load_rules
+from deltakw.store.bases import LARGEST_UNIT, SOURCES, Stretch, settlement_basis
+from deltakw.store.database import MARKED, Connection, as_arrow, insert, registered
+from deltakw.store.inputs import StoredInputs
+from deltakw.store.results import Change
+from deltakw.warehouse import records
+
+Key = TypeVar("Key")
+_STRETCH = 'input, subject, start, "end"'
+_POOL_FEEDS = ("units", "outages", "system_capacity")
+_IN_USE = " union ".join(
+    f"select basis_id from results.{name}" for name, by in MARKED.items() if not by
+)
+
+
+def make_bases(
+    db: Connection, home: Home, wanted: Mapping[Key, Iterable[Stretch]]
+) -> tuple[dict[Key, str], Change]:
+    """The id of each basis as the inputs now stand, and the change that records them."""
+    stretches = {key: sorted(set(own)) for key, own in wanted.items()}
+    known = _digests(db, home, {each for own in stretches.values() for each in own})
+    ids, rows = {}, {}
+    for key, own in stretches.items():
+        ids[key] = digest([(*each, known[each]) for each in own])
+        rows[ids[key]] = [{"basis_id": ids[key], **e._asdict(), "digest": known[e]} for e in own]
+    return ids, Change("result_inputs", [r for own in rows.values() for r in own], ("basis_id",))
+
+
+def settlement_bases(
+    db: Connection, home: Home, month: date, resources: Iterable[str]
+) -> tuple[dict[str, str], Change]:
+    looking_back = db.execute(
+        """select resource from raw.prime_calls
+        where "end" > $month and start < $month + interval 1 month
+        union select resource from raw.waivers where start < $month and "end" > $month""",
+        {"month": month},
+    ).fetchall()
+    wanted = {name: settlement_basis(name, month, (name,) in looking_back) for name in resources}
+    return make_bases(db, home, wanted)
+
+
+def mark_stale(db: Connection, home: Home) -> None:
+    """List the bases in use whose inputs now have other digests."""
+    rows = db.execute(
+        f"select basis_id, digest, {_STRETCH} from marts.result_inputs "
+        f"where basis_id in ({_IN_USE})"
+    ).fetchall()
+    now = _digests(db, home, {Stretch(*row[2:]) for row in rows})
+    changed = defaultdict(set)
+    for basis, then, *stretch in rows:
+        if now[Stretch(*stretch)] != then:
+            changed[basis].add(stretch[0].split(",")[0])
+    db.execute("delete from raw.stale")
+    stale = [
+        {"basis_id": basis, "changed": sorted(names), "stale_note": _note(sorted(names))}
+        for basis, names in changed.items()
+    ]
+    insert(db, "raw.stale", stale)
+
+
+def _note(names: list[str]) -> str:
+    inputs = ", ".join(names)
+    return f"stale: inputs have changed since this was worked out ({inputs}), so run it again"
+
+
+def _digests(db: Connection, home: Home, stretches: set[Stretch]) -> dict[Stretch, str]:
+    """Each stretch's digest. It is worked out again only if a file that reaches it changed."""
+    if not stretches:
+        return {}
+    feeds = [
+        {"input": name, "feed": feed, "timed": FEEDS[feed].time_column is not None}
+        for name in {each.input for each in stretches}
+        for feed in (_POOL_FEEDS if name.startswith(LARGEST_UNIT) else SOURCES[name].feeds)
+    ]
+    with (
+        registered(db, "asked", as_arrow([each._asdict() for each in stretches])),
+        registered(db, "input_feeds", as_arrow(feeds)),
+    ):
+        rows = records(
+            db,
+            f"""
+            with reaching as (
+                select input, start, "end",
+                       md5(coalesce(string_agg(file_id order by precedence), '')) as files
+                from (select distinct input, start, "end" from asked) join input_feeds using (input)
+                left join raw.files as file on file.feed = input_feeds.feed and not coalesce(
+                    timed and (first_time >= "end" or last_time < start), false
+                )
+                group by all
+            )
+            select {_STRETCH}, files, digest
+            from asked join reaching using (input, start, "end")
+            left join raw.digests using ({_STRETCH}, files)
+            """,
+        )
+    unknown = defaultdict(list)
+    for row in rows:
+        if row["digest"] is None:
+            unknown[row["input"]].append(row)
+    for name, own in unknown.items():
+        found = (_of_shares if name.startswith(LARGEST_UNIT) else _of_rows)(db, home, name, own)
+        for index, row in enumerate(own):
+            row["digest"] = found.get(index, "")
+    if fresh := [row for own in unknown.values() for row in own]:
+        with registered(db, "fresh", as_arrow(fresh)):
+            db.execute(
+                f"delete from raw.digests where ({_STRETCH}) in (select {_STRETCH} from fresh)"
+            )
+        insert(db, "raw.digests", fresh)
+    return {Stretch(*(row[name] for name in Stretch._fields)): row["digest"] for row in rows}
+
+
+def _of_rows(db: Connection, home: Home, name: str, own: list[dict[str, Any]]) -> dict[int, str]:
+    """MD5, since it must outlast DuckDB's versions. Empty cells are left out of it."""
+    source = SOURCES[name]
+    said = ", ".join(f"'{column}=' || {value}" for column, value in source.values.items())
+    spans = [
+        {"n": n, "of": r["subject"], "a": r["start"], "z": r["end"]} for n, r in enumerate(own)
+    ]
+    with registered(db, "spans", as_arrow(spans)):
+        found = db.execute(
+            f"""
+            with given as (
+                select {source.subject} as subject, {source.start} as since, {source.end} as until,
+                       concat_ws('|', {said}) as said
+                from {source.table} where {source.start} < $z and {source.end} > $a
+            )
+            select n, left(md5(sum(md5_number_lower(concat(epoch_us(since), said)))::varchar), 16)
+            from given join spans on subject = spans.of and since < z and until > a
+            where said <> '' group by n
+            """,
+            {"a": min(each["a"] for each in spans), "z": max(each["z"] for each in spans)},
+        )
+        return dict(found.fetchall())
+
+
+def _of_shares(db: Connection, home: Home, name: str, own: list[dict[str, Any]]) -> dict[int, str]:
+    """Of the share itself: an outage of a small unit is no change to it."""
+    pools, rules = StoredInputs(db, home).pools(), load_rules(name.split(", ")[1])
+
+    def of(area: str, day: date) -> str:
+        try:
+            share = pools.share(area, day, rules.at(day, area))
+        except DeltakwError:
+            return "in part"
+        return digest(share.contingency_mw, share.standing.status)
+
+    return {n: of(row["subject"], row["start"].date()) for n, row in enumerate(own)}

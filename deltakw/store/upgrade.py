@@ -1,0 +1,64 @@
+"""Bringing what format version 1 stored up to date. No stored value changes."""
+
+import json
+from collections.abc import Iterator
+from functools import cache
+
+from deltakw.home import Home
+from deltakw.sizing.evidence import parameters_of
+from deltakw.store.bases import table_basis, unit_basis, volume_basis
+from deltakw.store.database import Connection
+from deltakw.store.results import Change
+from deltakw.store.staleness import make_bases, settlement_bases
+from deltakw.warehouse import records
+
+_DAY = ("rules", "area", "product", "delivery_date")
+_TABLE = ("rules", "area", "month", "valid_from")
+
+
+def give_bases(db: Connection, home: Home) -> Iterator[Change]:
+    """Results without a basis take their inputs as they now stand, so later changes show."""
+
+    def document(name: str) -> dict:
+        query = "select detail from marts.evidence where evidence_id = ?"
+        return json.loads(db.execute(query, [name]).fetchall()[0][0])
+
+    @cache
+    def rule(name: str) -> tuple:
+        return parameters_of(found := document(name)), found["base"]
+
+    bases = {}
+    for table, key in (
+        ("procurement", _DAY),
+        ("monthly_requirements", (*_TABLE, "product")),
+        ("tertiary2_table", _TABLE),
+        ("largest_units", ("rules", "area", "delivery_date")),
+    ):
+        rows, wanted = records(db, f"from results.{table} where basis_id is null"), {}
+        for row in rows:
+            area, product = row["area"], row.get("product", "tertiary2")
+            if (own := tuple(row[name] for name in key)) in wanted:
+                continue
+            if table == "largest_units":
+                base = bases.get(row["rules"], "original")
+                wanted[own] = unit_basis(area, row["delivery_date"], base)
+                continue
+            parameters, base = rule(document(row["evidence_id"])["rule"]["$ref"])
+            bases[row["rules"]] = base
+            wanted[own] = (
+                volume_basis(area, product, row["delivery_date"], parameters, base)
+                if table == "procurement"
+                else list(table_basis(area, product, row["month"], parameters))
+            )
+        if rows:
+            ids, inputs = make_bases(db, home, wanted)
+            yield inputs
+            based = [row | {"basis_id": ids[tuple(row[name] for name in key)]} for row in rows]
+            yield Change(table, based, key)
+    months = "select distinct month from results.settlement where basis_id is null"
+    for (month,) in db.execute(months).fetchall():
+        rows = records(db, "from results.settlement where basis_id is null and month = ?", [month])
+        names, inputs = settlement_bases(db, home, month, {row["resource"] for row in rows})
+        yield inputs
+        based = [row | {"basis_id": names[row["resource"]]} for row in rows]
+        yield Change("settlement", based, ("rules", "month", "resource"))
