@@ -29,6 +29,7 @@ SENTINELS = (-9999.0, -9999.9, -9999.99, -99999.0, -999999.0, -9999999.0, -99999
 
 _CANNOT_CAST = (pa.ArrowInvalid, pa.ArrowNotImplementedError, pa.ArrowTypeError)
 _FEW = 2_000
+_SECOND, _DRIFT = 10**6, 20_000
 _ISO_TIMES = [pa.timestamp(unit, zone) for unit in ("us", "ns") for zone in (None, "UTC")]
 _YES = ("true", "1", "yes", "y", "on", "t", "はい", "有", "有り", "あり", "オン")
 _NO = ("false", "0", "no", "n", "off", "f", "いいえ", "無", "無し", "なし", "オフ")
@@ -93,12 +94,35 @@ def each(cells: pa.Array, parse: Callable[[str], Any], kind: pa.DataType) -> pa.
     return pa.DictionaryArray.from_arrays(indices, dictionary, safe=False)
 
 
-def _decoded(cells: pa.Array, parse: Callable[[str], Any], kind: pa.DataType) -> pa.Array:
+def decoded(cells: pa.Array, parse: Callable[[str], Any], kind: pa.DataType) -> pa.Array:
     return each(cells, parse, kind).dictionary_decode()
 
 
 def _as_text(cells: pa.Array) -> pa.Array:
     return cells if cells.type == pa.string() else cells.cast(pa.string())
+
+
+def is_text(cells: pa.Array) -> bool:
+    kind = cells.type.value_type if pa.types.is_dictionary(cells.type) else cells.type
+    return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind))
+
+
+def sample(cells: pa.Array, count: int) -> pa.Array:
+    """About `count` cells of text from each end of a column; none if it holds other values."""
+    if not is_text(cells):
+        return pa.array([], pa.string())
+    parts = [cells] if len(cells) <= 2 * count else [cells[:count], cells[-count:]]
+    return pa.concat_arrays([_as_text(part) for part in parts])
+
+
+def normalised(cells: pa.Array) -> pa.Array:
+    """Text with full-width characters made ordinary."""
+    text = _as_text(cells)
+    return pc.utf8_normalize(text, "NFKC") if pc.string_is_ascii(text).false_count else text
+
+
+def has_digit(cells: pa.Array) -> pa.Array:
+    return pc.match_substring_regex(cells, r"\d").fill_null(False)
 
 
 def _nulled(cells: pa.Array) -> pa.Array:
@@ -125,7 +149,7 @@ def numbers(cells: pa.Array, percent: Decimal | None = None) -> pa.Array:
         value = spellings.number(text, percent)
         return None if value is None else float(value)
 
-    return _decoded(cells, parse, pa.float64())
+    return decoded(cells, parse, pa.float64())
 
 
 def tidied(values: np.ndarray) -> np.ndarray:
@@ -163,7 +187,7 @@ def decimals(cells: pa.Array, kind: pa.DataType, factor: Fraction, percent: Deci
             raise Unreadable("is not a finite number of at most 12 digits before the point")
         return value.quantize(Decimal(10) ** -kind.scale, ROUND_HALF_EVEN)
 
-    return _decoded(cells, parse, kind)
+    return decoded(cells, parse, kind)
 
 
 def _integer(text: str) -> int | None:
@@ -179,13 +203,13 @@ def _integer(text: str) -> int | None:
 
 
 def integers(cells: pa.Array) -> pa.Array:
-    return _decoded(cells, _integer, pa.int64())
+    return decoded(cells, _integer, pa.int64())
 
 
 def days(cells: pa.Array, parse: Callable[[str], Any] = spellings.day) -> pa.Array:
     if pa.types.is_timestamp(cells.type):
         cells = times(cells)
-    return _decoded(cells, parse, pa.date32())
+    return decoded(cells, parse, pa.date32())
 
 
 def clocks(cells: pa.Array) -> pa.Array:
@@ -200,7 +224,7 @@ def clocks(cells: pa.Array) -> pa.Array:
                 epoch = pc.if_else(pc.equal(colon, 1), "1970-01-01 0", "1970-01-01 ")
                 stamps = pc.binary_join_element_wise(epoch, cells, "").cast(TIME)
                 return stamps.view(SPAN)
-    return _decoded(cells, spellings.clock, SPAN)
+    return decoded(cells, spellings.clock, SPAN)
 
 
 def times(cells: pa.Array) -> pa.Array:
@@ -222,7 +246,25 @@ def times(cells: pa.Array) -> pa.Array:
                 dates, spans = days(pc.list_element(halves, 0)), clocks(pc.list_element(halves, 1))
                 if dates.null_count == spans.null_count == halves.null_count:
                     return pc.add(dates.cast(TIME), spans)
-    return _decoded(cells, spellings.moment, TIME)
+    return decoded(cells, spellings.moment, TIME)
+
+
+def steadied(values: pa.Array) -> pa.Array:
+    """Times without the drift that filling down in a spreadsheet gives them: 09:29:59.995.
+
+    Drift starts at a whole second and creeps. Jitter, and steps below a second, are kept.
+    """
+    if values.null_count == len(values):
+        return values
+    ticks = values.view(pa.int64()).drop_null().to_numpy()
+    off = (ticks + _SECOND // 2) % _SECOND - _SECOND // 2
+    if not off.any() or np.abs(off).min() > _DRIFT or np.abs(off).max() > 0.4 * _SECOND:
+        return values
+    creep = np.abs(np.diff(off))
+    merges = (np.diff(ticks - off) == 0) & (creep > 0)
+    if merges.any() or np.count_nonzero(creep > _DRIFT) > len(creep) / 4:
+        return values
+    return pc.round_temporal(values.view(TIME), unit="second").view(values.type)
 
 
 def _area(text: str) -> str | None:
@@ -286,7 +328,7 @@ def parser(column: Column, factor: Fraction = Fraction(1)) -> Parser:
         "area": areas,
         "text": texts,
         "choice": lambda cells: each(cells, partial(_choice, column), pa.string()),
-        "boolean": lambda cells: _decoded(cells, _boolean, pa.bool_()),
+        "boolean": lambda cells: decoded(cells, _boolean, pa.bool_()),
         "integer": integers,
         "number": lambda cells: scaled(numbers(cells, percent), factor),
         "decimal": lambda cells: decimals(cells, column.arrow_type, factor, percent),

@@ -75,7 +75,10 @@ def _broken_rules(
             rules.append((outside, f"{{}} is not between the years {low} and {high}", None))
     if column.name == "slot_start":
         off = values.view(pa.int64()).fill_null(0).to_numpy() % (SLOT_MINUTES * 60 * 10**6) != 0
-        remedy = "Slots start on the hour and half hour; finer data belongs in another feed."
+        remedy = (
+            "Slots start on the hour and half hour. Combine 15-minute or finer rows into 30-minute "
+            "slots, or give them as another feed."
+        )
         rules.append((pa.array(off), "{} is not the start of a 30-minute slot", remedy))
     if column.minimum is not None or column.maximum is not None:
         numbers = values.cast(pa.float64(), safe=False)

@@ -1,6 +1,6 @@
 """A long delimited table, block by block, by the fastest means that reads the block rightly."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -33,6 +33,7 @@ class DelimitedTable:
     """The numbers of cells at which a row may stop short."""
     series: tuple[int, ...]
     """The columns of measurements, in which a cut-off last number can be told."""
+    on_remark: Callable[[rows.Row], None]
 
     def pieces(self) -> Iterator[Cells]:
         attempts = [self.types, dict.fromkeys(self.types, pa.string())]
@@ -102,9 +103,10 @@ class DelimitedTable:
         title = self.header[last].strip()
         for row in rows.split(name, block, self.delimiter):
             like_header = len(row.cells) > last and row.cells[last].strip() == title
-            if rows.is_remark(row) or (like_header and rows.same_cells(row.cells, self.header)):
-                continue
-            batch.append(row)
+            if rows.is_remark(row):
+                self.on_remark(row)
+            elif not (like_header and rows.same_cells(row.cells, self.header)):
+                batch.append(row)
             if len(batch) * len(self.header) >= _SLOW_CELLS:
                 yield rows.as_cells(name, self.header, batch, self.types, self.lengths)
                 batch = []

@@ -27,7 +27,34 @@ _COMMON_ALIASES = {
 }
 _ZONES = ("timezone", "tz", "utcoffset", "タイムゾーン")
 _CLOCK_FIELDS = ("hour", "minute", "second", "時", "分", "秒", "時間帯")
-_PARTS = {"date": DATE, "clock": CLOCK, "slot": SLOT}
+_SPAN = ("時間帯", "時刻帯", "timerange", "timeslot", "timeperiod", "timeinterval")
+_INTERVALS = (
+    *("", "slot", "period", "interval", "hour", "time", "timestamp", "datetime"),
+    *("コマ", "時刻", "時間", "時間帯", "日時", "区間", "期間", "計測"),
+)
+
+
+def _edge(*edges: str) -> tuple[str, ...]:
+    """The headers that name one edge of an interval: `slot_end`, `end_time`, コマ終了時刻."""
+    return tuple(
+        before + edge + after
+        for before in _INTERVALS
+        for edge in edges
+        for after in (*_INTERVALS, "ofslot", "ofperiod", "ofinterval")
+    )
+
+
+_START = frozenset(_edge("start", "starting", "begin", "beginning", "from", "開始", "自", "始"))
+_END = frozenset(
+    _edge("end", "ending", "ended", "to", "until", "終了", "至", "終", "終わり", "終端", "末")
+)
+_PARTS = {"date": DATE, "clock": CLOCK, "slot": SLOT, "span": _SPAN, "start": _START, "end": _END}
+ABOUT_VALUES = {
+    "unit": ("単位", "uom", "unit", "units", "engunits", "unitofmeasure"),
+    "quality": ("quality", "status", "qualityflag", "dataquality", "品質", "ステータス"),
+}
+_HOLDING = ("commands", "output_commands")
+"""Feeds whose times are events, which have no end."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +65,8 @@ class Match:
     positions: dict[str, int]
     """Where each of the feed's columns is."""
     parts: dict[str, int]
-    """Where `date`, and `clock` or `slot`, are when they stand in for the feed's time column."""
+    """Where `date`, and `clock` or `slot`, are when they stand in for the feed's time column,
+    and where the `end` of each row's interval, its `unit` and its `quality` are, if given."""
     twice: tuple[int, int] | None
     """Two cells that name one column."""
 
@@ -50,8 +78,8 @@ class Match:
     def lacking(self) -> list[str]:
         """What the header must have and does not. The area can come from elsewhere."""
         feed, found = self.feed, {*self.positions, "area"}
-        if self.parts:
-            found.add(str(feed.time_column))
+        if "date" in self.parts:
+            found.add(str(feed.axis))
         lacking = [c.name for c in feed.columns if c.required and c.name not in found]
         if not lacking and feed.drops_empty_rows and not set(self.positions) & set(feed.values):
             return ["of values"]
@@ -63,46 +91,86 @@ def match(feed: Feed, header: Sequence[str]) -> Match:
     positions: dict[str, int] = {}
     parts: dict[str, int] = {}
     twice = None
-    for position, cell in enumerate(header):
+    for position in sorted(range(len(header)), key=lambda n: _zone_rank(header[n])):
+        cell = header[position]
         heading = words.heading(cell)
         name = known.get(words.key(cell)) or known.get(heading.key)
         part = next((part for part, keys in _PARTS.items() if heading.key in keys), None)
         found, label = (positions, name) if name else (parts, part)
         if label in found:
-            twice = twice or (found[label], position)
+            in_one_zone = words.heading(header[found[label]]).zone == heading.zone
+            if in_one_zone and (name or label in ("date", "clock", "slot")):
+                twice = twice or (found[label], position)
         elif label:
             found[label] = position
-    return Match(feed, positions, _time_parts(feed, header, positions, parts), twice)
+    parts = _time_parts(feed, header, positions, parts)
+    if feed.axis and any(unit_of(feed.column(name)) for name in positions):
+        may_lack = all(feed.is_measured(n) for n in positions if unit_of(feed.column(n)))
+        for position, cell in enumerate(header):
+            for part, keys in ABOUT_VALUES.items():
+                if words.key(cell) in keys and (part == "unit" or may_lack):
+                    parts.setdefault(part, position)
+    return Match(feed, positions, parts, twice)
+
+
+def _zone_rank(cell: str) -> int:
+    """Of one time given in several zones, Japan's is read."""
+    zone = words.heading(cell).zone
+    return 1 if zone is None else 0 if re.match("jst|日本|japan", zone) else 2
+
+
+def edge(cell: str) -> str | None:
+    """`start` or `end`, if the header says which edge of its interval a time is."""
+    key = words.heading(cell).key
+    return "start" if key in _START else "end" if key in _END else None
 
 
 def _time_parts(
     feed: Feed, header: Sequence[str], positions: dict[str, int], parts: dict[str, int]
 ) -> dict[str, int]:
     """The parts that make up the time column. A lone `time` or `date` is that column itself."""
-    name = feed.time_column
+    name = feed.axis
     if name is None:
         return {}
+    by_slot = "slot" in parts and "date" in parts
+    if feed.name in _HOLDING or (by_slot and name == "timestamp"):
+        parts = {part: n for part, n in parts.items() if part in ("date", "clock", "slot")}
     if name in positions:
-        is_clock = words.heading(header[positions[name]]).key.endswith("時刻")
-        if "date" in parts and is_clock:
-            return {"date": parts["date"], "clock": positions.pop(name)}
+        clock = positions[name]
+        key = words.heading(header[clock]).key
+        is_whole = not key.endswith("時刻") and (name != "start" or key.endswith("日時"))
+    elif by_slot and name == "slot_start":
+        return {"date": parts["date"], "slot": parts["slot"]}
+    elif labels := [parts[part] for part in ("clock", "start", "span", "end") if part in parts]:
+        clock, is_whole = labels[0], False
+    else:
+        if "date" in parts and "slot" not in parts:
+            positions[name] = parts["date"]
         return {}
-    for partner in ("slot", "clock") if name == "slot_start" else ("clock",):
-        if "date" in parts and partner in parts:
-            return {"date": parts["date"], partner: parts[partner]}
-    lone = parts.get("clock", None if "slot" in parts else parts.get("date"))
-    if lone is not None:
-        positions[name] = lone
-    return {}
+    end = {"end": parts["end"]} if parts.get("end", clock) != clock else {}
+    if "date" in parts and not is_whole:
+        positions.pop(name, None)
+        return {"date": parts["date"], "clock": clock, **end}
+    positions[name] = clock
+    return end
 
 
 def best(feeds: Iterable[Feed], header: Sequence[str]) -> list[Match]:
     """The feeds that account for most of the header; several only if nothing tells them apart."""
     keys = {words.key(cell) for cell in header}
 
-    def rank(found: Match) -> tuple[int, bool, int]:
+    def rank(found: Match) -> tuple[int, bool, int, bool]:
         exact = sum(words.key(name) in keys for name in found.positions)
-        return len(found.used), not found.lacking, exact
+        of_intervals = "slot" in found.parts or any(
+            edge(header[n]) or words.heading(header[n]).key in _SPAN for n in found.used
+        )
+        by_slot = of_intervals and found.feed.axis == "slot_start"
+        return (
+            len(found.used) - len(found.parts.keys() & ABOUT_VALUES),
+            not found.lacking,
+            exact,
+            by_slot,
+        )
 
     matches = [match(feed, header) for feed in feeds]
     top = max(map(rank, matches))
@@ -114,7 +182,7 @@ def misspelt(found: Match, cell: str) -> Column | None:
     absent = {
         spelling: found.feed.column(name)
         for spelling, name in _spellings(found.feed).items()
-        if name not in found.positions and name != found.feed.time_column
+        if name not in found.positions and name != found.feed.axis
     }
     heading = words.heading(cell)
     for spelling in (words.key(cell), heading.key, heading.stem):
@@ -128,7 +196,7 @@ def misspelt(found: Match, cell: str) -> Column | None:
 def shifts_time(found: Match, header: Sequence[str], cell: str) -> bool:
     """Whether an unknown column would change what the times mean, so that it cannot be ignored."""
     key = words.heading(cell).key
-    position = found.positions.get(found.feed.time_column or "")
+    position = found.positions.get(found.feed.axis or "")
     dates_only = position is not None and words.heading(header[position]).key in DATE
     return key in _ZONES or (dates_only and key in _CLOCK_FIELDS)
 
@@ -167,4 +235,4 @@ def is_known(cell: str) -> bool:
 
 @cache
 def _all_spellings() -> frozenset[str]:
-    return frozenset(DATE + CLOCK + SLOT).union(*map(_spellings, FEEDS.values()))
+    return frozenset[str]().union(*_PARTS.values(), *map(_spellings, FEEDS.values()))

@@ -11,6 +11,8 @@ ROWS = 400_000_000
 GROUP_ROWS = 8_000_000
 """Rows sorted at once: one area's month, about three times what 1 s data holds."""
 GROUP_BYTES = 400 * MIB
+SURVEYED_ROWS = 2_000_000
+"""Rows by slot that are held to see whether their labels are ends, and what their step is."""
 NAMES = 1_000_000
 """Different names in one key column."""
 

@@ -73,10 +73,21 @@ class Feed:
         return next((name for name in self.key if name in ("timestamp", "slot_start")), None)
 
     @property
+    def axis(self) -> str | None:
+        """The key column that labels each row's interval or sample."""
+        return "start" if "minutes" in self.values else self.time_column
+
+    @property
     def drops_empty_rows(self) -> bool:
         """Whether the feed holds quantities alone, so that a row without any says nothing."""
         kinds = {self.column(name).kind for name in self.values}
         return bool(kinds) and kinds <= {"number", "decimal"} and not self.whole_rows
+
+    def is_measured(self, name: str) -> bool:
+        """Whether a gap in the column is only a gap. Without a command, the last one would hold."""
+        column = self.column(name)
+        may_lack = not column.required or (self.axis == "slot_start" and len(self.values) == 1)
+        return column.kind == "number" and self.axis is not None and may_lack
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 
 from deltakw.errors import RefusedFile
-from deltakw.feeds import checks, rows
+from deltakw.feeds import checks, rows, zones
 from deltakw.feeds.catalog import FEEDS
 from deltakw.feeds.collate import collate, numbered
 from deltakw.feeds.containers import is_junk, members
@@ -17,6 +18,7 @@ from deltakw.feeds.source import Member, Reading, Source
 __all__ = ["FeedFile", "Member", "is_junk", "members", "open_feed", "parse_area", "parse_feed"]
 
 _LAYOUTS = (disclosure, eria_jukyu, denki_yoho, hjks, eprx, own)
+_TITLE_ROWS = 5
 
 
 class FeedFile:
@@ -61,6 +63,10 @@ class FeedFile:
             for part in ("demand", "solar"):
                 if f"{part}_mw" not in present:
                     self._source.note(f"no {part} column, so no residual demand")
+        if "margin_pct" in present and len(chunk) > 1:
+            sizes = np.abs(chunk["margin_pct"].to_numpy())
+            if 0 < sizes.max() < 1:
+                self._source.note("every margin is below 1%: if 0.08 stands for 8%, write 8")
         by_column = option and self.area is None and "area" in present
         if by_column and chunk["area"].unique().to_pylist() != [option]:
             self._source.note(f"the file names its own areas, so --area {option} does not apply")
@@ -84,6 +90,15 @@ def open_feed(
     return FeedFile(source, reading, scratch)
 
 
+def _check_zone(source: Source, text: rows.Text) -> None:
+    """Publishers write Japan time, so a title that says otherwise leaves a doubt."""
+    for row in text.head[:_TITLE_ROWS]:
+        if rows.width(row.cells) <= 2 and zones.in_titles(source, [row]) not in (None, zones.JAPAN):
+            cause = "the line names another time zone than Japan's, which this layout is always in"
+            remedy = "Remove the line, or give the rows in the product's own format."
+            raise RefusedFile(source.name, cause, row.line, remedy=remedy)
+
+
 def _recognise(source: Source) -> Reading:
     with source.member.path.open("rb") as file:
         is_parquet = file.read(4) == b"PAR1"
@@ -98,6 +113,8 @@ def _recognise(source: Source) -> Reading:
         heads.append(text.head)
         for layout in _LAYOUTS:
             if reading := layout.read(source, text):
+                if layout is not own:
+                    _check_zone(source, text)
                 return reading
     if not heads[0]:
         raise RefusedFile(source.name, "the file is empty: it starts with blank lines only")

@@ -34,6 +34,10 @@ class Row(NamedTuple):
     unfinished: bool = False
     """Whether the file ends in this row, without a line break."""
 
+    @property
+    def is_total(self) -> bool:
+        return words.is_total(next(cell for cell in self.cells if cell.strip()))
+
 
 def split(name: str, block: Block, delimiter: str) -> Iterator[Row]:
     """The rows of a block, without the blank ones."""
@@ -150,7 +154,7 @@ def _fit(name: str, row: Row, full: int, lengths: Container[int]) -> list[str]:
             row.line,
             remedy="Name every column, and quote numbers that have thousands separators.",
         )
-    if count < full and (row.unfinished or count not in lengths):
+    if count < full and (row.unfinished or count not in lengths) and not row.is_total:
         cause = f"the row has {count} of the header's {full} cells: it is truncated or incomplete"
         remedy = _FETCH_AGAIN if row.unfinished else "Give every row all its cells, even if empty."
         raise RefusedFile(name, cause, row.line, remedy=remedy)

@@ -30,6 +30,21 @@ _CLOCK = re.compile(
     r"|(?P<ph>\d\d)(?P<pm>\d\d)(?P<ps>\d\d)?) ?(?P<after>am|pm)?"
     r" ?(?P<zone>z|jst|utc|gmt|(?:utc|gmt)?(?P<sign>[+-])(?P<zh>\d\d?)(?::?(?P<zm>\d\d))?)?"
 )
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
+_NTH, _NAME = r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<month>[a-z]{3,9})\.?"
+_NAMED_MONTH = [
+    re.compile(rf"{_WEEKDAY}{form}(?:$|,? (?:at )?|[:t])")
+    for form in (
+        rf"{_NTH}(?: of |\. |[-/. ])?{_NAME},?[-/ ]?(?P<year>\d{{4}})",
+        rf"{_NAME}[-/ ]?{_NTH}(?:, ?|[-/ ])(?P<year>\d{{4}})",
+        rf"(?P<year>\d{{4}})[-/. ]?{_NAME}[-/ ]?{_NTH}",
+        rf"{_NTH}-{_NAME}-(?P<year>\d\d)",  # the form of Excel and of historians: 13-Aug-25
+    )
+]
 _SERIAL = re.compile(r"(\d{5}|2958465)(\.\d*)?")
 _PACKED_AS_NUMBER = re.compile(r"\d{8}\.0+|\d\d,\d{3},\d{3}|\d\.\d{7}e\+0?7")
 _SERIAL_ZERO = datetime(1899, 12, 30)
@@ -85,7 +100,7 @@ def moment(text: str) -> datetime | None:
         return _SERIAL_ZERO + timedelta(days=int(whole)) + _part_of_day(fraction)
     if _PACKED_AS_NUMBER.fullmatch(word):
         word = re.sub(r"\D", "", word)[:8]
-    match = _DAY.match(word)
+    match = _DAY.match(word) or _DAY.match(word := _month_as_number(word))
     if not match:
         raise _not_a_date(word)
     if match["packed"]:
@@ -101,6 +116,17 @@ def moment(text: str) -> datetime | None:
         raise Unreadable("is not a day of the calendar") from None
 
 
+def _month_as_number(word: str) -> str:
+    """`2025-8-13 9:00` for `13 aug 2025 9:00`; any other text as it is."""
+    for match in filter(None, (pattern.match(word) for pattern in _NAMED_MONTH)):
+        for number, name in enumerate(_MONTHS, start=1):
+            if name.startswith(match["month"]):
+                year = match["year"]
+                century = "" if len(year) == 4 else "20" if year < "69" else "19"
+                return f"{century}{year}-{number}-{match['day']} {word[match.end() :]}"
+    return word
+
+
 def day(text: str) -> date | None:
     """A date. A time is allowed only if it is midnight, as spreadsheets add it."""
     value = moment(text)
@@ -114,6 +140,8 @@ def day(text: str) -> date | None:
 def month(text: str) -> date | None:
     """A date, or a month such as `2026/4` or `2026年4月` as its first day."""
     match = re.fullmatch(r"(\d{4})[-/年]?(\d\d?)月?", bare(text) or "")
+    if re.fullmatch(r"[a-z]+\.?[-/ ]\d{4}", bare(text) or ""):
+        return day(f"1 {text.strip()}")
     return day(f"{match[1]}-{match[2]}-1" if match and not match[0].isdigit() else text)
 
 

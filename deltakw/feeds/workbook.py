@@ -131,7 +131,8 @@ def _text(cell: Any) -> str:
     value = cell.value
     if value is None:
         return ""
-    if value == _DAY_ONE and "y" not in cell.number_format.lower():
+    is_day_one = isinstance(value, datetime) and abs(value - _DAY_ONE) < timedelta(seconds=1)
+    if is_day_one and "y" not in cell.number_format.lower():
         return "24:00"
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)

@@ -47,9 +47,9 @@ def test_a_long_meter_file_has_each_key_once(read, refusal):
 def test_line_numbers_hold_across_blocks_blank_lines_and_quoted_line_breaks(refusal):
     header, *rows = telemetry(400)
     rows = [[*row, "two\nlines" if n % 50 == 0 else ""] for n, row in enumerate(rows)]
-    rows[-1][2] = "oops"
+    rows[-1][2] = "3O001"
     content = text([["title"], [*header, "memo"], *rows[:333], [], [], *rows[333:]])
-    line = content[: content.index("oops")].count("\n") + 1
+    line = content[: content.index("3O001")].count("\n") + 1
     assert f"line {line}, column demand_mw" in refusal(content)
 
 

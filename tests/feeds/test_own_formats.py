@@ -133,7 +133,7 @@ def test_notes(read):
         ("area,timestamp,timezone,demand_mw\n", "'timezone' is part of the time"),
         ("area,date,hour,thermal_mw\n", "'hour' is part of the time"),
         ("area,timestamp,demand_kwh\n", "the unit is one of energy"),
-        ("area,timestamp (UTC),demand_mw\n", "has no column timestamp"),
+        ("area,timestamp (CET),demand_mw\n", "has no column timestamp"),
         (HEADER + ",,kW\n", "the row of units says 'kW'"),
         ("area,slot_start,thermal_mw\n1,2024-04-13 00:15,5\n", "not the start of a 30-minute"),
         ("area,date,slot,thermal_mw\n1,2024-04-13,0,5\n", "'0' is not a slot from 1 to 48"),

@@ -25,3 +25,4 @@ def test_the_limits_are_those_in_force():
         assert limits.in_words(getattr(limits, f"{name}_BYTES")) in stated
     for name in ("ROWS", "COLUMNS", "GROUP_ROWS", "NAMES", "PUBLISHED_ROWS", "ARCHIVE_MEMBERS"):
         assert f" {getattr(limits, name):,}" in stated
+    assert f"hourly | {limits.SURVEYED_ROWS:,} rows" in stated

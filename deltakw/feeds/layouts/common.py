@@ -9,15 +9,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from deltakw.errors import RefusedFile
-from deltakw.feeds import cells, names, rows, spellings, words
+from deltakw.feeds import cells, names, ranges, rows, spellings, words
 from deltakw.feeds.cells import Cells
+from deltakw.feeds.day_order import DayOrder
 from deltakw.feeds.rows import Row, Text
 from deltakw.feeds.source import Source
 from deltakw.periods import SLOT_MINUTES, SLOTS_PER_DAY
 
 SLOT_MICROSECONDS = SLOT_MINUTES * 60 * 10**6
 AREA_KEY = "エリア名?|area"
-_UNKNOWN_UNIT = re.compile(r"単位 ?[:\[(][^\])]{0,12}[WwJ]\S{0,8}")
+_UNKNOWN_UNIT = re.compile(
+    r"単位 ?[:\[(][^\])]{0,12}[WwJ]\S{0,8}|(?i:\bunits?) ?[:=][^\])]{0,12}[kKMG][WJ]\S{0,8}"
+)
 _UPDATE = re.compile(r"(.*\d.*?)[ ,]*update", re.IGNORECASE)
 
 
@@ -60,7 +63,11 @@ def note_ignored(source: Source, headers: Sequence[str]) -> None:
 
 def is_unit_row(row: Row) -> bool:
     """Whether a row below the header holds units, and no data."""
-    others = [cell for cell in row.cells if not words.unit(cell)]
+    others = [
+        cell
+        for cell in row.cells
+        if not words.unit(cell) and not words.ZONE.fullmatch(cell.casefold().strip("()[] "))
+    ]
     return len(others) < len(row.cells) and not any(re.search(r"\d", cell) for cell in others)
 
 
@@ -123,7 +130,8 @@ def power(piece: Cells, position: int, unit: words.Unit) -> pa.Array:
 
 def moments(piece: Cells, date: int, clock: int) -> pa.Array:
     """A date column and a time column as one."""
-    return _on_days(piece, date, clock, piece.read(clock, cells.clocks))
+    piece, _ = ranges.opened(piece, clock)
+    return _on_days(piece, date, clock, cells.steadied(piece.read(clock, cells.clocks)))
 
 
 def slot_starts(piece: Cells, date: int, slot: int) -> pa.Array:
@@ -137,7 +145,7 @@ def slot_starts(piece: Cells, date: int, slot: int) -> pa.Array:
 
 
 def _on_days(piece: Cells, date: int, other: int, offsets: pa.Array) -> pa.Array:
-    days = piece.read(date, cells.days)
+    days = DayOrder([date], lambda: [piece]).year_first(piece).read(date, cells.days)
     if days.null_count or offsets.null_count:
         row = cells.first_true(pc.xor(days.is_null(), offsets.is_null()))
         if row is not None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import pyarrow as pa
 
 from deltakw.errors import RefusedFile
-from deltakw.feeds import cells, headers, rows, spellings, words
+from deltakw.feeds import cells, headers, rows, spellings, statuses, totals, words
 from deltakw.feeds.catalog.grid import TELEMETRY
 from deltakw.feeds.layouts import common
 from deltakw.feeds.rows import Row, Text
@@ -134,10 +134,11 @@ def _telemetry(source: Source, area: str, table: Table) -> pa.Table:
     common.note_ignored(source, unknown)
     if header.unfinished:
         raise RefusedFile(source.name, "the file is truncated in its header", header.line)
-    body = _corrected(source, body, at[_TIME] + 1, rows.width(header.cells))
+    body = _corrected(source, totals.without(source, body), at[_TIME] + 1, rows.width(header.cells))
     piece = rows.as_cells(source.name, header.cells, body, at.values(), [at[_TIME] + 1])
     present = {column: at[name] for name, column in _FEED_COLUMNS.items() if name in at}
     rows.check_last_number(source.name, body, present.values())
+    piece = statuses.emptied(source, piece, list(present.values()))
     times = common.moments(piece, at[_DATE], at[_TIME])
     values = [
         common.power(piece, n, words.heading(header.cells[n]).unit or words.MAN_KW)

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from deltakw.errors import RefusedFile
-from deltakw.feeds import cells, headers, names, rows, words
+from deltakw.feeds import cells, headers, names, rows, statuses, totals, words
 from deltakw.feeds.catalog.grid import SLOTS
 from deltakw.feeds.layouts import common
 from deltakw.feeds.rows import Row, Text
@@ -50,7 +50,7 @@ def read(source: Source, text: Text) -> Reading | None:
     common.note_ignored(source, [header.cells[n] for n in unknown if n not in at.values()])
 
     def tables() -> Iterator[pa.Table]:
-        body = text.below(header)
+        body = totals.without(source, text.below(header))
         unit_row = body.pop(0) if body and common.is_unit_row(body[0]) else None
         if (again := common.find_row(body, _is_header)) is not None:
             cause = "several files are joined into one, and each needs its own update stamp"
@@ -58,6 +58,7 @@ def read(source: Source, text: Text) -> Reading | None:
         units = common.units(source, header, unit_row, titles)
         piece = rows.as_cells(source.name, header.cells, body, at.values())
         rows.check_last_number(source.name, body, (at[_DEMAND], at[_RENEWABLE]))
+        piece = statuses.emptied(source, piece, [at[_DEMAND], at[_RENEWABLE]])
         starts = common.slot_starts(piece, at[_DATE], at[_SLOT])
         demand, renewable = (
             common.power(piece, at[name], units[at[name]] or words.KWH)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -10,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from deltakw.errors import RefusedFile
-from deltakw.feeds import cells, headers, rows, words
+from deltakw.feeds import cells, headers, ranges, rows, spellings, statuses, totals, words
 from deltakw.feeds.catalog.grid import SLOTS
 from deltakw.feeds.cells import Cells
 from deltakw.feeds.layouts import common
@@ -59,16 +58,16 @@ def read(source: Source, text: Text) -> Reading | None:
 
     def tables() -> Iterator[pa.Table]:
         body = [row for row in text.below(header) if not _repeats(row, head[: place + 1])]
+        body = totals.without(source, body)
         unit_row = body.pop(0) if body and common.is_unit_row(body[0]) else None
         units = common.units(source, header, unit_row, titles)
         piece = rows.as_cells(source.name, header.cells, body, at.values(), [at[_TIME] + 1])
         rows.check_last_number(source.name, body, at.values())
         starts = _slot_starts(source, area, piece, at[_DATE], at[_TIME])
-        given = {
-            name: common.power(piece, n, units[n] or words.MW)
-            for name, n in at.items()
-            if name not in (_DATE, _TIME)
-        }
+        measured = {name: n for name, n in at.items() if name not in (_DATE, _TIME)}
+        as_written, piece = piece, statuses.emptied(source, piece, list(measured.values()))
+        given = {name: common.power(piece, n, units[n] or words.MW) for name, n in measured.items()}
+        lacked = {name for name, n in measured.items() if _is_empty(as_written, n)}
         given = dict(zip(given, common.blank_the_future(starts, *given.values()), strict=True))
         values = {"demand_actual_mw": given[_DEMAND]}
         for column, parts in (
@@ -77,7 +76,7 @@ def read(source: Source, text: Text) -> Reading | None:
             ("thermal_mw", (_THERMAL,) if _THERMAL in given else _FUELS),
         ):
             if present := {name: given[name] for name in parts if name in given}:
-                values[column] = _total(source, present)
+                values[column] = _total(source, present, lacked)
         keys = {"area": cells.repeated(area, len(body)), "slot_start": starts}
         yield pa.table({**keys, **values, LINE: piece.lines})
 
@@ -103,9 +102,13 @@ def _check_other_columns(source: Source, header: Row, at: dict[str, int]) -> Non
     common.note_ignored(source, unknown)
 
 
-def _total(source: Source, parts: dict[str, pa.Array]) -> pa.Array:
+def _is_empty(piece: Cells, position: int) -> bool:
+    return not any(map(spellings.bare, pc.unique(piece.columns[position]).to_pylist()))
+
+
+def _total(source: Source, parts: dict[str, pa.Array], lacked: set[str]) -> pa.Array:
     """The sum, missing where a part is. A part empty throughout is one the area lacks."""
-    filled = {n: v for n, v in parts.items() if v.null_count < len(v) or n == _SOLAR}
+    filled = {n: v for n, v in parts.items() if n not in lacked or n == _SOLAR}
     if not filled:
         return next(iter(parts.values()))
     for name in sorted(parts.keys() - filled.keys()):
@@ -118,20 +121,17 @@ def _total(source: Source, parts: dict[str, pa.Array]) -> pa.Array:
 
 def _slot_starts(source: Source, area: str, piece: Cells, date: int, clock: int) -> pa.Array:
     """The slots' starts, from labels that may be starts or, as Kyushu's are, ends."""
-    text = piece.columns[clock]
-    if pc.match_substring_regex(text, "[~～〜]").true_count:
-        opening = pc.replace_substring_regex(text, "[~～〜].*", "")
-        return common.moments(
-            replace(piece, columns={**piece.columns, clock: opening}), date, clock
-        )
+    piece, lengths = ranges.opened(piece, clock)
     labels = common.moments(piece, date, clock)
     if labels.null_count or not len(labels):
         return labels
     when = labels.to_numpy(zero_copy_only=False)
-    since = piece.read(clock, cells.clocks).to_numpy(zero_copy_only=False)
+    since = cells.steadied(piece.read(clock, cells.clocks)).to_numpy(zero_copy_only=False)
     if len(when) > 2 and not (since % (2 * _SLOT)).any():
         cause = "the rows are hourly, as before fiscal 2024, and 30-minute slots are needed"
         raise RefusedFile(source.name, cause, int(piece.lines[0]), piece.header[clock])
+    if lengths is not None:
+        return labels
     # A spreadsheet shows 24:00 as 0:00, which then follows 23:30 under the same date.
     wrapped = np.diff(when, prepend=when[0]) == _SLOT - _DAY
     if since[0] == _SLOT and np.array_equal(wrapped, since == np.timedelta64(0)):

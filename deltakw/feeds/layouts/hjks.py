@@ -9,7 +9,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from deltakw.feeds import cells, rows, spellings, words
+from deltakw.feeds import cells, rows, spellings, totals, words
 from deltakw.feeds.catalog.grid import OUTAGES, UNITS
 from deltakw.feeds.cells import Cells
 from deltakw.feeds.layouts import common
@@ -61,7 +61,7 @@ def read(source: Source, text: Text) -> Reading | None:
     at = common.locate(source.name, header, wanted, _OPTIONAL)
     unknown = [n for n, key in enumerate(keys) if key not in _UNUSED and n not in at.values()]
     common.note_ignored(source, [header.cells[n] for n in unknown])
-    body = [row for row in text.below(header) if row.cells != header.cells]
+    body = [row for row in totals.without(source, text.below(header)) if row.cells != header.cells]
     piece = rows.as_cells(source.name, header.cells, body, at.values())
     records = _records(piece, at, common.units(source, header, None, head[:place]))
     feed = OUTAGES if is_outages else UNITS

@@ -2,20 +2,25 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from functools import partial, reduce
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from deltakw.errors import RefusedFile
-from deltakw.feeds import cells, headers, rows, words
+from deltakw.feeds import cells, headers, rows, spellings, words, zones
 from deltakw.feeds.catalog import FEEDS
 from deltakw.feeds.cells import Cells
 from deltakw.feeds.delimited import DelimitedTable
 from deltakw.feeds.headers import Match
+from deltakw.feeds.intervals import Intervals
 from deltakw.feeds.layouts import common
+from deltakw.feeds.layouts.time_columns import TimeColumns
 from deltakw.feeds.model import Column
 from deltakw.feeds.rows import Row, Text
 from deltakw.feeds.source import LINE, Reading, Source
+from deltakw.feeds.statuses import Statuses
+from deltakw.feeds.totals import Totals
 
 _NAMES = pa.dictionary(pa.int32(), pa.string())
 _CLEAN_TYPES = {"number": pa.float64(), "time": cells.TIME, "decimal": pa.string()}
@@ -45,9 +50,19 @@ def read(source: Source, text: Text) -> Reading | None:
     unit_row = below[0] if below and common.is_unit_row(below[0]) else None
     units = common.units(source, header, unit_row, head[:place])
     common.check_titles(source, head, place)
+    titles = [*head[:place], *filter(rows.is_remark, head[place:])]
+    units = _with_titles(source, found, header.cells, units, titles)
+    titles += [unit_row] if unit_row else []
+
+    def check_remark(row: Row) -> None:
+        if row.line > head[-1].line:
+            _check_footnote(source, row, titles, [units[n] for n in numeric])
+
     columns = {position: found.feed.column(name) for name, position in found.positions.items()}
     types = {n: _CLEAN_TYPES.get(column.kind, _NAMES) for n, column in columns.items()}
-    types |= {n: pa.string() if part == "clock" else _NAMES for part, n in found.parts.items()}
+    types |= {
+        n: pa.string() if part in ("clock", "end") else _NAMES for part, n in found.parts.items()
+    }
     numeric = tuple(n for n, column in columns.items() if column.kind in ("number", "decimal"))
     needed = [*numeric, *found.parts.values(), *(n for n, c in columns.items() if c.required)]
     series = numeric if found.feed.time_column else ()
@@ -59,8 +74,39 @@ def read(source: Source, text: Text) -> Reading | None:
         types,
         range(0) if series else range(max(needed, default=0) + 1, len(header.cells)),
         series,
+        check_remark,
     )
-    return reading(source, found, header.cells, units, table.pieces)
+    return reading(source, found, header.cells, units, table.pieces, titles)
+
+
+def _with_titles(
+    source: Source,
+    found: Match,
+    header: Sequence[str],
+    units: Sequence[words.Unit | None],
+    titles: Sequence[Row],
+) -> list[words.Unit | None]:
+    """The units, with the one that a title or remark mentions for the columns that have none."""
+    powers = [n for name, n in found.positions.items() if headers.unit_of(found.feed.column(name))]
+    mentioned = {u for row in titles for cell in row.cells for u in words.units_in_prose(cell)}
+    filled = [unit or (next(iter(mentioned)) if len(mentioned) == 1 else None) for unit in units]
+    for row in titles if powers else ():
+        stated = words.unit_in_title(" ".join(row.cells))
+        if stated and stated not in (filled[n] for n in powers):
+            shown = words.quoted(header[powers[0]])
+            source.note(f"line {row.line} states another unit than {shown}; the header's is used")
+    return filled
+
+
+def _check_footnote(
+    source: Source, row: Row, titles: Sequence[Row], units: Sequence[words.Unit | None]
+) -> None:
+    """Refuse a remark far below the header that changes how the rows above it are read."""
+    zone = zones.in_titles(source, [row])
+    other_zone = zone is not None and zone != (zones.in_titles(source, titles) or zones.JAPAN)
+    if other_zone or (None in units and words.unit_in_title(row.cells[0])):
+        cause = f"the remark states the rows' {'time zone' if other_zone else 'unit'}"
+        raise RefusedFile(source.name, cause, row.line, remedy="Move it above the header.")
 
 
 def choose(source: Source, header: Sequence[str], line: int | None) -> Match:
@@ -104,6 +150,11 @@ def choose(source: Source, header: Sequence[str], line: int | None) -> Match:
                 line,
                 remedy=f"If it is {meant.name}, name it so; if not, remove it.",
             )
+        bare_periods = found.feed.name == "exclusions" and "reason" not in found.positions
+        if bare_periods and words.heading(cell).unit and not asked:
+            cause = f"{words.quoted(cell)} is not known, and without it the rows are exclusions"
+            remedy = "Name it as in docs/feeds.md, or give --feed exclusions."
+            raise RefusedFile(source.name, cause, line, remedy=remedy)
     common.note_ignored(source, ignored)
     return found
 
@@ -114,36 +165,78 @@ def reading(
     header: Sequence[str],
     units: Sequence[words.Unit | None],
     pieces: Callable[[], Iterator[Cells]],
+    titles: Sequence[Row] = (),
 ) -> Reading:
     feed = found.feed
     area = None
     if "area" in feed.schema.names and "area" not in found.positions:
         area = source.area() if feed.column("area").required else source.area_option
+    unit_column = found.parts.get("unit")
+    if unit_column is not None:
+        first = next(pieces(), None)
+        stated = _row_unit(first, unit_column, None) if first else None
+        units = [unit or stated for unit in units]
+    plain = {name: n for name, n in found.positions.items() if feed.column(name).kind != "time"}
     parsers = {
         name: cells.parser(
             feed.column(name), _factor(source, found, feed.column(name), header[n], units[n])
         )
-        for name, n in found.positions.items()
+        for name, n in plain.items()
     }
+    powers = {name: n for name, n in plain.items() if headers.unit_of(feed.column(name))}
+    given_in = {name: units[n] or headers.unit_of(feed.column(name)) for name, n in powers.items()}
+    times = TimeColumns(source, found, header, titles, pieces)
 
     def tables() -> Iterator[pa.Table]:
-        for piece in pieces():
-            columns = {name: piece.read(found.positions[name], parsers[name]) for name in parsers}
-            if "slot" in found.parts:
-                columns["slot_start"] = common.slot_starts(piece, *found.parts.values())
-            elif found.parts:
-                columns[str(feed.time_column)] = common.moments(piece, *found.parts.values())
-            blank = _blank_rows(piece, found, columns)
+        sums, statuses = Totals(source, found), Statuses(source)
+        for piece in map(sums.left_out, pieces()):
+            piece = times.year_first(piece)
+            if unit_column is not None:
+                _row_unit(piece, unit_column, set(given_in.values()))
+            dropped = []
+            if "quality" in found.parts:
+                bad = statuses.flagged(piece, found.parts["quality"])
+                dropped += [] if bad is None else [bad]
+            for name in filter(feed.is_measured, plain):
+                piece, failed = statuses.emptied(piece, plain[name])
+                dropped += [failed] if failed is not None and feed.column(name).required else []
+            columns = {name: piece.read(plain[name], parsers[name]) for name in parsers}
+            columns |= times.read(piece)
+            if (blank := _blank_rows(piece, found, columns)) is not None:
+                dropped.append(blank)
             if area:
                 columns["area"] = cells.repeated(area, len(piece.lines))
             table = pa.table({**columns, LINE: piece.lines})
-            yield table if blank is None else table.filter(pc.invert(blank))
+            yield table.filter(pc.invert(reduce(pc.or_, dropped))) if dropped else table
+        sums.finish()
+        statuses.finish()
 
-    return Reading(feed, "own", tables, area)
+    energies = [name for name, unit in given_in.items() if unit and unit.energy]
+    wording = " ".join([*(header[n] for n in powers.values()), times.titles])
+    intervals = Intervals(source, feed, times.edge, energies, wording, "slot" in found.parts)
+    return Reading(feed, "own", lambda: intervals.by_start(tables()), area)
+
+
+def _row_unit(
+    piece: Cells, position: int, in_use: set[words.Unit | None] | None
+) -> words.Unit | None:
+    """The unit in a column of units. Refuses one that the values are not being read in."""
+
+    def parse(text: str) -> str | None:
+        if not words.unit(text):
+            return None  # `unit` also heads a column of generating units
+        if in_use and words.unit(text) not in in_use:
+            remedy = "Give all rows in one unit, and state it in each header."
+            raise spellings.Unreadable("is not the one unit of this file's values", remedy)
+        return text
+
+    stated = piece.read(position, partial(cells.decoded, parse=parse, kind=pa.string())).drop_null()
+    return words.unit(stated[0].as_py()) if len(stated) else None
 
 
 def _blank_rows(piece: Cells, found: Match, columns: dict[str, pa.Array]) -> pa.Array | None:
     """The rows with nothing in any column, if there can be any."""
+    columns = {name: values for name, values in columns.items() if name in found.feed.schema.names}
     if not all(values.null_count for values in columns.values()):
         return None
     parts = [piece.read(n, cells.texts) for n in found.parts.values()]
@@ -164,7 +257,7 @@ def _factor(
         source.note(f"{words.quoted(title)} states no unit; read as {column.name}")
         return Fraction(1)
     if words.heading(title).unit is None and stated != kept:
-        source.note(f"{words.quoted(title)} is read in the unit stated above or below the header")
+        source.note(f"{words.quoted(title)} is read in the unit stated outside the header")
     if stated.energy != kept.energy and found.feed.time_column != "slot_start":
         given, wanted = ("energy", "power") if stated.energy else ("power", "energy")
         raise RefusedFile(

@@ -1,0 +1,90 @@
+"""Rows that sum up other rows (合計), and so are not data."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from deltakw.feeds import cells, words
+from deltakw.feeds.cells import Cells
+from deltakw.feeds.headers import ABOUT_VALUES, Match
+from deltakw.feeds.rows import Row
+from deltakw.feeds.source import Source
+
+_EVERY_AREA = re.compile(r"全国|全エリア|全体|\d+(社|エリア)|all(areas)?|japan|nationwide|national")
+_ADDING_UP = ("telemetry", "slots", "units", "system_capacity")
+"""Elsewhere a row for 全国 may be meant to apply to every area."""
+_FOOT_ROWS = 8
+
+
+class Totals:
+    """Leaves the total rows out of a table in the product's own formats."""
+
+    def __init__(self, source: Source, found: Match) -> None:
+        self._source, self._feed = source, found.feed
+        keys = {n: found.feed.column(k) for k, n in found.positions.items() if k in found.feed.key}
+        self._area = found.positions.get("area")
+        self._names = [n for n, column in keys.items() if column.kind == "text"]
+        self._times = [n for n, column in keys.items() if column.kind == "time"]
+        self._times += [n for part, n in found.parts.items() if part not in ABOUT_VALUES]
+        self._keys = sorted({*keys, *self._times})
+        self._lines: list[int] = []
+        self._any_data = False
+
+    def left_out(self, piece: Cells) -> Cells:
+        total = np.zeros(len(piece.lines), bool)
+        for position in self._keys:
+            values = piece.columns[position]
+            for word in self._words(values, position):
+                rows = pc.equal(values.cast(pa.string()), word)
+                is_name = position in self._names or (
+                    _EVERY_AREA.fullmatch(words.key(word)) and self._feed.name not in _ADDING_UP
+                )
+                if is_name and self._times:
+                    when = cells.normalised(piece.columns[self._times[0]].cast(pa.string()))
+                    rows = pc.and_(rows, pc.invert(cells.has_digit(when)))
+                elif is_name and position == self._area:
+                    continue
+                total |= rows.fill_null(False).to_numpy(zero_copy_only=False)
+        self._any_data |= not total.all()
+        if not total.any() or not self._any_data:
+            return piece
+        self._lines += piece.lines[total].tolist()
+        columns = {n: values.filter(~total) for n, values in piece.columns.items()}
+        return replace(piece, columns=columns, lines=piece.lines[~total])
+
+    def _words(self, values: pa.Array, position: int) -> list[str]:
+        """The different cells of a column that call their row a total."""
+        if position in self._times:  # in a long column of times, only the foot is looked at
+            values = values if len(values) < 50_000 else values[-_FOOT_ROWS:]
+        if not cells.is_text(values):
+            return []
+        found = pc.unique(values).cast(pa.string()).drop_null()
+        if position in self._times:
+            found = found.filter(pc.invert(pc.match_substring_regex(found, r"\d[-/:]\d")))
+        return [
+            word
+            for word in found.to_pylist()
+            if words.is_total(word, or_statistic=position not in self._names)
+            or (position == self._area and _EVERY_AREA.fullmatch(words.key(word)))
+        ]
+
+    def finish(self) -> None:
+        _note(self._source, self._lines)
+
+
+def without(source: Source, body: Sequence[Row]) -> list[Row]:
+    """The rows of a publisher's table, less the totals that a user has added."""
+    lines = {row.line for row in body if row.is_total}
+    _note(source, sorted(lines))
+    return [row for row in body if row.line not in lines]
+
+
+def _note(source: Source, lines: Sequence[int]) -> None:
+    if len(lines) == 1:
+        source.note(f"line {lines[0]} is a total; skipped")
+    elif lines:
+        source.note(f"{len(lines):,} rows are totals, the first on line {lines[0]}; skipped")
