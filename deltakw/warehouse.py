@@ -13,7 +13,11 @@ import duckdb
 from deltakw.errors import DeltakwError
 from deltakw.home import Home
 
-HOME_VARIABLE = "deltakw_home"
+STATED_HOME = (
+    "getvariable('deltakw_home'), "
+    "nullif(regexp_extract(current_setting('file_search_path'), '(.*)/telemetry$', 1), '')"
+)
+"""Where a reader says the home now is, in SQL. A cursor inherits the setting, not the variable."""
 
 
 def literal(text: object) -> str:
@@ -46,8 +50,11 @@ def connect(home: str | os.PathLike[str] | None = None) -> duckdb.DuckDBPyConnec
             f"{found.warehouse} cannot be opened: {error}. If another program has it open for "
             "writing, close that; if it is damaged, run deltakw rebuild."
         ) from None
-    connection.execute("use warehouse")
-    connection.execute(f"set variable {HOME_VARIABLE} = {literal(home_pattern(found))}")
+    # A cursor starts in the database that was attached first.
+    connection.execute("use warehouse; detach memory; attach ':memory:' as memory")
+    place = home_pattern(found)
+    connection.execute(f"set variable deltakw_home = {literal(place)}")
+    connection.execute(f"set global file_search_path = {literal(place + '/telemetry')}")
     return connection
 
 

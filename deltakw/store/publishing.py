@@ -19,12 +19,16 @@ from deltakw.home import Home
 from deltakw.periods import add_months
 from deltakw.store.database import Connection, remove_database, transaction
 from deltakw.store.months import MERGED_PREFIX
-from deltakw.warehouse import HOME_VARIABLE, home_pattern, identifier, literal
+from deltakw.warehouse import STATED_HOME, home_pattern, identifier, literal
 
 PUBLISHED_FEEDS = (grid.UNITS, grid.OUTAGES, grid.SYSTEM_CAPACITY, grid.EXCLUSIONS, *exchange.FEEDS)
 _STORAGE_VERSION = "v1.2.0"
 _RETIRED_FILE_GRACE_S = 7 * 24 * 3600
 
+_COLUMNS = """
+select table_name, list(column_name) from duckdb_columns()
+where database_name = current_database() and schema_name = 'marts' group by all
+"""
 _MINUTES = """
 select area, date_trunc('minute', timestamp) as minute_start,
        avg(residual_demand_mw) as mean_mw, count(*) as sample_count
@@ -63,15 +67,17 @@ def _copy_tables(
     telemetry = _telemetry_view(home, months)
     views = {"telemetry": telemetry, "telemetry_minutes": _MINUTES.format(telemetry=telemetry)}
     statements = []
+    built = dict(db.execute(_COLUMNS).fetchall())
     for table in described_tables().values():
         name = f"copy.marts.{identifier(table.name)}"
         if table.is_view:
             statements.append(f"create view {name} as {views[table.name]}")
-        elif table.published and (with_models or table.written_by_python):
+        elif table.published and table.name in built and (with_models or table.written_by_python):
             statements.append(f"create table {name} as from marts.{identifier(table.name)}")
         else:
             continue
-        statements += _comments(name, table.is_view, table.description, table.fields)
+        fields = [f for f in table.fields if table.is_view or f.name in built[table.name]]
+        statements += _comments(name, table.is_view, table.description, fields)
     for feed in PUBLISHED_FEEDS:
         name = f"copy.feeds.{feed.name}"
         statements.append(
@@ -93,7 +99,7 @@ def _telemetry_view(home: Home, months: list[tuple[date, str]]) -> str:
 
     The variable lets a reader of a moved home say where it now is.
     """
-    root = f"coalesce(getvariable('{HOME_VARIABLE}'), {literal(home_pattern(home))})"
+    root = f"coalesce({STATED_HOME}, {literal(home_pattern(home))})"
     branches = [
         f"""select area, timestamp, residual_demand_mw
             from read_parquet([{", ".join(f"{root} || '/{path}'" for _, path in own)}],

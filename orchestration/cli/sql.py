@@ -5,6 +5,7 @@ import csv
 import json
 import math
 import sys
+import tempfile
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import islice
@@ -27,18 +28,21 @@ def run(args: argparse.Namespace) -> int:
     import duckdb
 
     from deltakw.warehouse import connect
+    from orchestration.cli.reading import restrict
 
     query = sys.stdin.read() if args.query == "-" else args.query
     if not query.strip(" \t\r\n;"):
         raise UsageError("the query is empty")
-    with connect(args.home) as warehouse:
+    with tempfile.TemporaryDirectory() as scratch, connect(args.home) as warehouse:
         try:
             warehouse.execute("set timezone = 'Asia/Tokyo'; set search_path = 'warehouse.marts'")
+            restrict(warehouse, query, scratch)
             result = warehouse.execute(query)
             if result is not None and result.description:
                 _print([column[0] for column in result.description], _rows(result), args.format)
         except duckdb.Error as error:
-            raise DeltakwError(str(error)) from None
+            why = "deltakw sql only reads. " * ("configuration has been locked" in str(error))
+            raise DeltakwError(f"{why}{error}") from None
     return 0
 
 
