@@ -9,8 +9,8 @@ from typing import Any
 import dagster as dg
 
 from deltakw.files import write_text
-from deltakw.modelling import manifest_path
 from deltakw.store import Store
+from deltakw.store.modelling import manifest_path
 
 Node = Mapping[str, Any]
 
@@ -27,7 +27,7 @@ def column_metadata(
     if node["config"]["materialized"] != "view":
         count = store.db.execute(f"select count(*) from {node['relation_name']}").fetchall()
         metadata["dagster/row_count"] = count[0][0]
-    if node["resource_type"] == "model":
+    if node["resource_type"] == "model" and node["language"] == "sql":
         metadata["dagster/column_lineage"] = dg.TableColumnLineage(
             {
                 column: [dg.TableColumnDep(keys[parent], source) for parent, source in sources]
@@ -51,6 +51,7 @@ def _lineage(store: Store, manifest: Mapping[str, Any], name: str) -> dict[str, 
     node, known = manifest["nodes"][name], manifest["nodes"] | manifest["sources"]
     compiled = Path(store.home.work, "dbt-target/compiled/deltakw", node["original_file_path"])
     parents = {parent: known[parent] for parent in manifest["parent_map"][name]}
+    parents = {parent: node for parent, node in parents.items() if node["relation_name"]}
     found = _trace(store, compiled.read_text(encoding="utf-8"), parents)
     write_text(kept, json.dumps(found))
     return found

@@ -8,6 +8,13 @@ import dagster as dg
 from deltakw.dictionary import described_tables
 from deltakw.store import Store
 
+TABLE_KEYS = {
+    name: dg.AssetKey(["marts", name])
+    for name, table in described_tables().items()
+    if table.published and name not in ("telemetry_minutes", "quality_checks", "superseded_values")
+}
+"""The published tables that are assets of their own."""
+
 
 def table_spec(name: str, group: str, deps: Sequence[Any] = (), **more: Any) -> dg.AssetSpec:
     """The asset of a table in schema `marts`, described by the dbt YAML."""

@@ -1,6 +1,7 @@
-"""The dbt models as assets, and the gate on the sample sets."""
+"""The dbt models as assets, their tests as checks, and the gate on the sample sets."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 from graphlib import TopologicalSorter
 from typing import Any
@@ -14,13 +15,22 @@ from assets.resources import StoreParam
 from deltakw.dictionary import project_digest
 from deltakw.errors import DeltakwError
 from deltakw.home import Home
-from deltakw.modelling import manifest_path, run_dbt
 from deltakw.quality.feed_gate import sample_verdicts
 from deltakw.store import Store
 from deltakw.store.database import get_state, set_state
+from deltakw.store.modelling import manifest_path, run_dbt
 
 MANIFEST = json.loads(manifest_path(Home.locate()).read_bytes())
+_NODES, _PARENTS = MANIFEST["nodes"], MANIFEST["parent_map"]
+_ORDER = list(TopologicalSorter(_PARENTS).static_order())
 _GROUPS = {"staging": "samples", "intermediate": "samples", "marts": "samples"}
+_INGESTED = ("ingested_files", "telemetry_slots", "flagged_values")
+_BUILD = (
+    "build",
+    "--full-refresh",
+    "--indirect-selection=empty",
+    "--exclude-resource-type=unit_test",
+)
 
 
 class _Translator(DagsterDbtTranslator):
@@ -29,101 +39,135 @@ class _Translator(DagsterDbtTranslator):
         if dbt_resource_props["resource_type"] == "seed":
             return "reference"
         folder = dbt_resource_props["fqn"][1]
-        return _GROUPS.get(folder, folder)
+        return _GROUPS.get(folder, re.sub(r"\W", "_", folder, flags=re.ASCII))
 
 
-_TRANSLATOR = _Translator()
 _KEYS = {
-    name: _TRANSLATOR.get_asset_key(node)
-    for name, node in (MANIFEST["nodes"] | MANIFEST["sources"]).items()
-    if node["resource_type"] != "test"
+    name: _Translator().get_asset_key(node)
+    for name, node in (_NODES | MANIFEST["sources"]).items()
+    if node["resource_type"] != "test" and node["config"].get("materialized") != "ephemeral"
 }
 
 
-@dbt_assets(manifest=MANIFEST, dagster_dbt_translator=_TRANSLATOR, name="dbt_models")
-def dbt_models(
-    context: dg.AssetExecutionContext, store: StoreParam
-) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
-    """One `dbt build` of the selected models and their tests, unless no feed has changed."""
-    models = [name for name in MANIFEST["nodes"] if _KEYS.get(name) in context.selected_asset_keys]
-    checks = {
-        spec.metadata["dagster_dbt/unique_id"]: spec.key
-        for spec in context.assets_def.check_specs
-        if spec.key in context.selected_asset_check_keys
-    }
-    version = f"{store.feeds_version} {project_digest()}"
-    built = json.loads(get_state(store.db, "models") or "{}")
-    stale = [name for name in (*models, *checks) if built.get(name) != version]
-    failures = _build(store, stale) if stale else {}
-    if stale:
-        built |= {
-            name: version
-            for name in stale
-            if name not in failures and _fresh_parents(name, built, stale, version)
-        }
-        set_state(store.db, "models", json.dumps(built, sort_keys=True))
+def _inputs(name: str) -> set[str]:
+    """The tables that a node reads, seen through any ephemeral model."""
+    return {each for one in _PARENTS[name] for each in ({one} if one in _KEYS else _inputs(one))}
 
-    for name in _in_build_order(models):
-        if name not in failures:
-            metadata = column_metadata(store, MANIFEST, name, _KEYS) if name in stale else {}
-            yield dg.MaterializeResult(
-                asset_key=_KEYS[name], metadata=metadata | {"rebuilt": name in stale}
-            )
+
+def _reads_results(name: str) -> bool:
+    """Whether a node can change though no feed has."""
+    if source := MANIFEST["sources"].get(name):
+        return source["schema"] == "marts" and source["name"] not in _INGESTED
+    return any(map(_reads_results, _PARENTS[name]))
+
+
+def _selector(name: str) -> str:
+    return "fqn:" + ".".join(_NODES[name]["fqn"])
+
+
+def _build(store: Store, names: list[str]) -> tuple[list[str], dict[str, Any]]:
+    """Build those that are out of date. Returns them, and dbt's result for each that fell short."""
+    feeds = f"{store.feeds_version} {project_digest()}"
+    built = json.loads(get_state(store.db, "models") or "{}")
+
+    def version(name: str) -> str:
+        return f"{feeds} {store.next_entry}" if _reads_results(name) else feeds
+
+    stale = [name for name in _ORDER if name in names and built.get(name) != version(name)]
+    if not stale:
+        return [], {}
+    results = run_dbt(store.home, store.database_path, [*_BUILD, "-s", *map(_selector, stale)])
+    short = {r.node.unique_id: r for r in results if r.status not in ("success", "pass")}
+    for name in stale:
+        # A model built alone from the UI, on parents that are out of date, is not up to date.
+        fresh = all(built.get(each) == version(each) for each in _inputs(name) if each in _NODES)
+        built[name] = version(name) if fresh and name not in short else None
+    set_state(store.db, "models", json.dumps(built, sort_keys=True))
+    return stale, short
+
+
+def _reason(store: Store, result: Any) -> str:
+    if result.status == "error":
+        return f"{result.node.name}: {result.message}"
+    return (
+        f"{result.node.name}: {result.failures} rows fail this test. This query on "
+        f"{store.database_path} shows them: {' '.join(result.node.compiled_code.split())}"
+    )
+
+
+def _report(store: Store, checks: Mapping[str, dg.AssetCheckKey], short: Mapping[str, Any]) -> Any:
+    """A result for each test that ran. Then the step fails, unless dbt only warned."""
+    reasons = {name: _reason(store, r) for name, r in short.items() if r.status != "skipped"}
+    warned = [name for name in reasons if short[name].status == "warn"]
+    for name in warned:
+        dg.get_dagster_logger().warning(reasons[name])
     for name, key in checks.items():
-        if failures.get(name) != _SKIPPED:
+        if name in reasons or name not in short:
             yield dg.AssetCheckResult(
                 asset_key=key.asset_key,
                 check_name=key.name,
-                passed=name not in failures,
-                description=failures.get(name),
+                passed=name not in short,
+                description=reasons.get(name),
+                severity=dg.AssetCheckSeverity["WARN" if name in warned else "ERROR"],
             )
-    if reasons := [
-        f"{name.split('.')[2]}: {why}" for name, why in failures.items() if why != _SKIPPED
-    ]:
-        raise DeltakwError("dbt stopped at " + "; ".join(reasons))
+    if errors := [why for name, why in reasons.items() if name not in warned]:
+        raise DeltakwError("dbt stopped at " + "; ".join(errors))
 
 
-_SKIPPED = "skipped"
-_ONLY_THESE = ("--indirect-selection", "empty", "--exclude-resource-type", "unit_test")
+def _tests(assets: dg.AssetsDefinition) -> dict[str, dg.AssetCheckKey]:
+    return {spec.metadata["dagster_dbt/unique_id"]: spec.key for spec in assets.check_specs}
 
 
-def _build(store: Store, names: list[str]) -> dict[str, str]:
-    """Build these nodes, and return why each that did not succeed did not."""
-    selection = [MANIFEST["nodes"][name]["name"] for name in names]
-    store.close()
-    results = run_dbt(
-        store.home,
-        store.database_path,
-        ["build", *_ONLY_THESE, "--select", *selection],
+def _models(step: str, **selection: Any) -> dg.AssetsDefinition:
+    @dbt_assets(manifest=MANIFEST, dagster_dbt_translator=_Translator(), name=step, **selection)
+    def models(context: dg.AssetExecutionContext, store: StoreParam) -> Iterator[Any]:
+        """One `dbt build` of the selected models and their tests, unless they are up to date."""
+        names = [name for name in _ORDER if _KEYS.get(name) in context.selected_asset_keys]
+        selected = context.selected_asset_check_keys
+        checks = {name: key for name, key in _tests(context.assets_def).items() if key in selected}
+        stale, short = _build(store, [*names, *checks])
+        for name in names:
+            if name not in short:
+                metadata = column_metadata(store, MANIFEST, name, _KEYS) if name in stale else {}
+                yield dg.MaterializeResult(
+                    asset_key=_KEYS[name], metadata=metadata | {"rebuilt": name in stale}
+                )
+        yield from _report(store, checks, short)
+
+    return models
+
+
+def _lone_test(name: str) -> dg.AssetChecksDefinition:
+    """dagster-dbt makes no check of a test on a source, or of a singular test on several models."""
+    read = [_KEYS[each] for each in _ORDER if each in _inputs(name)]
+    *others, last = read or [dg.AssetKey(["marts", "ingested_files"])]
+    key = dg.AssetCheckKey(last, re.sub(r"\W", "_", _NODES[name]["name"], flags=re.ASCII))
+
+    @dg.asset_check(asset=last, name=key.name, additional_deps=others, blocking=True)
+    def test(store: StoreParam) -> Any:
+        yield from _report(store, {name: key}, _build(store, [name])[1])
+
+    return test
+
+
+_LATE = " ".join(_selector(name) for name in _KEYS if name in _NODES and _reads_results(name))
+dbt_models = [_models("dbt_models", exclude=_LATE)]
+if _LATE:
+    # The daily job writes marts.procurement and its sister tables under a key of its own.
+    dbt_models.append(
+        _models("dbt_models_of_results", select=_LATE).map_asset_specs(
+            lambda spec: spec.merge_attributes(deps=[["published", "daily_procurement"]])
+        )
     )
-    failures = {}
-    for result in results:
-        if result.status == "fail":
-            failures[result.node.unique_id] = (
-                f"{result.failures} rows fail this test. Run deltakw rebuild; if it fails again, "
-                f"this query on {store.database_path} shows them: "
-                + " ".join(result.node.compiled_code.split())
-            )
-        elif result.status in ("error", "skipped"):
-            failures[result.node.unique_id] = (
-                _SKIPPED if result.status == "skipped" else result.message
-            )
-    return failures
+lone_tests = [
+    _lone_test(name)
+    for name, node in _NODES.items()
+    if node["resource_type"] == "test" and not any(name in _tests(each) for each in dbt_models)
+]
 
-
-def _fresh_parents(name: str, built: dict[str, str], stale: list[str], version: str) -> bool:
-    """A model built alone from the UI, on parents that are out of date, is not up to date."""
-    return all(
-        built.get(parent) == version
-        or (parent in stale and _fresh_parents(parent, built, stale, version))
-        for parent in MANIFEST["parent_map"][name]
-        if parent in MANIFEST["nodes"]
-    )
-
-
-def _in_build_order(names: list[str]) -> list[str]:
-    order = TopologicalSorter({name: MANIFEST["parent_map"][name] for name in names}).static_order()
-    return [name for name in order if name in names]
+_ALL = dg.AssetSelection.assets(*dbt_models)
+EVERY_RUN = (_ALL - dg.AssetSelection.groups("assessment")).upstream() & _ALL
+"""The models that each job brings up to date."""
 
 
 @dg.asset_check(

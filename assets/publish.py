@@ -6,7 +6,7 @@ from typing import Any
 
 import dagster as dg
 
-from assets.metadata import preview, table_result, table_spec
+from assets.metadata import TABLE_KEYS, preview, table_result, table_spec
 from assets.partitions import DAYS, TIMEZONE, WEEKS, delivery_days
 from assets.resources import RunOptions, StoreParam
 from assets.sizing import daily_volumes, weekly_volumes
@@ -89,7 +89,14 @@ def _write_reports(store: Store, request: Request, options: RunOptions) -> dict[
 
 
 @dg.asset(
-    key=["published", "warehouse"], deps=FOUNDATION_TABLES, group_name="published", kinds={"duckdb"}
+    key=["published", "warehouse"],
+    deps=[
+        *FOUNDATION_TABLES,
+        ["published", "daily_procurement"],
+        *TABLE_KEYS.values(),
+    ],
+    group_name="published",
+    kinds={"duckdb"},
 )
 def warehouse(store: StoreParam) -> dg.MaterializeResult:
     """`warehouse.duckdb`, with the feeds as they now stand. No volume is sized again."""

@@ -33,30 +33,40 @@ class Table:
 
 
 def _project_files(*suffixes: str) -> list[Path]:
-    folders = [DBT_PROJECT / name for name in ("models", "seeds", "macros", "tests")]
+    folders = [DBT_PROJECT / name for name in ("models", "seeds", "macros", "tests", "snapshots")]
     found = [path for folder in folders for path in folder.rglob("*") if path.suffix in suffixes]
     return sorted(found)
 
 
 @cache
 def project_digest() -> str:
-    files = [*sorted(DBT_PROJECT.glob("*.yml")), *_project_files(".yml", ".sql", ".csv")]
-    return digest(*(part for path in files for part in (path.name, path.read_bytes())))
+    files = sorted(DBT_PROJECT.glob("*.yml"))
+    files += _project_files(".yml", ".yaml", ".sql", ".csv", ".md", ".py")
+    return digest(
+        *(part for path in files for part in (path.relative_to(DBT_PROJECT), path.read_bytes()))
+    )
 
 
 @cache
 def described_tables() -> dict[str, Table]:
     """Every model, seed and table of the source `marts`, by name."""
     tables = {}
-    for path in _project_files(".yml"):
+    published = [
+        path.stem
+        for path in _project_files(".sql", ".csv", ".py")
+        if {DBT_PROJECT / "models/marts", DBT_PROJECT / "seeds"} & set(path.parents)
+    ]
+    for path in _project_files(".yml", ".yaml"):
         loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
         document = yaml.load(path.read_text(encoding="utf-8"), loader) or {}
         for entry in (*document.get("models", []), *document.get("seeds", [])):
-            tables[entry["name"]] = _table(entry, False, path.parent.name in ("marts", "seeds"))
+            tables[entry["name"]] = _table(entry, False, entry["name"] in published)
         for source in document.get("sources", []):
             for entry in source["tables"] if source["name"] == "marts" else ():
                 tables[entry["name"]] = _table(entry, True, True)
-    return tables
+    return tables | {
+        name: Table(name, "", (), False, True) for name in published if name not in tables
+    }
 
 
 def _table(entry: dict[str, Any], written_by_python: bool, published: bool) -> Table:

@@ -1,14 +1,14 @@
-"""The jobs. Each first ingests the inbox and brings the sizing models up to date."""
+"""The jobs. Each first ingests the inbox and updates the models, and ends by publishing."""
 
 from typing import Any
 
 import dagster as dg
 
-from assets import analysis, backtest, publish, simulation, sizing
+from assets import analysis, backtest, models, publish, simulation, sizing
 from assets.ingest import ADJUSTMENTS, raw
 
 _assets, _groups = dg.AssetSelection.assets, dg.AssetSelection.groups
-_FOUNDATION = _groups("feeds", "screening", "reference", "samples")
+_FOUNDATION = _groups("feeds", "screening") | models.EVERY_RUN | _assets(publish.warehouse)
 
 
 def _job(name: str, selection: dg.AssetSelection, description: str) -> Any:
@@ -17,7 +17,7 @@ def _job(name: str, selection: dg.AssetSelection, description: str) -> Any:
 
 ingest = _job(
     "ingest",
-    _groups("market_feeds", "assessment_feeds") | _assets(publish.warehouse),
+    _groups("market_feeds", "assessment_feeds"),
     "Load the inbox and publish the feeds. No volume is sized.",
 )
 

@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from deltakw.files import write_text
-    from deltakw.modelling import manifest_path
+    from deltakw.store.modelling import manifest_path
     from orchestration.launch import prepare_instance
 
     home = Home.locate(args.home)

@@ -9,7 +9,7 @@ import pytest
 
 from deltakw.dictionary import described_tables
 from deltakw.home import Home
-from deltakw.modelling import run_dbt
+from deltakw.store.modelling import run_dbt
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,78 @@
+"""Running dbt, with everything it writes kept out of the installed package."""
+
+import os
+import pickle
+import tempfile
+from collections.abc import Sequence
+from dataclasses import fields
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from deltakw.dictionary import DBT_PROJECT, project_digest
+from deltakw.digest import digest
+from deltakw.errors import DeltakwError
+from deltakw.home import Home
+
+_QUIET = ("--no-send-anonymous-usage-stats", "--log-level-file", "none", "--log-level", "none")
+_PICKLED = "manifest.pickle"
+
+
+def forget_dbt_variables() -> None:
+    """dbt and dagster-dbt obey every DBT_* variable, but those are meant for other projects."""
+    for name in [name for name in os.environ if name.startswith("DBT_")]:
+        del os.environ[name]
+
+
+def manifest_path(home: Home) -> Path:
+    """The project's manifest, parsed on first use of each version of the project.
+
+    DELTAKW_CACHE lets several homes share one parse, which takes some seconds.
+    """
+    libraries = map(version, ("dbt-core", "dbt-common", "dbt-adapters", "dbt-duckdb"))
+    root = Path(os.environ.get("DELTAKW_CACHE") or home.work)
+    folder = root / f"dbt-{digest(project_digest(), *libraries, DBT_PROJECT)}"
+    if not folder.exists():
+        root.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=root, prefix="parsing-") as scratch:
+            target = Path(scratch, "target")
+            manifest = invoke(["parse"], DBT_PROJECT, Path(scratch, "build.duckdb"), target)
+            # Field by field: a Manifest pickled whole comes back with its fields out of order.
+            public = {f.name: vars(manifest)[f.name] for f in fields(manifest) if f.name[0] != "_"}
+            (target / _PICKLED).write_bytes(pickle.dumps(public))
+            try:
+                target.rename(folder)
+            except OSError:
+                if not folder.exists():  # else another process got there first
+                    raise
+    return folder / "manifest.json"
+
+
+def run_dbt(home: Home, database: Path, arguments: Sequence[str]) -> list[Any]:
+    """Run a dbt command on the parsed project, and return the result of each node."""
+    from dbt.contracts.graph.manifest import Manifest
+
+    manifest = Manifest(**pickle.loads(manifest_path(home).with_name(_PICKLED).read_bytes()))
+    arguments = [*arguments, "--no-write-json"]
+    return list(invoke(arguments, DBT_PROJECT, database, home.work / "dbt-target", manifest))
+
+
+def invoke(
+    arguments: Sequence[str], project: Path, database: Path, target: Path, manifest: Any = None
+) -> Any:
+    """In this process: dbt is imported already, and starting it costs more than a build.
+
+    dbt opens the database for each node, which is quick while the caller has it open too.
+    """
+    forget_dbt_variables()
+    from dbt.cli.main import dbtRunner
+
+    os.environ["DELTAKW_BUILD_DATABASE"] = str(database)
+    paths = ["--project-dir", project, "--profiles-dir", DBT_PROJECT]
+    paths += ["--target-path", target, "--log-path", target]
+    outcome = dbtRunner(manifest=manifest).invoke([*arguments, *_QUIET, *map(str, paths)])
+    if outcome.exception and not isinstance(outcome.exception, Exception):
+        raise outcome.exception  # an interrupt
+    if outcome.exception:
+        raise DeltakwError(f"dbt could not {arguments[0]}: {outcome.exception}")
+    return outcome.result
