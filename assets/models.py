@@ -25,6 +25,7 @@ _NODES, _PARENTS = MANIFEST["nodes"], MANIFEST["parent_map"]
 _ORDER = list(TopologicalSorter(_PARENTS).static_order())
 _GROUPS = {"staging": "samples", "intermediate": "samples", "marts": "samples"}
 _INGESTED = ("ingested_files", "telemetry_slots", "flagged_values")
+_BEFORE_RESULTS = [["marts", "ingested_files"], ["published", "daily_procurement"]]
 _BUILD = (
     "build",
     "--full-refresh",
@@ -40,6 +41,11 @@ class _Translator(DagsterDbtTranslator):
             return "reference"
         folder = dbt_resource_props["fqn"][1]
         return _GROUPS.get(folder, re.sub(r"\W", "_", folder, flags=re.ASCII))
+
+    def get_asset_spec(self, manifest: Any, unique_id: str, project: Any) -> dg.AssetSpec:
+        """A model of results also waits for the daily job, which writes them under its own key."""
+        spec = super().get_asset_spec(manifest, unique_id, project)
+        return spec.merge_attributes(deps=_BEFORE_RESULTS) if _reads_results(unique_id) else spec
 
 
 _KEYS = {
@@ -153,12 +159,7 @@ def _lone_test(name: str) -> dg.AssetChecksDefinition:
 _LATE = " ".join(_selector(name) for name in _KEYS if name in _NODES and _reads_results(name))
 dbt_models = [_models("dbt_models", exclude=_LATE)]
 if _LATE:
-    # The daily job writes marts.procurement and its sister tables under a key of its own.
-    dbt_models.append(
-        _models("dbt_models_of_results", select=_LATE).map_asset_specs(
-            lambda spec: spec.merge_attributes(deps=[["published", "daily_procurement"]])
-        )
-    )
+    dbt_models.append(_models("dbt_models_of_results", select=_LATE))
 lone_tests = [
     _lone_test(name)
     for name, node in _NODES.items()
