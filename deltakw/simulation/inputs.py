@@ -33,7 +33,7 @@ def assemble_market(
     thermal output at all are left out, as are blocks that any other area lacks.
     """
     year = options.fiscal_year
-    slots = np.arange(f"{year}-04-01", f"{year + 1}-04-01", _SLOT, "datetime64[us]")
+    slots = np.arange(f"{year}-04-01", f"{year + 1}-04-01", _SLOT, dtype="datetime64[us]")
     thermal = _by_area(output, options.areas, slots)
     areas = tuple(area for area, mw in thermal.items() if not np.isnan(mw).all())
     spans = Spans(span for area in areas for span in (exclusions or {}).get(area, Spans()).spans)
