@@ -6,19 +6,28 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from deltakw.periods import add_months, days_between
+from deltakw.periods import SLOTS_PER_DAY, add_months, days_between
 from deltakw.rules import Parameters
-from deltakw.series import DAY, SECOND, SLOT, Floats, Ints, Mask, Series, to_datetime, to_micros
+from deltakw.series import DAY, SECOND, SLOT, Floats, Ints, Mask, Series, to_micros
 from deltakw.sizing import kernel
+from deltakw.sizing.basis import basis_standing, named_days, wind_standing
 from deltakw.sizing.inputs import AreaInputs
 from deltakw.sizing.largest_unit import Pools, Share
 from deltakw.sizing.percentile import rank, sigma_equivalent
 from deltakw.sizing.samples import readings
-from deltakw.sizing.status import Standing, approximate, by_coverage, to_kw, unavailable
+from deltakw.sizing.status import (
+    Standing,
+    approximate,
+    by_coverage,
+    by_exclusions,
+    to_kw,
+    unavailable,
+)
 from deltakw.sizing.window import Window
 
 TWO_SIGMA = 0.9773
 NEAR_PEAK = 0.95
+_WHOLE_DAY = list(range(SLOTS_PER_DAY))
 
 
 def fiscal_window(year: int) -> Window:
@@ -112,6 +121,10 @@ def annual_reserve(task: YearTask) -> list[dict[str, Any]]:
     has_error = ~np.isnan(task.ahead_error)
     year_coverage = min(float(has_error.sum() / complete), variation.coverage)
     common = task.share.standing + _empty_months(task, window, has_error & variation.measured)
+    common += by_exclusions(window.kept_share(task.inputs.exclusions, _WHOLE_DAY), window)
+    renewables = task.inputs.renewables.between(window.start, window.end)
+    renewables = renewables.where(~renewables.excluded)
+    common += wind_standing(renewables.times, renewables.actual, renewables.ahead, "ahead")
     if step_s > parameters.composite_ok_step_s:
         common += approximate(
             f"{step_s} s telemetry stands in for {parameters.composite_ok_step_s} s or finer"
@@ -128,7 +141,7 @@ def annual_reserve(task: YearTask) -> list[dict[str, Any]]:
             year_coverage, *(float(m[chosen].mean()) for m in (has_error, variation.measured))
         )
         standing = by_coverage(coverage, parameters.min_coverage, task.allow_partial, window)
-        standing += common + _coarser_data(task, step_s, chosen, has_error)
+        standing += common + _stand_ins(task, step_s, task.residual.times[chosen])
         if lacking:
             standing = unavailable(f"{' and '.join(lacking)} for {window}")
         row = {"area": task.inputs.area, "fiscal_year": task.year, "study_case": name}
@@ -167,16 +180,17 @@ def _empty_months(task: YearTask, window: Window, sampled: Mask) -> Standing:
     return approximate(f"the year has no samples for {', '.join(empty)}") if empty else Standing()
 
 
-def _coarser_data(task: YearTask, step_s: int, chosen: Mask, has_error: Mask) -> Standing:
-    """What telemetry coarser than the year's `step_s` does to the `chosen` slots."""
-    times, steps, standing = task.residual.times, task.inputs.telemetry.days, Standing()
-    days = np.unique(times[chosen] // DAY * DAY).tolist()
-    if coarser := [to_datetime(d).date() for d in days if d in steps and steps[d].step_s > step_s]:
+def _stand_ins(task: YearTask, step_s: int, times: Ints) -> Standing:
+    """What is coarser than `step_s`, or on another basis, in the slots that start at `times`."""
+    inputs, window = task.inputs, fiscal_window(task.year)
+    off_basis = {fault: np.intersect1d(own, times) for fault, own in inputs.off_basis.items()}
+    standing = basis_standing(off_basis, "composite", window, _WHOLE_DAY)
+    coarser = np.intersect1d(inputs.coarser_than(step_s, window.start, window.end).times, times)
+    if len(coarser):
         standing += approximate(
-            f"the variation leaves out {len(coarser)} days of telemetry coarser than {step_s} s, "
-            f"between {coarser[0]} and {coarser[-1]}"
+            f"the variation leaves out telemetry coarser than {step_s} s on {named_days(coarser)}"
         )
-    if used := int(np.isin(times[chosen & has_error], task.inputs.coarse_slots).sum()):
+    if used := int(np.isin(times, inputs.coarse_slots).sum()):
         standing += approximate(
             f"telemetry coarser than 60 s stands in for the actuals of {used} slots"
         )

@@ -1,6 +1,7 @@
 """What happened: each product's samples, by the definitions that size it."""
 
 from collections.abc import Iterator
+from datetime import date, timedelta
 from itertools import groupby
 
 import numpy as np
@@ -9,9 +10,12 @@ import pandas as pd
 from deltakw.backtest import ADAPTIVE_PRODUCTS, adaptive
 from deltakw.periods import SLOTS_PER_DAY, month_start
 from deltakw.series import DAY, SECOND, SLOT, Series, to_micros
+from deltakw.sizing.basis import basis_standing, wind_standing
 from deltakw.sizing.inputs import AreaInputs
 from deltakw.sizing.request import Request
 from deltakw.sizing.samples import SLOT_PRODUCTS, telemetry_samples
+from deltakw.sizing.status import Standing, approximate
+from deltakw.sizing.window import Window
 
 _COMPOSITE_SPACING_S = 60
 
@@ -72,21 +76,41 @@ def measurement(inputs: AreaInputs, request: Request, product: str) -> pd.DataFr
     """Per slot of the request's days: whether a sample is `expected`, and any `stand_in` in it."""
     starts = to_micros(request.days[0]) + SLOT * np.arange(len(request.days) * SLOTS_PER_DAY)
     expected = ~inputs.exclusions.widened_to(SLOT).contain(starts)
-    stand_in = np.full(len(starts), None, object)
     if product == "tertiary2":
         expected &= ~np.isin(starts, inputs.renewables.times[inputs.renewables.excluded])
     elif product in SLOT_PRODUCTS:
         # A slot that has an error lacks a sample only for want of the slot before, counted there.
         sampled = np.isin(starts, inputs.slot_samples[product].times)
         expected &= sampled | ~np.isin(starts, inputs.errors.times)
-    if product in (*SLOT_PRODUCTS, "composite"):
-        note = "telemetry coarser than 60 s stands in for the slot's actuals"
-        stand_in[np.isin(starts, inputs.coarse_slots)] = note
-    if product not in ADAPTIVE_PRODUCTS:
-        days = inputs.telemetry.days
-        for day, own in zip(request.days, stand_in.reshape(-1, SLOTS_PER_DAY), strict=True):
-            ok_s, max_s = request.rules.at(day, inputs.area).step_limits_s(product)
-            if (found := days.get(to_micros(day))) and ok_s < found.step_s <= max_s:
-                own[:] = f"the need is from {found.step_s} s telemetry, not {ok_s} s or finer"
-    columns = {"expected": expected, "stand_in": stand_in}
+    notes = [_days_standing(inputs, request, product, day).note for day in request.days]
+    columns = {"expected": expected, "stand_in": np.array(notes, object).repeat(SLOTS_PER_DAY)}
     return pd.DataFrame(columns, starts.astype("datetime64[us]"))
+
+
+def _days_standing(inputs: AreaInputs, request: Request, product: str, day: date) -> Standing:
+    # Wind shows only over three nights running, and any three of these five include the day's.
+    around = Window(day - timedelta(days=2), day + timedelta(days=3))
+    own = Window(day, day + timedelta(days=1))
+    standing = samples_standing(inputs, product, own, around)
+    if product not in ADAPTIVE_PRODUCTS:
+        ok_s, max_s = request.rules.at(day, inputs.area).step_limits_s(product)
+        steps = inputs.coarser_than(ok_s, own.start, own.end).values
+        if used := steps[steps <= max_s].tolist():
+            standing += approximate(
+                f"the need is from {max(used):.0f} s telemetry, not {ok_s} s or finer"
+            )
+    return standing
+
+
+def samples_standing(inputs: AreaInputs, product: str, days: Window, nights: Window) -> Standing:
+    """What stands in, or is on another basis, in the samples of `days`; for wind, of `nights`."""
+    slots = inputs.renewables.between(nights.start, nights.end)
+    slots = slots.where(~slots.excluded)
+    if product == "tertiary2":
+        return wind_standing(slots.times, slots.actual, slots.ahead, "ahead")
+    standing = basis_standing(inputs.off_basis, product, days, range(SLOTS_PER_DAY))
+    if product in (*SLOT_PRODUCTS, "composite"):
+        standing += wind_standing(slots.times, slots.actual, slots.gate_closure, "gate-closure")
+        if np.diff(inputs.coarse_slots.searchsorted((days.start, days.end)))[0]:
+            standing += approximate("telemetry coarser than 60 s stands in for some actuals")
+    return standing

@@ -2,20 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from deltakw.backtest import adaptive
-from deltakw.backtest.needs import measurement, needs, slot_history
+from deltakw.backtest.needs import measurement, needs, samples_standing, slot_history
 from deltakw.backtest.outcome import compare, set_against, summarise
 from deltakw.backtest.rule import rule_cover
-from deltakw.periods import bids_close
-from deltakw.series import DAY, to_micros
+from deltakw.periods import month_start
 from deltakw.sizing.adjustments import Adjustments
 from deltakw.sizing.inputs import AreaInputs
 from deltakw.sizing.request import Request
+from deltakw.sizing.window import Window
 
 _CURVE_SHORT_SHARES = np.geomspace(0.5, 0.0001, 75)
 
@@ -110,14 +111,15 @@ def _adaptive_or_rule(task: Task, rule: pd.DataFrame) -> pd.DataFrame:
         status=rule["status"].replace("ok", "approximate").mask(sized, "ok"),
         note=(own["note"] + "; " + instead).mask(sized),
     )
-    if task.product == "tertiary2":
-        return cover
-    coarse = task.inputs.coarse_slots
-    closes = np.array([to_micros(bids_close(day, trades_daily=True)) for day in rule.index.date])
-    since = closes - (adaptive.HISTORY_DAYS + 31) * DAY
-    rough = sized & (coarse.searchsorted(closes) > coarse.searchsorted(since))
-    note = "telemetry coarser than 60 s stands in for actuals that the adaptive method learns from"
-    return _doubted(cover, pd.Series(note, rule.index).where(rough))
+    doubts = {}
+    for day in task.request.days:
+        past = Window(
+            month_start(day) - timedelta(days=adaptive.HISTORY_DAYS), day - timedelta(days=1)
+        )
+        if note := samples_standing(task.inputs, task.product, past, past).note:
+            doubts[day] = f"the adaptive method learns from approximate errors ({note})"
+    notes = pd.Series([doubts.get(day) for day in rule.index.date], rule.index)
+    return _doubted(cover, notes.where(sized))
 
 
 def _doubted(cover: pd.DataFrame, notes: pd.Series) -> pd.DataFrame:

@@ -65,6 +65,10 @@ def demand_of_part(task):
     )
 
 
+def no_wind(task):
+    return replace(task, inputs=replace(task.inputs, off_basis={"no_wind": task.residual.times}))
+
+
 def units_of_part(task):
     return replace(task, share=share((date(2018, 10, 1),)))
 
@@ -77,7 +81,8 @@ def test_a_complete_year_is_ok_however_its_units_periods_are_cut(task, whole):
 @pytest.mark.parametrize(
     ("less", "words"),
     [
-        (coarser_days, "days of telemetry coarser than 60 s, between 2018-05"),
+        (coarser_days, "coarser than 60 s on 2018-05"),
+        (no_wind, "lacks the area's wind on 2018-04"),
         (no_june, "no samples for 2018-06"),
         (no_plan_at_the_peaks, "is 25.0%, under the 80% needed"),
         (demand_of_part, "zero-point correction is of the 18 of 72 slots"),

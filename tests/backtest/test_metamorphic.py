@@ -70,6 +70,21 @@ def test_a_coarser_day_takes_away_ok(feed, readings):
     assert "300 s telemetry" in result.summary["note"]
 
 
+def test_a_need_on_another_basis_than_its_plan_takes_away_ok(feed):
+    off_basis = {"wind_in_forecast": np.array([micros(f"{MIDDLE} 10:00")])}
+    windless = feed.copy()
+    windless.loc[FIRST:, made_up.AHEAD] += 500
+    windless.loc[FIRST:, "renewable_actual_mw"] *= windless.loc[FIRST:].index.hour.isin(
+        range(6, 18)
+    )
+    for result in (
+        run(replace(area(feed), off_basis=off_basis), "tertiary1"),
+        run(area(windless), "tertiary2"),
+    ):
+        assert result.summary["status"] == "approximate"
+        assert "differ by wind" in result.summary["note"]
+
+
 def test_the_adaptive_method_inherits_the_doubts_of_what_it_rests_on(feed, monkeypatch):
     def steady(_slots, _product, levels):
         return pd.DataFrame({"cover_mw": 500.0, "note": ""}, levels.index)
