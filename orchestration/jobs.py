@@ -8,11 +8,12 @@ from assets import analysis, backtest, models, publish, simulation, sizing
 from assets.ingest import ADJUSTMENTS, raw
 
 _assets, _groups = dg.AssetSelection.assets, dg.AssetSelection.groups
-_FOUNDATION = _groups("feeds", "screening") | models.EVERY_RUN | _assets(publish.warehouse)
+_FOUNDATION = _groups("feeds", "screening") | models.EVERY_RUN
+_ENDING = _assets(publish.warehouse) | _groups("user_models")
 
 
 def _job(name: str, selection: dg.AssetSelection, description: str) -> Any:
-    return dg.define_asset_job(name, _FOUNDATION | selection, description=description)
+    return dg.define_asset_job(name, _FOUNDATION | selection | _ENDING, description=description)
 
 
 ingest = _job(

@@ -112,8 +112,11 @@ def launch(
             result = definition.execute_in_process(
                 run_config, instance, raise_on_error=False, tags=tags
             )
+    # A broken model of the user's has had its error line, and the command's own work is done.
     if not result.success:
-        raise _failure(result)
+        failure = _failure(result)
+        if result.get_failed_step_keys() != {"user_models"}:
+            raise failure
     return Finished(result)
 
 

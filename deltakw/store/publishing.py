@@ -22,7 +22,7 @@ from deltakw.store.months import MERGED_PREFIX
 from deltakw.warehouse import STATED_HOME, home_pattern, identifier, literal
 
 PUBLISHED_FEEDS = (grid.UNITS, grid.OUTAGES, grid.SYSTEM_CAPACITY, grid.EXCLUSIONS, *exchange.FEEDS)
-_STORAGE_VERSION = "v1.2.0"
+STORAGE_VERSION = "v1.2.0"
 _RETIRED_FILE_GRACE_S = 7 * 24 * 3600
 
 _COLUMNS = """
@@ -41,16 +41,23 @@ def next_warehouse(home: Home) -> Path:
     return home.path / "warehouse.next.duckdb"
 
 
+def analysis_database(home: Home) -> Path:
+    """The user's models as last built, in schema `analysis`."""
+    return home.work / "analysis.duckdb"
+
+
 def publish(db: Connection, home: Home, with_models: bool) -> None:
     building = home.work / "publishing.duckdb"
     remove_database(building)
     months = db.execute(
         "select month, unnest(paths) from raw.telemetry_months order by month, area"
     ).fetchall()
-    db.execute(f"attach {literal(building)} as copy (storage_version '{_STORAGE_VERSION}')")
+    db.execute(f"attach {literal(building)} as copy (storage_version '{STORAGE_VERSION}')")
     try:
         with transaction(db):
             _copy_tables(db, home, months, with_models)
+        if analysis_database(home).exists():
+            _copy_analysis(db, home)
         # DETACH does not report a checkpoint that failed for want of space; this does.
         db.execute("checkpoint copy")
     finally:
@@ -85,6 +92,16 @@ def _copy_tables(
         )
         statements += _comments(name, False, feed.description, feed.columns)
     db.execute(";\n".join(statements))
+
+
+def _copy_analysis(db: Connection, home: Home) -> None:
+    """A damaged file must not hold back the official tables. The models' own step replaces it."""
+    with suppress(duckdb.IOException, duckdb.SerializationException):
+        db.execute(f"attach {literal(analysis_database(home))} as models (read_only)")
+        try:
+            db.execute("copy from database models to copy")
+        finally:
+            db.execute("detach models")
 
 
 def _comments(name: str, is_view: bool, text: str, columns: Iterable[Field | Column]) -> list[str]:

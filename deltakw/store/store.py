@@ -3,7 +3,7 @@
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import asdict
 from datetime import datetime
 from itertools import chain
@@ -136,11 +136,11 @@ class Store:
         if with_models and get_state(self.db, "models") is None:
             raise DeltakwError("the dbt models have not been built. Launch the whole job.")
         shown = f"{self.next_entry} {get_state(self.db, 'models')} {self.home.path}"
-        if get_state(self.db, "published") == f"{shown} {self._warehouse_stamp()}":
+        if get_state(self.db, "published") == f"{shown} {self._stamps()}":
             return False
         mark_stale(self.db, self.home)
         publishing.publish(self.db, self.home, with_models)
-        set_state(self.db, "published", f"{shown} {self._warehouse_stamp()}")
+        set_state(self.db, "published", f"{shown} {self._stamps()}")
         return True
 
     def discard_derived(self) -> None:
@@ -157,11 +157,9 @@ class Store:
         remove_database(self.database_path)
         shutil.rmtree(self.home.work / "cache", ignore_errors=True)
 
-    def _warehouse_stamp(self) -> tuple[int, int] | None:
-        with suppress(FileNotFoundError):
-            status = self.home.warehouse.stat()
-            return status.st_mtime_ns, status.st_size
-        return None
+    def _stamps(self) -> list[tuple[int, int]]:
+        files = (self.home.warehouse, publishing.analysis_database(self.home))
+        return [(f.stat().st_mtime_ns, f.stat().st_size) for f in files if f.exists()]
 
     def _entry(self, kind: str, body: dict[str, Any]) -> Entry:
         # Order of ingest must hold even if the clock is set back.
