@@ -29,6 +29,7 @@ from deltakw.warehouse import records
 _GROUP = "assessment"
 _MODELS = (
     "resource_settings",
+    "spells",
     "duties",
     "duty_slots",
     "resource_slots",

@@ -138,13 +138,23 @@ def _without_low_days(means: dict[date, float]) -> dict[date, float]:
     return {day: mean for (day, mean), keep in zip(means.items(), kept, strict=True) if keep}
 
 
+def adjustment_slots(responding: Load, start: datetime, days: Collection[date]) -> Ints:
+    """The slots from five to two hours before `start`, counted from it, that show usual demand.
+
+    A slot is left out if the resource was `responding` in it, on the day or on one of `days`.
+    """
+    moments = [start, *(datetime.combine(day, start.time()) for day in days)]
+    busy = np.any([responding.at(moment, _ADJUSTMENT_SLOTS) > 0 for moment in moments], axis=0)
+    return _ADJUSTMENT_SLOTS[~busy]
+
+
 def high_4_of_5(
-    load: Load, start: datetime, slots: int, days: Collection[date], adjust: bool
+    load: Load, start: datetime, slots: int, days: Collection[date], adjust_on: Ints
 ) -> Floats:
     """The chosen days' mean in kW, slot by slot.
 
-    With `adjust` (当日調整), it moves by how far the event's day ran above those days from five
-    to two hours before the start, and is floored at 0.
+    The same-day adjustment (当日調整) moves it by how far the event's day ran above those days in
+    the slots `adjust_on`, if there are any, and floors it at 0.
     """
     if not days:
         return np.full(slots, np.nan)
@@ -154,7 +164,7 @@ def high_4_of_5(
         return np.mean(earlier, axis=0)
 
     baseline = usual(np.arange(slots))
-    if not adjust:
+    if not len(adjust_on):
         return baseline
-    shift = np.mean(load.at(start, _ADJUSTMENT_SLOTS) - usual(_ADJUSTMENT_SLOTS))
+    shift = np.mean(load.at(start, adjust_on) - usual(adjust_on))
     return np.maximum(baseline + shift, 0)

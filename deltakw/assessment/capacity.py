@@ -11,7 +11,7 @@ def generator_headroom(upper_limit_kw: Floats, plan_kw: Floats) -> Floats:
 
 
 def demand_headroom(baseline_kw: Floats, planned_reduction_kw: Floats) -> Floats:
-    """Filed baseline less the reduction already sold, in kW. No baseline is no headroom."""
+    """The baseline less the reduction already sold, in kW. No baseline is no headroom."""
     return np.where(np.isnan(baseline_kw), 0, baseline_kw - np.nan_to_num(planned_reduction_kw))
 
 

@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import NamedTuple
 
+import numpy as np
+
 from deltakw.assessment.baselines import Forecasts, Load
 from deltakw.assessment.following import Commands
+from deltakw.assessment.meter import Suspects
 from deltakw.assessment.money import Price
-from deltakw.assessment.timeline import Flags, Floats, Ints, Objects, Timeline
+from deltakw.assessment.timeline import EPOCH, Flags, Floats, Ints, Objects, Timeline
 
 
 class Resource(NamedTuple):
@@ -44,7 +47,7 @@ class Slots(NamedTuple):
     lfc: Flags
     grid_curtailment: Flags
     incident: Floats
-    """A number that the slots of one agreed incident share; NaN outside any."""
+    """The second at which the slot's agreed incident began; NaN outside any."""
 
 
 class AwardSlots(NamedTuple):
@@ -52,7 +55,6 @@ class AwardSlots(NamedTuple):
 
     slot: Ints
     product: Objects
-    start_minute: Ints
     awarded_kw: Floats
     price_yen_per_kw: Objects
 
@@ -73,9 +75,18 @@ class Trial(NamedTuple):
     trial_kw: float
 
 
-class Call(NamedTuple):
+class Spell(NamedTuple):
+    """An unbroken stretch of time, however it was cut into rows."""
+
     start: datetime
     end: datetime
+
+
+def run_seconds(runs: Sequence[Spell]) -> tuple[Floats, Floats]:
+    """Their starts and their ends, in seconds since 1970 began."""
+    seconds = np.array([[(moment - EPOCH).total_seconds() for moment in run] for run in runs])
+    starts, ends = seconds.reshape(-1, 2).T
+    return starts, ends
 
 
 class Customer(NamedTuple):
@@ -108,6 +119,7 @@ class Finding(NamedTuple):
     finding: str
     start: datetime | None
     detail: str
+    end: datetime | None = None
 
 
 @dataclass(frozen=True)
@@ -117,18 +129,21 @@ class Case:
     slots: Slots
     award_slots: AwardSlots
     meter_kw: Floats
-    """The mean of each minute of the timeline."""
+    """The mean of each minute of the timeline, without the `suspects`."""
     earlier_meter_kw: Callable[[datetime, datetime], Floats]
     """The same for any other period."""
+    suspects: Suspects
     commands: Commands
+    runs: Sequence[Spell]
+    """Back-to-back awards and trials, with those of other months."""
     forecasts: Forecasts
     awards: Sequence[Award]
     """Of demand only, with those of earlier months if the baseline is measured."""
     trials: Sequence[Trial]
-    calls: Sequence[Call]
+    calls: Sequence[Spell]
     """With those of earlier months, whose days High 4 of 5 skips."""
-    dispatch_days: Sequence[date]
-    """Days with a market command other than 0, which it skips too."""
+    command_history: Commands
+    """Of demand with a call: the changes asked as far back as High 4 of 5 looks."""
     prices: Sequence[Price]
     customers: Sequence[Customer]
     customer_load: Mapping[str, Load]
@@ -137,3 +152,4 @@ class Case:
     swaps: Sequence[Swap]
     retailer_baseline_kwh: Mapping[str, Floats]
     findings: Sequence[Finding]
+    month_before: Callable[[], "Case"]

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deltakw.assessment import baselines, following, prime
-from deltakw.assessment.case import Case
+from deltakw.assessment import baselines, doubts, following, meter, prime
+from deltakw.assessment.case import Case, run_seconds
 from deltakw.assessment.notes import Notes
 from deltakw.assessment.parameters import Parameters
 from deltakw.assessment.timeline import (
     BLOCK_MINUTES,
     Flags,
     Floats,
+    Ints,
     by_slot,
     minute_number,
     per_minute,
@@ -24,17 +25,23 @@ from deltakw.periods import SLOT_MINUTES
 class Duty(NamedTuple):
     """What the resource owed in each slot."""
 
+    held: Flags
+    """Whether anything was."""
     kw: Floats
+    """Of 三次① and 三次②."""
     by_minute: Flags
     """Whether 三次① is among the products."""
-    since_minute: Floats
-    """When the slot's earliest award began."""
+    governor: Flags
+    """Whether GF was on."""
     blocks: Iterable[baselines.Block]
+    billed_kw: Floats
+    """The demand of the customers behind it by their own meters; NaN where not known."""
 
 
 class Delivery(NamedTuple):
     """The test's working. Per minute unless marked."""
 
+    meter_kw: Floats
     baseline_kw: Floats
     command_kw: Floats
     low_kw: Floats
@@ -64,8 +71,10 @@ def market_baseline(case: Case, duty: Duty, rules: Parameters) -> Floats:
     if case.resource.kind != "demand":
         return per_minute(prime.deemed_baseline(slots.plan_kw, slots.called_kw))
     if case.resource.baseline == "forecast":
-        on_clock = timeline.slot_minutes // BLOCK_MINUTES * BLOCK_MINUTES
-        deadline = np.fmax(duty.since_minute, on_clock) - rules.forecast_lead_min
+        minute = timeline.slot_minutes
+        opens_block = ~np.r_[False, duty.held[:-1]] | (minute % BLOCK_MINUTES == 0)
+        began = np.maximum.accumulate(np.where(opens_block, minute, 0))
+        deadline = began - float(rules.forecast_lead_min)
         return baselines.forecast_baseline(case.forecasts, per_minute(deadline))
     if case.resource.baseline == "measured":
         level = np.full(timeline.slots, np.nan)
@@ -78,33 +87,58 @@ def market_baseline(case: Case, duty: Duty, rules: Parameters) -> Floats:
     return per_minute(slots.plan_kw)
 
 
+def _standing_commands(case: Case, change_min: Ints) -> following.Commands:
+    starts, ends = run_seconds(case.runs)
+    first_slot = np.searchsorted(case.timeline.slot_minutes, starts / 60)
+    lead_min = change_min[np.minimum(first_slot, len(change_min) - 1)]
+    return following.lapsing(case.commands, starts, ends, lead_min * 60)
+
+
+def _without_governor(
+    case: Case, output: Floats, baseline: Floats, span: following.Span, rules: Parameters
+) -> Floats:
+    # A command is relative to the plan, so a step in the plan is asked for and is not GF.
+    resource, asked = case.resource, np.zeros(len(output))
+    if resource.kind != "demand" or resource.baseline == "plan":
+        level = baseline + resource.sign * np.where(span.absolute, span.command, 0)
+        asked = following.held_over_gaps(level)
+    half_window = rules.gf_half_window_min
+    return asked + following.without_governor(output - asked, span.changed, half_window)
+
+
 def assess_delivery(
     case: Case, duty: Duty, assessed: Flags, rules: Parameters, notes: Notes
 ) -> Delivery:
     """Test the `assessed` slots, and note why any fails or has no verdict."""
     resource, timeline = case.resource, case.timeline
     baseline = market_baseline(case, duty, rules)
-    continuous = resource.gf and resource.area in rules.continuous_command_areas
-    commands = following.edc_commands(case.commands, resource.edc_cycle_s, continuous)
     slower = timeline.by_day(rules.tertiary2_change_min.on)
-    change_min = per_minute(np.where(duty.by_minute, rules.tertiary1_change_min, slower))
-    span = following.command_span(commands, timeline.minutes, change_min, baseline, resource.sign)
+    change_min = np.where(duty.by_minute, rules.tertiary1_change_min, slower)
+    standing = _standing_commands(case, change_min)
+    continuous = bool(duty.governor.any()) and resource.area in rules.continuous_command_areas
+    commands = following.edc_commands(standing, resource.edc_cycle_s, continuous)
+    span = following.command_span(
+        commands, timeline.minutes, per_minute(change_min), baseline, resource.sign
+    )
     low, high = following.band(span, per_minute(duty.kw), float(rules.band_share))
 
-    output = case.meter_kw
-    if resource.gf:
-        # A command is relative to the plan, so a step in the plan is asked for and is not GF.
-        asked = np.zeros(len(output))
-        if resource.kind != "demand" or resource.baseline == "plan":
-            level = baseline + resource.sign * np.where(span.absolute, span.command, 0)
-            asked = following.held_over_gaps(level)
-        unasked = following.without_governor(output - asked, span.changed, rules.gf_half_window_min)
-        output = asked + unasked
+    expected = baseline + resource.sign * span.command
+    metered = output = meter.with_real_suspects(case.meter_kw, case.suspects, baseline, expected)
+    if duty.governor.any():
+        smooth = _without_governor(case, metered, baseline, span, rules)
+        output = np.where(per_minute(duty.governor), smooth, metered)
+    unmetered = by_slot(np.isnan(metered)).sum(axis=1)
+    billed = ~duty.by_minute & (unmetered > 0) & ~np.isnan(duty.billed_kw)
+    notes.add(assessed & billed, "the slot's mean is taken from the customers' energy")
+    output = np.where(per_minute(billed), per_minute(duty.billed_kw), output)
     response = resource.sign * (output - baseline)
 
     no_baseline = by_slot(np.isnan(baseline)).all(axis=1)
     no_command = by_slot(np.isnan(low) & ~np.isnan(baseline)).any(axis=1)
+    _note_no_baseline(case, assessed & no_baseline, notes)
+    notes.add(assessed & no_command, "two commands share a timestamp", "unavailable")
     judged = assessed & ~no_baseline & ~no_command
+    judged &= ~doubts.untestable(case, judged, duty.by_minute, response, duty.billed_kw, notes)
     present = by_slot(~np.isnan(response)).sum(axis=1)
     if (by_mean := per_minute(~duty.by_minute & (duty.kw > 0))).any():
         slot_low, slot_high = following.slot_band(low, high)
@@ -116,8 +150,17 @@ def assess_delivery(
     points = by_slot(in_band).sum(axis=1)
     passed = points >= np.where(duty.by_minute, rules.points_required, 1)
 
-    _note_gaps(case, assessed & no_baseline, judged, baseline, notes)
-    notes.add(assessed & no_command, "two commands share a timestamp", "unavailable")
+    failed = judged & ~passed
+
+    unforecast = by_slot(np.isnan(baseline)).sum(axis=1)
+    notes.add(
+        judged & ~billed & (unmetered > 0),
+        lambda slot: f"meter missing for {unmetered[slot]} of 30 minutes",
+    )
+    notes.add(
+        judged & (unforecast > 0),
+        lambda slot: f"forecast baseline missing or late for {unforecast[slot]} of 30 minutes",
+    )
     notes.add(
         judged & duty.by_minute & ~passed,
         lambda slot: f"{points[slot]} of 30 minutes in band, {rules.points_required} needed",
@@ -134,12 +177,22 @@ def assess_delivery(
         lambda slot: f"the mean is of {present[slot]} minutes",
         "approximate",
     )
+    # A missing minute is in its neighbours' GF means too, so it may have cost more than a point.
+    decisive = duty.governor | (points + SLOT_MINUTES - present >= rules.points_required)
+    notes.add(
+        failed & duty.by_minute & (present < SLOT_MINUTES) & decisive,
+        "the slot might pass if its missing minutes were given",
+        "approximate",
+    )
+    doubts.note_commands(case, standing, span.command, judged, failed, notes)
+    doubts.note_scale(metered, expected, judged, failed, notes)
     return Delivery(
+        metered,
         baseline,
         span.command,
         low,
         high,
-        resource.sign * (case.meter_kw - baseline),
+        resource.sign * (metered - baseline),
         response,
         in_band,
         np.where(judged & duty.by_minute, points, np.nan),
@@ -147,19 +200,12 @@ def assess_delivery(
     )
 
 
-def _note_gaps(case: Case, without: Flags, judged: Flags, baseline: Floats, notes: Notes) -> None:
-    unmetered = by_slot(np.isnan(case.meter_kw)).sum(axis=1)
-    unforecast = by_slot(np.isnan(baseline)).sum(axis=1)
-    notes.add(judged & (unmetered > 0), lambda s: f"meter missing for {unmetered[s]} of 30 minutes")
-    notes.add(
-        judged & (unforecast > 0),
-        lambda slot: f"forecast baseline missing or late for {unforecast[slot]} of 30 minutes",
-    )
+def _note_no_baseline(case: Case, without: Flags, notes: Notes) -> None:
     method = case.resource.baseline if case.resource.kind == "demand" else "plan"
     if method == "plan":
         # Without a plan the whole award falls short, so no penalty hangs on this verdict.
         no_plan = np.isnan(case.slots.plan_kw)
-        notes.add(without & no_plan, "not assessed: no baseline without a plan")
+        notes.add(without & no_plan, "not assessed: no baseline without a plan", "approximate")
         notes.add(without & ~no_plan, "no baseline: 電源Ⅰ´ calls overlap", "unavailable")
     elif method == "measured":
         reason = "no baseline: the meter is missing in the five minutes before the first block"

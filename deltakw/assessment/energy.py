@@ -1,24 +1,24 @@
 """One resource's energy: for the market, for 電源Ⅰ´, as imbalance, and by retailer."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from datetime import timedelta
+from collections.abc import Iterator
 from decimal import Decimal
 
 import numpy as np
 import pyarrow as pa
 
-from deltakw.assessment import baselines, money, prime
-from deltakw.assessment.baselines import Load
-from deltakw.assessment.case import Award, Case, Finding
-from deltakw.assessment.delivery import meter_between
+from deltakw.assessment import money, prime
+from deltakw.assessment.case import Case, Finding
+from deltakw.assessment.customers import Customers, Group
+from deltakw.assessment.delivery import Delivery
 from deltakw.assessment.notes import Notes
 from deltakw.assessment.parameters import Parameters
-from deltakw.assessment.patterns import CustomerLists, some
+from deltakw.assessment.patterns import some
+from deltakw.assessment.reference import Reference
 from deltakw.assessment.tables import rows
-from deltakw.assessment.timeline import SLOT, SLOT_HOURS, Flags, Floats, by_slot, round_half_up
+from deltakw.assessment.timeline import SLOT_HOURS, Flags, Floats, by_slot, round_half_up
 
-Group = frozenset[str]
+_METERS_AGREE_WITHIN = 0.1
 
 
 def kwh(mean_kw: Floats) -> Floats:
@@ -32,136 +32,80 @@ class Energy:
     def __init__(
         self,
         case: Case,
-        lists: CustomerLists,
-        awards: Sequence[Award],
+        customers: Customers,
         awarded: Flags,
-        baseline_kw: Floats,
+        delivery: Delivery,
         rules: Parameters,
     ) -> None:
-        self.case, self.rules, self.awarded = case, rules, awarded
-        timeline = case.timeline
-        self.called = timeline.inside & (case.slots.called_kw != 0)
+        self.case, self.customers, self.rules, self.awarded = case, customers, rules, awarded
+        self.called = case.timeline.inside & (case.slots.called_kw != 0)
         self.settled = awarded | self.called
         self.notes, self.prime_notes = Notes(self.settled), Notes(self.called)
         self.findings: list[Finding] = []
-        self.baseline_kw = by_slot(baseline_kw).mean(axis=1)
-        self.actual_kw = by_slot(case.meter_kw).mean(axis=1)
+        self.baseline_kw = by_slot(delivery.baseline_kw).mean(axis=1)
+        self.actual_kw = by_slot(delivery.meter_kw).mean(axis=1)
         self.reference_kw = case.slots.plan_kw.copy()
-        self._groups: dict[Group, Flags] = {}
-        self._high_days: list[tuple[Group, int, baselines.Selection]] = []
+        self.outside_kw = np.zeros(case.timeline.slots)
+        """In a call, the demand of the 電源Ⅰ´ customers who are not behind the slot's award."""
+        self._groups: dict[Group, Flags] = defaultdict(lambda: np.zeros_like(self.settled))
         if case.resource.kind == "demand":
-            self._customer_kw = self._at_sending_end()
-            self._groups = self._customer_groups(lists, awards)
             self._use_customers_meters()
-            self._use_high_4_of_5()
-
-    def _at_sending_end(self) -> dict[str, Load]:
-        loads, unrated = {}, []
-        rates = self.rules.loss_pct.get(self.case.resource.area or "", {})
-        for row in self.case.customers:
-            rate = rates.get(row.voltage) if row.loss_pct is None else row.loss_pct
-            load = self.case.customer_load.get(row.customer)
-            if load is not None and rate is not None:
-                loads[row.customer] = Load(load.start, money.sending_end(load.kw, rate))
-            elif load is not None:
-                unrated.append(row.customer)
-        if unrated:
-            detail = f"no loss rate for {some(unrated)}: give loss_pct in the feed or the settings"
-            self.findings.append(Finding("no_loss_rate", None, detail))
-        return loads
-
-    def _customer_groups(self, lists: CustomerLists, awards: Sequence[Award]) -> dict[Group, Flags]:
-        """Each set of customers that stood behind some settled slots, with those slots."""
-        timeline = self.case.timeline
-        behind: dict[int, set[Group]] = defaultdict(set)
-        for award in awards if lists.everyone else ():
-            for slot in np.flatnonzero(timeline.covering(award.start, award.end)).tolist():
-                behind[slot].add(lists.customers(award))
-        groups: dict[frozenset[Group], Flags] = defaultdict(lambda: np.zeros_like(self.settled))
-        for slot in np.flatnonzero(self.settled).tolist():
-            groups[frozenset(behind.get(slot, [lists.prime]))][slot] = True
-        merged: dict[Group, Flags] = defaultdict(lambda: np.zeros_like(self.settled))
-        for parts, where in groups.items():
-            merged[frozenset().union(*parts) if all(parts) else frozenset()] |= where
-        return merged
-
-    def _load(self, customers: Group) -> Load | None:
-        """The customers' summed demand at the sending end, if each of them has any."""
-        if not customers or not customers <= self._customer_kw.keys():
-            return None
-        loads = [self._customer_kw[name] for name in sorted(customers)]
-        return Load(loads[0].start, np.sum([load.kw for load in loads], axis=0))
-
-    def _on_timeline(self, load: Load | None) -> Floats:
-        timeline = self.case.timeline
-        if load is None:
-            return np.full(timeline.slots, np.nan)
-        return load.at(timeline.start, np.arange(timeline.slots))
+            failed = delivery.passed == 0
+            self._reference = Reference(
+                case, customers, self._groups, failed, rules, self.prime_notes
+            )
+            self.reference_kw[self.called] = self._reference.kw[self.called]
+        elif case.resource.kind is None:
+            self.actual_kw[:] = self.reference_kw[:] = np.nan
+            self.notes.add(self.settled, "the resource is not in the resources feed", "unavailable")
+        self._stand_ins = Notes(self.called)
+        self._stand_ins.adopt(self.prime_notes, self.called)
+        self.prime_notes.adopt(self.notes, self.called)
+        self.notes.adopt(self._stand_ins, self.called)
 
     def _use_customers_meters(self) -> None:
+        """Settle on the customers' own meters, and find whose demand each slot settles."""
+        customers, listed = self.customers, self.customers.lists.prime
+        self._groups[listed] |= self.called & ~self.awarded
+        billed = np.where(self.awarded, customers.billed_kw, customers.kw(listed))
+        for group, where in customers.behind_awards.items():
+            self._groups[group] |= where & ~self.called
+            if (shared := where & self.called).any():
+                self._groups[group | listed if group else group] |= shared
+                self._share_with_call(group, shared)
         if not self.case.customers:
             return
-        for customers, where in self._groups.items():
-            billed = self._on_timeline(self._load(customers))
-            self.actual_kw = np.where(where & ~np.isnan(billed), billed, self.actual_kw)
-            reason = "customers' energy is incomplete, so the resource's meter stands in"
-            self.notes.add(where & np.isnan(billed), reason, "approximate")
+        larger = np.maximum(np.abs(billed), np.abs(self.actual_kw))
+        metered = self.actual_kw
+        self.notes.add(
+            self.awarded & (np.abs(billed - metered) > _METERS_AGREE_WITHIN * larger + 1),
+            lambda slot: (
+                f"the customers add up to {billed[slot]:,.0f} kW, "
+                f"but the resource's meter shows {metered[slot]:,.0f} kW"
+            ),
+            "approximate",
+        )
+        self.actual_kw = np.where(self.settled & ~np.isnan(billed), billed, metered)
+        reason = "customers' energy is incomplete, so the resource's meter stands in"
+        self.notes.add(np.isnan(billed), reason, "approximate")
 
-    def _use_high_4_of_5(self) -> None:
-        case = self.case
-        self.reference_kw[self.called] = np.nan
-        call_days = {
-            call.start.date() + timedelta(days=day)
-            for call in case.calls
-            for day in range(((call.end - SLOT).date() - call.start.date()).days + 1)
-        }
-        for index, call in enumerate(case.calls):
-            during = case.timeline.covering(call.start, call.end) & self.called
-            for customers, where in self._groups.items():
-                if not (where := where & during).any():
-                    continue
-                load = self._load(customers)
-                if load is None:
-                    since = call.start - baselines.HISTORY
-                    load = Load(since, by_slot(meter_between(case, since, call.end)).mean(axis=1))
-                    if case.customers:
-                        reason = "High 4 of 5 is from the resource's meter, not its customers'"
-                        self.prime_notes.add(where, reason, "approximate")
-                length = (call.end - call.start) // SLOT
-                event_days = call_days.union(case.dispatch_days)
-                chosen = baselines.high_days(load, call.start, length, event_days)
-                if not chosen.days and case.dispatch_days:
-                    chosen = baselines.high_days(load, call.start, length, call_days)
-                    reason = "days with market commands were let in, for want of others"
-                    self.prime_notes.add(where & bool(chosen.days), reason, "approximate")
-                self.reference_kw[where] = self._high_4_of_5(load, index, chosen)[where]
-                self._high_days.append((customers, index, chosen))
-                self._note_days(where, chosen)
-
-    def _high_4_of_5(self, load: Load, index: int, chosen: baselines.Selection) -> Floats:
-        call, adjust = self.case.calls[index], self.rules.same_day_adjustment
-        length = (call.end - call.start) // SLOT
-        level = baselines.high_4_of_5(load, call.start, length, chosen.days, adjust)
-        return self._on_timeline(Load(call.start, level))
-
-    def _note_days(self, where: Flags, chosen: baselines.Selection) -> None:
-        add = self.prime_notes.add
-        if not chosen.days:
-            add(where, "High 4 of 5 has too few usable days in the last 30", "unavailable")
-            return
-        add(where, "High 4 of 5 from " + ", ".join(f"{day:%m-%d}" for day in chosen.days))
-        add(where & np.isnan(self.reference_kw), "load missing for the same-day adjustment")
-        if not chosen.full_choice:
-            add(where, "no further day to choose from", "approximate")
-        if chosen.incomplete:
-            add(where, f"{len(chosen.incomplete)} days with gaps were passed over", "approximate")
+    def _share_with_call(self, group: Group, where: Flags) -> None:
+        listed = self.customers.lists.prime
+        if group and (outside := listed - group):
+            self.outside_kw[where] = self.customers.kw(outside)[where]
+            self.prime_notes.add(
+                where, f"the call also covers {some(outside)}, outside the pattern"
+            )
+        if unlisted := group - listed:
+            reason = f"the baseline takes in {some(unlisted)}, not on the 電源Ⅰ´ list"
+            self.prime_notes.add(where, reason, "approximate")
 
     def prime_slots(self) -> pa.Table:
         case, called_kw = self.case, self.case.slots.called_kw
         delivered = round_half_up(
             prime.prime_delivery(
                 self.reference_kw,
-                self.baseline_kw,
+                self.baseline_kw + self.outside_kw,
                 self.actual_kw,
                 self.awarded,
                 case.resource.sign,
@@ -182,7 +126,7 @@ class Energy:
             called_kw=called_kw,
             reference_kw=round_half_up(self.reference_kw),
             baseline_kw=np.where(self.awarded, round_half_up(self.baseline_kw), np.nan),
-            actual_kw=round_half_up(self.actual_kw),
+            actual_kw=round_half_up(self.actual_kw + self.outside_kw),
             delivered_kw=delivered,
             passed=np.where(unknown | (not in_season), np.nan, passed),
             status=self.prime_notes.status,
@@ -190,14 +134,13 @@ class Energy:
         )
 
     def energy_slots(self) -> pa.Table:
-        case, timeline, sign = self.case, self.case.timeline, self.case.resource.sign
+        timeline, sign = self.case.timeline, self.case.resource.sign
         reference, baseline, actual = map(
             kwh, (self.reference_kw, self.baseline_kw, self.actual_kw)
         )
-        if case.resource.kind is None:
-            actual = np.full_like(actual, np.nan)
         market = np.where(self.awarded, sign * (actual - baseline), 0)
-        for_prime = prime.prime_delivery(reference, baseline, actual, self.awarded, sign)
+        with_outside = baseline + kwh(self.outside_kw)
+        for_prime = prime.prime_delivery(reference, with_outside, actual, self.awarded, sign)
         for_prime = np.where(self.called, for_prime, 0)
         imbalance = np.where(self.settled, np.nan, sign * (actual - reference))
         unknown = np.isnan(market + for_prime)
@@ -239,20 +182,22 @@ class Energy:
     def retailer_energy(self) -> Iterator[pa.Table]:
         """Each retailer's part: its customers' demand against its share of the baseline."""
         retailer_of = {row.customer: row.retailer for row in self.case.customers}
-        for customers, where in self._groups.items():
+        for group, where in self._groups.items():
+            if not where.any():
+                continue
             parts: dict[str, set[str]] = defaultdict(set)
-            for name in customers & retailer_of.keys():
+            # Any retailer may have a part in a pattern whose customers are not all known.
+            known = bool(group) and group <= retailer_of.keys()
+            for name in group if known else retailer_of:
                 parts[retailer_of[name]].add(name)
             shares = self._baseline_shares(list(parts), where)
             for retailer, names in parts.items():
-                load, baseline = self._load(frozenset(names)), shares[retailer].copy()
-                baseline[self.called] = np.nan
-                for group, index, chosen in self._high_days:
-                    if group == customers and load is not None:
-                        level = kwh(self._high_4_of_5(load, index, chosen))
-                        baseline = np.where(self.called & ~np.isnan(level), level, baseline)
-                actual = kwh(self._on_timeline(load))
+                own = frozenset(names if known else ())
+                in_calls = kwh(self._reference.part(group, own))
+                baseline = np.where(self.called, in_calls, shares[retailer])
+                actual = kwh(self.customers.kw(own))
                 notes = Notes(where)
+                notes.adopt(self._stand_ins, where)
                 notes.add(np.isnan(baseline), "no baseline for this retailer", "unavailable")
                 notes.add(np.isnan(actual), "customers' energy is incomplete", "unavailable")
                 yield rows(

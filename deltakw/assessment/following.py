@@ -31,15 +31,37 @@ class Span(NamedTuple):
     """Whether the command was given as an output level."""
 
 
+def changes(commands: Commands) -> Flags:
+    """Which commands differ from the one before. Before the first it is 0."""
+    return (np.diff(commands.kw, prepend=0) != 0) | np.diff(commands.absolute, prepend=False)
+
+
+def lapsing(commands: Commands, starts: Floats, ends: Floats, lead_s: Ints | int) -> Commands:
+    """The commands, with a 0 where each run of back-to-back blocks ends. Times are seconds.
+
+    A change made within `lead_s` of the next run's start is that run's, and does not lapse.
+    """
+    second = commands.second
+    changed_at = np.maximum.accumulate(np.r_[-np.inf, np.where(changes(commands), second, -np.inf)])
+    ahead = changed_at[np.searchsorted(second, ends)] >= np.r_[(starts - lead_s)[1:], np.inf]
+    ends = ends[~ahead & ~np.isin(ends, second)]
+    at = np.searchsorted(second, ends)
+    return Commands(
+        np.insert(second, at, ends),
+        np.insert(commands.kw, at, 0),
+        np.insert(commands.absolute, at, False),
+    )
+
+
 def edc_commands(commands: Commands, cycle_s: int, continuous: bool) -> Commands:
     """One command per EDC cycle, counted on the clock: the last, from the cycle's first change on.
 
     An interpolated or pulsed (`continuous`) signal leads up to that target all along. A stepped
     one does not, so the time to respond runs from when the last was sent.
     """
-    if not len(commands.second):
-        return commands
-    differs = np.r_[True, (np.diff(commands.kw) != 0) | np.diff(commands.absolute)]
+    differs = changes(commands)
+    if not differs.any():
+        return Commands(commands.second[:0], commands.kw[:0], commands.absolute[:0])
     second, kw, absolute = (
         commands.second[differs],
         commands.kw[differs],
@@ -71,8 +93,8 @@ def command_span(
         def among(chosen: Flags) -> Floats:
             return pick.reduceat(np.r_[np.where(chosen, kw, neutral), neutral], bounds)[::2]
 
-        changes = among(~absolute)
-        return pick(changes, among(absolute) - offset) if absolute.any() else changes
+        relative = among(~absolute)
+        return pick(relative, among(absolute) - offset) if absolute.any() else relative
 
     now, now_absolute = kw[last], absolute[last]
     return Span(

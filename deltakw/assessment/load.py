@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from datetime import date, datetime
+from datetime import datetime, timedelta
 from functools import partial
 from itertools import pairwise, starmap
 from typing import Any, TypeVar
@@ -14,6 +14,7 @@ from duckdb import DuckDBPyConnection
 from deltakw.assessment import case
 from deltakw.assessment.baselines import HISTORY, Forecasts, Load
 from deltakw.assessment.following import Commands
+from deltakw.assessment.meter import Suspects
 from deltakw.assessment.money import Price
 from deltakw.assessment.parameters import LONGEST_CHANGE_MIN
 from deltakw.assessment.timeline import SLOT, SLOT_HOURS, Floats, Timeline, minute_number
@@ -52,11 +53,13 @@ def load_cases(
     connection: DuckDBPyConnection, timeline: Timeline, resources: Sequence[case.Resource]
 ) -> Iterator[case.Case]:
     """A `Case` for each of `resources`, which are sorted by name."""
+    if not resources:
+        return
     everyone = _Batch(connection, timeline, resources)
     findings = everyone.records(
         case.Finding,
-        f"""select resource, finding, start, detail from intermediate.input_findings
-        where start is null or ({_IN_MONTH}) order by all""",
+        f"""select resource, finding, start, detail, "end" from intermediate.input_findings
+        where {_OURS} and (start is null or ({_IN_MONTH})) order by all""",
     )
     for first in range(0, len(resources), _BATCH):
         batch = _Batch(connection, timeline, resources[first : first + _BATCH])
@@ -115,7 +118,7 @@ class _Batch:
         return [[array[a:b] for array in arrays] for a, b in pairwise(bounds)]
 
     def cases(self, findings: dict[str, list[case.Finding]]) -> Iterator[case.Case]:
-        duties = f"intermediate.duties where {_OURS} and on_slots"
+        spells = f"intermediate.spells where {_OURS} and start < $closes"
         awards = self.records(
             case.Award,
             f"""select resource, product, start, "end", kw, bid_kw, pattern
@@ -126,13 +129,15 @@ class _Batch:
         )
         trials = self.records(
             case.Trial,
-            f"""select resource, product, start, "end", kw from {duties}
-            and duty = 'trial' and {_IN_MONTH} order by start, product""",
+            f"""select resource, product, start, "end", kw from {spells}
+            and spell = 'trial' and "end" > $opens order by start, product, kw""",
         )
-        calls = self.records(
-            case.Call,
-            f"""select resource, start, "end" from {duties}
-            and duty = 'call' and start < $closes order by start""",
+        calls, runs = (
+            self.records(
+                case.Spell,
+                f"""select resource, start, "end" from {spells} and spell = '{spell}' order by 2""",
+            )
+            for spell in ("call", "run")
         )
         prices = self.records(
             Price,
@@ -163,8 +168,9 @@ class _Batch:
             self.forecasts(),
             strict=True,
         )
-        for resource, slots, award_slots, meter, commands, forecasts in series:
+        for resource, slots, award_slots, (meter, suspects), commands, forecasts in series:
             name = resource.resource
+            current = [call for call in calls[name] if call.end > self.timeline.opens]
             yield case.Case(
                 resource=resource,
                 timeline=self.timeline,
@@ -172,20 +178,26 @@ class _Batch:
                 award_slots=award_slots,
                 meter_kw=meter,
                 earlier_meter_kw=partial(self.meter_between, name),
+                suspects=suspects,
                 commands=commands,
+                runs=runs[name],
                 forecasts=forecasts,
                 awards=awards[name],
                 trials=trials[name],
                 calls=calls[name],
-                dispatch_days=self.dispatch_days(name) if calls[name] else [],
+                command_history=self.command_history(resource, current),
                 prices=prices[name],
                 customers=customers[name],
-                customer_load=self.customer_load(customers[name], calls[name]),
+                customer_load=self.customer_load(customers[name], current),
                 patterns=patterns[name],
                 swaps=swaps[name],
                 retailer_baseline_kwh=self.retailer_baselines(name) if customers[name] else {},
                 findings=findings[name],
+                month_before=partial(self.month_before, resource),
             )
+
+    def month_before(self, resource: case.Resource) -> case.Case:
+        return next(load_cases(self.connection, self.timeline.before, [resource]))
 
     def slots(self) -> Iterator[case.Slots]:
         empty = (np.nan, np.nan, np.nan, 0, 0, None, 0, False, False, False, False, np.nan)
@@ -198,31 +210,35 @@ class _Batch:
 
     def award_slots(self) -> Iterator[case.AwardSlots]:
         found = self.arrays(
-            f"{_slot()}, product, epoch_ms(start) // 60000, kw, price_yen_per_kw",
+            f"{_slot()}, product, kw, price_yen_per_kw",
             f"""intermediate.duty_slots where duty = 'award' and {_IN_MONTH}
             and slot_start >= $opens and slot_start < $closes""",
-            order="slot_start, price_yen_per_kw, product, start, kw",
+            order="slot_start, price_yen_per_kw, product, kw",
         )
         return starmap(case.AwardSlots, found)
 
-    def meters(self) -> Iterator[Floats]:
+    def meters(self) -> Iterator[tuple[Floats, Suspects]]:
         length = len(self.timeline.minutes)
-        for minute, kw in self.arrays(
-            "minute, power_kw",
+        for minute, kw, samples, suspect in self.arrays(
+            "minute, power_kw, samples, like_sentinel",
             """(
-                select resource, date_diff('minute', $start, "timestamp") as minute,
-                    avg(power_kw) as power_kw
+                select resource, date_diff('minute', $start, "timestamp") as minute, like_sentinel,
+                    avg(power_kw) as power_kw, count(*) as samples
                 from intermediate.meter_readings
                 where "timestamp" >= $start and "timestamp" < $end group by all
             ) where true""",
         ):
-            yield _spread(length, minute, kw)
+            at, plain = minute[suspect], ~suspect
+            others = _spread(length, minute[plain], samples[plain], 0)[at]
+            share = samples[suspect] / (samples[suspect] + others)
+            yield _spread(length, minute[plain], kw[plain]), Suspects(at, kw[suspect], share)
 
     def meter_between(self, resource: str, start: datetime, end: datetime) -> Floats:
         found = self.execute(
             """select date_diff('minute', $start, "timestamp"), avg(power_kw)
             from intermediate.meter_readings
             where resource = $first and "timestamp" >= $start and "timestamp" < $end
+                and not like_sentinel
             group by all""",
             first=resource,
             start=start,
@@ -247,10 +263,21 @@ class _Batch:
         )
         return starmap(Commands, found)
 
-    def dispatch_days(self, resource: str) -> list[date]:
-        query = """select distinct "timestamp"::date from intermediate.merged_commands
-            where resource = $first and kw <> 0 and not absolute and "timestamp" < $end"""
-        return list(self.execute(query, first=resource).column(0).to_pylist())
+    def command_history(self, resource: case.Resource, calls: Sequence[case.Spell]) -> Commands:
+        """A level becomes a change from the latest plan, and is not known if there is none."""
+        if resource.kind != "demand" or not calls:
+            return Commands(np.empty(0), np.empty(0), np.empty(0, dtype=bool))
+        found = self.execute(
+            """select epoch("timestamp"), if(absolute, plan_kw - kw, kw), false
+            from intermediate.merged_commands as sent
+            asof left join (from raw.plans where resource = $first) on "timestamp" >= slot_start
+            where sent.resource = $first and "timestamp" >= $start and "timestamp" < $end
+            order by 1""",
+            first=resource.resource,
+            start=calls[0].start - HISTORY - timedelta(days=1),
+            end=calls[-1].end,
+        )
+        return Commands(*map(_array, found.columns))
 
     def forecasts(self) -> Iterator[Forecasts]:
         found = self.arrays(
@@ -270,12 +297,11 @@ class _Batch:
         }
 
     def customer_load(
-        self, customers: Sequence[case.Customer], calls: Sequence[case.Call]
+        self, customers: Sequence[case.Customer], calls: Sequence[case.Spell]
     ) -> dict[str, Load]:
         timeline = self.timeline
-        current = [call for call in calls if call.end > timeline.opens]
-        start = min([timeline.start, *(call.start - HISTORY for call in current)])
-        end = max([timeline.end, *(call.end for call in current)])
+        start = min([timeline.start, *(call.start - HISTORY for call in calls)])
+        end = max([timeline.end, *(call.end for call in calls)])
         query = f"""select customer, list({_slot()}), list(energy_kwh)
             from intermediate.customer_slots
             where customer between $first and $last and customer in $names

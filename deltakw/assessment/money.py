@@ -74,14 +74,19 @@ def capped(price: Decimal | None, cap: Decimal | None) -> Decimal | None:
     return price if price is None or cap is None else min(price, cap)
 
 
-def counted_failures(failures: Iterable[tuple[int, Hashable | None]], unit_min: int) -> list[bool]:
+def counted_failures(
+    failures: Iterable[tuple[int, Hashable | None]],
+    unit_min: int,
+    counted_before: Iterable[Hashable] = (),
+) -> list[bool]:
     """Which failed slots count towards a new prequalification.
 
     `failures` are (the slot's minute number, its agreed incident or None) in time order. A block
-    of `unit_min` minutes counts once, and so does an incident however long it lasts.
+    of `unit_min` minutes counts once, and so does an incident however long it lasts, so not at
+    all if it was `counted_before`.
     """
     blocks: set[int] = set()
-    incidents: set[Hashable] = set()
+    incidents = set(counted_before)
     counted = []
     for minute, incident in failures:
         counts = minute // unit_min not in blocks and incident not in incidents

@@ -24,6 +24,11 @@ class Notes:
             words = text if isinstance(text, str) else text(slot)
             self.text[slot] = f"{self.text[slot]}; {words}" if self.text[slot] else words
 
+    def adopt(self, other: "Notes", where: Flags) -> None:
+        """Take over what `other` says of those slots in `where` that it does not call ok."""
+        for rank, status in enumerate(STATUSES[1:], 1):
+            self.add(where & (other._rank == rank), lambda slot: other.text[slot], status)
+
     @property
     def status(self) -> Objects:
         return np.array(STATUSES, dtype=object)[self._rank]

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from itertools import groupby
 
 from deltakw.assessment.case import Award, Customer, Finding, Pattern, Swap
 from deltakw.assessment.parameters import Parameters
+from deltakw.assessment.timeline import BLOCK_MINUTES, minute_number
 from deltakw.periods import add_months, midnight
 from deltakw.reference import PRODUCTS
 
@@ -53,6 +54,7 @@ class CustomerLists:
     ) -> tuple[list[Award], list[Finding]]:
         """The awards with every valid swap made, and the swaps that were not valid."""
         result, refused = list(awards), []
+        named = {(swap.product, swap.start) for swap in swaps}
         for swap in sorted(swaps, key=lambda swap: swap.swapped_at):
             chosen = [
                 index
@@ -63,7 +65,7 @@ class CustomerLists:
                 detail = f"the swap to pattern {swap.pattern} is ignored: {fault}"
                 refused.append(Finding("swap_refused", swap.start, detail))
                 continue
-            for index in chosen:
+            for index in _with_later_rows(chosen, awards, named):
                 award = result[index]
                 result[index] = award._replace(pattern=swap.pattern, bid_kw=award.awarded_kw)
         return result, refused
@@ -132,6 +134,23 @@ class CustomerLists:
             elif {row.product for row in together} >= {"tertiary1", "tertiary2"}:
                 detail = f"{label} won tertiary1, so it may not bid in tertiary2 for that time"
                 yield Finding("pattern_already_awarded", award.start, detail)
+
+
+def _with_later_rows(
+    chosen: list[int], awards: Sequence[Award], named: set[tuple[str, datetime]]
+) -> list[int]:
+    """The `chosen` rows, and those that carry them on in a block with no swap of their own."""
+    found = list(chosen)
+    for index in found:
+        row = awards[index]
+        if minute_number(row.end) % BLOCK_MINUTES and (row.product, row.end) not in named:
+            found += [
+                other
+                for other, later in enumerate(awards)
+                if later.start == row.end and other not in found
+                if later == row._replace(start=later.start, end=later.end)
+            ]
+    return found
 
 
 def _qualified(pattern: Pattern, product: str) -> bool:

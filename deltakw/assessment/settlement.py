@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from deltakw.assessment import money
+from deltakw.assessment.awards import product_name
 from deltakw.assessment.case import Finding, Resource
 from deltakw.assessment.notes import STATUSES
 from deltakw.assessment.parameters import Parameters
@@ -26,11 +27,16 @@ def _count(column: pa.ChunkedArray, value: object) -> int:
     return int(_sum(pc.equal(column, value), skip_nulls=True))
 
 
+def _untested(product: str) -> str:
+    return f"Assessment II was not done for {product_name(product)} in {{}} slots"
+
+
 def settle(
     resource: Resource,
     tables: Mapping[str, pa.Table],
     failures: Counter[str | None],
     findings: Sequence[Finding],
+    untested: Mapping[str, int],
     rules: Parameters,
 ) -> pa.Table:
     """The month's totals. Items stay exact; only the net amount is cut to whole yen."""
@@ -42,7 +48,12 @@ def settle(
     over = [unit for unit, count in failures.items() if count >= rules.failure_limit]
     patterns = ", ".join(sorted(f"pattern {unit}" for unit in over if unit))
     stand_ins = sum(_count(table["status"], "approximate") for table in (slots, energy, prime))
+    unsure_trials = len(tables["prequalification"]) - _count(
+        tables["prequalification"]["status"], "ok"
+    )
+    unsure_trials += sum(row.finding == "trial_off_slots" for row in findings)
     remarks = [
+        *((count, "approximate", _untested(name)) for name, count in untested.items()),
         (_count(slots["status"], "unavailable"), "unavailable", "slots not fully assessed: {}"),
         (left_out, "unavailable", "awards or calls left out: {}"),
         (
@@ -52,13 +63,16 @@ def settle(
         ),
         (unpriced, "approximate", "slots whose energy is left out, unknown or unpriced: {}"),
         (stand_ins, "approximate", "figures that rest on a stand-in or on partial data: {}"),
+        (unsure_trials, "approximate", "{} trials have no certain verdict"),
         (_count(prime["passed"], False), "ok", "電源Ⅰ´ slots failed: {}"),
         (len(findings), "ok", "findings: {}"),
     ]
     status = max((word for count, word, _ in remarks if count), key=STATUSES.index, default="ok")
     notes = [text.format(count) for count, _, text in remarks if count]
-    if over:
-        notes.append("prequalification is required again" + (f" for {patterns}" * bool(patterns)))
+    if patterns:
+        notes.append(f"prequalification is required again for {patterns}")
+    elif over:
+        notes.append("prequalification is required again")
     known = first is not None and second is not None and not left_out
     delivered = [energy["market_kwh"], energy["prime_kwh"]]
     measured = pc.is_valid(pc.add(*delivered))

@@ -72,6 +72,10 @@ class Timeline:
         """The slots of the month itself."""
         return self.covering(self.opens, self.closes)
 
+    @property
+    def before(self) -> "Timeline":
+        return Timeline(add_months(self.month, -1))
+
     def slot(self, moment: datetime) -> int:
         return (moment - self.start) // SLOT
 

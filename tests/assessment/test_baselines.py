@@ -6,7 +6,15 @@ from datetime import date, datetime, timedelta
 import numpy as np
 import pytest
 
-from deltakw.assessment.baselines import Block, Load, high_4_of_5, high_days, is_weekday, runs
+from deltakw.assessment.baselines import (
+    Block,
+    Load,
+    adjustment_slots,
+    high_4_of_5,
+    high_days,
+    is_weekday,
+    runs,
+)
 from tests.assessment.warehouse import Feeds, at
 
 JULY = datetime(2026, 7, 1)
@@ -71,7 +79,10 @@ def test_same_day_adjustment_uses_five_to_two_hours_before(morning, adjust, expe
     nine = (at("08-10 09:00") - JULY) // timedelta(minutes=30)
     load.kw[nine : nine + 6] = morning
     days = high_days(load, start, 2, ()).days
-    assert high_4_of_5(load, start, 2, days, adjust).tolist() == [expected] * 2
+    usual = adjustment_slots(load_of({}, other=0), start, days)
+    assert (
+        high_4_of_5(load, start, 2, days, usual if adjust else usual[:0]).tolist() == [expected] * 2
+    )
 
 
 def test_run_restarts_after_a_gap_or_with_wholly_new_customers():

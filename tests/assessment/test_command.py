@@ -6,6 +6,7 @@ from urllib.parse import quote
 import pytest
 
 from deltakw.assessment import capacity
+from deltakw.assessment.tables import SCHEMAS
 from deltakw.report.statement import file_names
 from deltakw.sample.resources import AGGREGATOR, GENERATOR, write_resource_feeds
 from tests.browser import chromium, visit
@@ -120,6 +121,22 @@ def test_overlay_wins_over_settings_and_withdrawn_awards_leave_no_rows(deltakw, 
     deltakw.configure()
     assert deltakw.sql("from marts.assessment_slots where resource = 'stray'") == []
     assert len(list(deltakw.home.glob("reports/*-mild/statement-*"))) == 3
+
+
+def test_reissued_award_counts_once_and_a_month_without_awards_is_cleared(tmp_path):
+    deltakw = Deltakw(tmp_path)
+    header = "resource,product,start,end,awarded_kw,price_yen_per_kw,award_id\n"
+    award = ODD + ",tertiary1,2026-08-05 {},2026-08-05 10:30,1000,2,A-17\n"
+    for name, text in (FIVE_FEEDS | {"awards.csv": header + award.format("09:30")}).items():
+        deltakw.put(name, text)
+    deltakw.put("corrected.csv", header + award.format("10:00"))
+    assess(deltakw)
+    assert deltakw.value("select fee_yen from marts.settlement") == 2000
+
+    deltakw("withdraw", "awards.csv", "corrected.csv")
+    assert "results are cleared" in assess(deltakw).out
+    assert [table for table in SCHEMAS if deltakw.sql(f"from marts.{table}")] == []
+    assert not list(deltakw.home.glob("reports/*/statement-*"))
 
 
 def test_mistakes_are_explained_before_anything_runs(tmp_path):

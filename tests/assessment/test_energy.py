@@ -8,14 +8,7 @@ import pytest
 from tests.assessment.warehouse import Feeds
 
 YEAR = {"start": "04-01 00:00", "end": "2027-04-01 00:00"}
-
-
-def price(f, v1="20", v2="8", start="08-01 00:00", **more):
-    return f.add("energy_prices", start=start, v1_yen_per_kwh=v1, v2_yen_per_kwh=v2, **more)
-
-
-def call(f, kw, start="10:00", end="10:30"):
-    return f.add("prime_calls", start=start, end=end, called_kw=kw)
+price, call = Feeds.price, Feeds.call
 
 
 def aggregator(f, name, area="tokyo", south="south"):

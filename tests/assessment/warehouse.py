@@ -34,7 +34,7 @@ def steps(start, end, step):
 
 
 @cache
-def _views():
+def models():
     ordered = {}
 
     def ref(name):
@@ -45,7 +45,11 @@ def _views():
 
     for path in sorted(MODELS.glob("*.sql")):
         ref(path.stem)
-    return [f"create view intermediate.{name} as {sql}" for name, sql in ordered.items()]
+    kinds = {"periods": "table", "spells": "table"}
+    return [
+        f"create {kinds.get(name, 'view')} intermediate.{name} as {sql}"
+        for name, sql in ordered.items()
+    ]
 
 
 class Feeds:
@@ -53,9 +57,14 @@ class Feeds:
 
     def __init__(self):
         self.rows = defaultdict(list)
+        self.file = 1
 
     def add(self, feed, **row):
-        self.rows[feed].append({"resource": self.name} | row)
+        self.rows[feed].append({"resource": self.name, "file": self.file} | row)
+        return self
+
+    def later_file(self):
+        self.file += 1
         return self
 
     def resource(self, name, kind="generator", area="tokyo", **more):
@@ -83,6 +92,12 @@ class Feeds:
             self.add("meter", timestamp=time, power_kw=value)
         return self
 
+    def price(self, v1="20", v2="8", start="08-01 00:00", **more):
+        return self.add("energy_prices", start=start, v1_yen_per_kwh=v1, v2_yen_per_kwh=v2, **more)
+
+    def call(self, kw, start="10:00", end="10:30"):
+        return self.add("prime_calls", start=start, end=end, called_kw=kw)
+
     def customer(self, name, retailer="north", voltage="high", **more):
         return self.add("customers", customer=name, retailer=retailer, voltage=voltage, **more)
 
@@ -107,20 +122,26 @@ class Feeds:
             ]
             for column in feed.columns
         }
-        return pa.table(columns, schema=feed.schema)
+        files = pa.array([row["file"] for row in self.rows[feed.name]], pa.int64())
+        return pa.table(columns, schema=feed.schema).append_column("precedence", files)
 
     def assess(self, rules="original", month=AUGUST, **overrides):
         connection = duckdb.connect(config={"threads": 1})
         connection.execute("create schema raw; create schema intermediate; create schema marts")
         for feed in FEEDS:
             connection.register("feed", self.table(feed))
-            connection.execute(f"create table raw.{feed.name} as from feed")
+            latest = ", ".join(f'arg_max("{name}", precedence) as "{name}"' for name in feed.values)
+            key = ", ".join(f'"{name}"' for name in feed.key)
+            connection.execute(
+                f"""create table raw.{feed.name} as
+                select {key}, {latest}, max(precedence) as precedence from feed group by {key}"""
+            )
         connection.execute("create table raw.files (feed varchar, synthetic boolean)")
         for table in SCHEMAS:
             columns = (f'"{f.name}" {f.data_type}' for f in described_tables()[table].fields)
             connection.execute(f"create table marts.{table} ({', '.join(columns)})")
-        for view in _views():
-            connection.execute(view)
+        for model in models():
+            connection.execute(model)
         assess_month(connection, month, load_parameters(rules, overrides))
         return Results(connection)
 

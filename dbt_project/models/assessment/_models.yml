@@ -16,7 +16,8 @@ sources:
       - name: patterns
       - name: pattern_customers
 
-# Views, so that a run reads only its month, and a few resources at a time.
+# Views, so that a run reads only its month, and a few resources at a time. The two tables compare
+# rows with each other, which is done once.
 models:
   - name: resource_settings
     description: The resources feed with its defaults filled in. One row per resource.
@@ -31,6 +32,56 @@ models:
       - {name: gf, description: "Whether governor-free response is on"}
       - {name: lfc, description: "Whether load-frequency control is on"}
       - {name: edc_cycle_s, description: "Length of the EDC cycle"}
+
+  - name: stated_periods
+    description: The rows of every feed that states a period, in one list.
+    config: {materialized: view, schema: intermediate}
+    columns:
+      - {name: resource, description: "Generator or aggregator"}
+      - {name: feed, description: "award, call, trial, contract or waiver"}
+      - {name: kind, description: "The product, contract type or waiver; call for a call"}
+      - {name: start, description: "Start of the period"}
+      - {name: end, description: "End of the period, not included"}
+      - {name: kw, description: "Volume; NULL for a waiver"}
+      - {name: bid_kw, description: "Volume bid for an award, kW"}
+      - {name: price_yen_per_kw, description: "An award's price per slot, yen/kW"}
+      - {name: pattern, description: "Customer-list pattern bid with"}
+      - {name: award_id, description: "An award's id"}
+      - {name: named, description: "Whether the id names one award, and is not a mere counter"}
+      - {name: precedence, description: "Rank of the latest file that gives the row"}
+      - {name: price_cap_yen_per_kwh, description: "A contract's energy price, yen/kWh"}
+
+  - name: periods
+    description: The stated periods that stand, without those that a later file gives again.
+    config: {materialized: table, schema: intermediate}
+    columns:
+      - {name: resource, description: "Generator or aggregator"}
+      - {name: feed, description: "award, call, trial, contract or waiver"}
+      - {name: kind, description: "The product, contract type or waiver; call for a call"}
+      - {name: start, description: "Start of the period"}
+      - {name: end, description: "End of the period, not included"}
+      - {name: kw, description: "Volume; NULL for a waiver"}
+      - {name: bid_kw, description: "Volume bid for an award, kW"}
+      - {name: price_yen_per_kw, description: "An award's price per slot, yen/kW"}
+      - {name: pattern, description: "Customer-list pattern bid with"}
+      - {name: award_id, description: "An award's id"}
+      - {name: named, description: "Whether the id names one award, and is not a mere counter"}
+      - {name: precedence, description: "Rank of the latest file that gives the row"}
+      - {name: price_cap_yen_per_kwh, description: "A contract's energy price, yen/kWh"}
+      - {name: doubtful, description: "Whether it overlaps a row that may say the same thing"}
+
+  - name: spells
+    description: >
+      Periods joined where they touch or overlap, so that it does not matter how they were cut into
+      rows. One row per resource, spell and unbroken stretch.
+    config: {materialized: table, schema: intermediate}
+    columns:
+      - {name: resource, description: "Generator or aggregator"}
+      - {name: spell, description: "run (of awards and trials), call, trial or incident"}
+      - {name: product, description: "A trial's product"}
+      - {name: kw, description: "A trial's volume"}
+      - {name: start, description: "Start of the stretch"}
+      - {name: end, description: "End of the stretch, not included"}
 
   - name: duties
     description: Awards, 電源Ⅰ´ calls and trial runs in one list. One row for each.
@@ -92,13 +143,14 @@ models:
 
   - name: meter_readings
     description: >
-      The meter feed without empty, infinite and sentinel values. One row per resource and
+      The meter feed without empty and infinite values. One row per resource and
       timestamp.
     config: {materialized: view, schema: intermediate}
     columns:
       - {name: resource, description: "Generator or aggregator"}
       - {name: timestamp, description: "Time of the sample"}
       - {name: power_kw, description: "Output, or demand at the sending end, kW"}
+      - {name: like_sentinel, description: "Whether it is a value such as -9999, which loggers write for no reading"}
 
   - name: customer_slots
     description: Customers' readings added up to slots. One row per customer and slot_start.

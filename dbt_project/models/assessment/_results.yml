@@ -137,7 +137,8 @@ sources:
           - {name: trial_kw, data_type: double, description: "Volume tested, kW"}
           - {name: slots, data_type: bigint, description: Slots in the trial}
           - {name: slots_passed, data_type: bigint, description: Slots that passed Assessment II}
-          - {name: passed, data_type: boolean, description: Whether every slot passed; NULL when not known}
+          - {name: passed, data_type: boolean, description: Whether every slot passed and the volume was shown; NULL when not known}
+          - {name: status, data_type: varchar, description: "ok, approximate or unavailable"}
           - {name: note, data_type: varchar, description: What went wrong or is missing}
 
       - name: assessment_findings

@@ -6,8 +6,28 @@ customers as (
     select resource, customer from {{ source('raw', 'customers') }}
 ),
 
-contracts as (
-    select * from {{ source('raw', 'contracts') }}
+periods as (
+    select * from {{ ref('periods') }}
+),
+
+named_awards as (
+    select resource, award_id, precedence, min(start) as start, max("end") as "end"
+    from periods
+    where named
+    group by resource, award_id, precedence
+),
+
+-- An id in just two files, for times that are apart: the award may have been moved.
+moved_awards as (
+    select *
+    from named_awards
+    window award as (partition by resource, award_id)
+    qualify count(*) over award = 2
+        and max("end" - start) over award <= interval 1 day
+        and (
+            max(start) over award > min("end") over award
+            or (max(start) over award = min("end") over award and epoch(max(start) over award) % 10800 = 0)
+        )
 )
 
 select
@@ -27,7 +47,7 @@ union all
 select
     resource,
     'plan_off_slots',
-    min(slot_start),
+    time_bucket(interval 30 minutes, min(slot_start)),
     max(slot_start) + interval 1 second,
     format('{} plans do not start on the hour or half hour and are left out', count(*))
 from {{ source('raw', 'plans') }}
@@ -37,17 +57,30 @@ group by resource, date_trunc('month', slot_start)
 union all
 
 select
-    later.resource,
-    'contracts_overlap',
-    later.start,
-    least(later."end", earlier."end"),
-    format('two {} contracts overlap and are added up', later.contract_type)
-from contracts as later
-inner join contracts as earlier
-    on later.resource = earlier.resource
-    and later.contract_type = earlier.contract_type
-    and later.start > earlier.start
-    and later.start < earlier."end"
+    resource,
+    case feed when 'contract' then 'contracts_overlap' else feed || '_given_twice' end,
+    start,
+    "end",
+    case feed
+        when 'contract' then format('two {} contracts overlap and are added up', kind)
+        when 'waiver' then format('two files give overlapping {} waivers, and both apply', kind)
+        else format(
+            'the {} award {} overlaps one that may be the same award, and both count',
+            kind, coalesce(award_id, strftime(start, '%Y-%m-%d %H:%M'))
+        )
+    end
+from periods
+where doubtful
+
+union all
+
+select
+    resource,
+    'award_given_twice',
+    start,
+    "end",
+    format('two files give award {} for different times, and both count', award_id)
+from moved_awards
 
 union all
 

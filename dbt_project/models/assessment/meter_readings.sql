@@ -1,3 +1,3 @@
-select resource, "timestamp", power_kw
+select resource, "timestamp", power_kw, power_kw in (-9999, -99999, -999999) as like_sentinel
 from {{ source('raw', 'meter') }}
-where abs(power_kw) <= 20000000 and power_kw not in (-9999, -99999, -999999)
+where abs(power_kw) <= 20000000

@@ -6,6 +6,7 @@ with duties as not materialized (
         count(*) filter (duty = 'call') as calls,
         sum(kw) filter (duty = 'call') as called_kw
     from {{ ref('duty_slots') }}
+    where kw > 0
     group by all
 ),
 
@@ -25,15 +26,26 @@ contracts as (
     select
         slots.resource,
         slots.slot_start,
-        sum(contract_kw) filter (contract_type <> 'i_prime') as contract_kw,
-        sum(contract_kw) filter (contract_type = 'i_prime') as prime_contract_kw,
-        min(price_cap_yen_per_kwh) filter (contract_type = 'i_prime') as price_cap_yen_per_kwh
+        sum(kw) filter (kind <> 'i_prime') as contract_kw,
+        sum(kw) filter (kind = 'i_prime') as prime_contract_kw,
+        min(price_cap_yen_per_kwh) filter (kind = 'i_prime') as price_cap_yen_per_kwh
     from slots
-    inner join {{ source('raw', 'contracts') }} as held
-        on slots.resource = held.resource
+    inner join {{ ref('periods') }} as held
+        on held.feed = 'contract'
+        and slots.resource = held.resource
         and slots.slot_start >= held.start
         and slots.slot_start < held."end"
     group by all
+),
+
+agreed as (
+    select resource, kind as waiver, start, "end"
+    from {{ ref('periods') }}
+    where feed = 'waiver' and kind <> 'incident'
+
+    union all
+
+    select resource, spell, start, "end" from {{ ref('spells') }} where spell = 'incident'
 ),
 
 waivers as (
@@ -46,7 +58,7 @@ waivers as (
         bool_or(waiver = 'grid_curtailment') as grid_curtailment,
         min(agreed.start) filter (waiver = 'incident') as incident_start
     from slots
-    inner join {{ source('raw', 'waivers') }} as agreed
+    inner join agreed
         on slots.resource = agreed.resource
         and slots.slot_start + interval 30 minutes > agreed.start
         and slots.slot_start < agreed."end"

@@ -88,7 +88,7 @@ AWARDS = Feed(
             minimum=0,
             maximum=1e5,
         ),
-        Column("award_id", "text", "Tells apart awards that are otherwise alike"),
+        Column("award_id", "text", "Names the award, so that a later file can give it again"),
         Column("pattern", "text", "Customer-list pattern bid with", aliases=("パターン",)),
         _kw("bid_kw", "Volume bid, if more than was awarded", "入札量"),
     ),
@@ -112,7 +112,7 @@ PLANS = Feed(
 
 COMMANDS = Feed(
     "commands",
-    "Changes asked from the baseline; each holds until the next",
+    "Changes asked from the baseline; each holds until the next, or the end of its blocks",
     (
         RESOURCE,
         TIMESTAMP,

@@ -1,0 +1,84 @@
+"""Signs that the inputs of a slot are not what its test takes them for."""
+
+from datetime import timedelta
+
+import numpy as np
+
+from deltakw.assessment.case import Case, run_seconds
+from deltakw.assessment.following import Commands
+from deltakw.assessment.notes import Notes
+from deltakw.assessment.timeline import EPOCH, Flags, Floats, by_slot, per_minute
+
+_JUST_AHEAD_S = 90 * 60
+_UNSETTLING = ("award_given_twice", "waiver_given_twice", "contracts_overlap", "plan_off_slots")
+_WRONG_SCALES = (1000, 1 / 1000, 1 / 60, -1)  # W, MW, kWh a minute, the other sign
+
+
+def untestable(
+    case: Case, due: Flags, by_minute: Flags, response_kw: Floats, billed_kw: Floats, notes: Notes
+) -> Flags:
+    """The slots `due` for a test that their data cannot support. Each gets a note."""
+    known = ~np.isnan(response_kw)
+    some = by_slot(known).any(axis=1)
+    in_a_row = by_slot(known & (np.r_[False, known[:-1]] | np.r_[known[1:], False])).any(axis=1)
+    only_billed = ~np.isnan(billed_kw) & np.isnan(case.meter_kw).all()
+    sent = np.abs(case.commands.kw[case.commands.kw != 0])
+    causes = {
+        "三次① is tested each minute, but the meter or the forecast baseline is coarser": (
+            by_minute & ((some & ~in_a_row) | only_billed)
+        ),
+        "the slot has no mean, as the meter and the customers' energy are missing": (
+            ~by_minute & ~some
+        ),
+        "the commands look like up and down pulses, so their target_kw is needed": (
+            due & (len(sent) > 1 and bool((sent == 1).all()))
+        ),
+    }
+    for cause, where in causes.items():
+        notes.add(due & where, cause, "unavailable")
+    return np.logical_or.reduce(list(causes.values()))
+
+
+def note_commands(
+    case: Case, standing: Commands, command_kw: Floats, judged: Flags, failed: Flags, notes: Notes
+) -> None:
+    """Note the verdicts that rest on an absent log, or on a command from long before its block."""
+    opens = case.timeline.slot_minutes * 60.0
+    if not (case.commands.second >= opens[0] - _JUST_AHEAD_S).any():
+        reason = "the month has no commands, so none is taken to have been sent"
+        notes.add(failed, reason, "approximate")
+    sent = np.r_[np.inf, standing.second][np.searchsorted(standing.second, opens + 60)]
+    starts, _ = run_seconds(case.runs)
+    run_start = np.r_[-np.inf, starts][np.searchsorted(starts, opens, side="right")]
+    notes.add(
+        judged & (by_slot(command_kw)[:, 0] != 0) & (sent < run_start - _JUST_AHEAD_S),
+        lambda slot: (
+            f"the command of {EPOCH + timedelta(seconds=sent[slot]):%Y-%m-%d %H:%M}, "
+            "sent outside any block, is taken to hold still"
+        ),
+        "approximate",
+    )
+
+
+def note_scale(
+    meter_kw: Floats, expected_kw: Floats, judged: Flags, failed: Flags, notes: Notes
+) -> None:
+    """Note the failures of a meter that follows its plan and commands in another unit or sign."""
+    usable = per_minute(judged) & (np.abs(expected_kw) > 0) & ~np.isnan(meter_kw)
+    if not failed.any() or not usable.any():
+        return
+    ratio = float(np.median(meter_kw[usable] / expected_kw[usable]))
+    if any(abs(ratio / scale - 1) < 0.1 for scale in _WRONG_SCALES):
+        reason = f"the meter is {ratio:.4g} times the level asked, as if in another unit or sign"
+        notes.add(failed, reason, "approximate")
+
+
+def note_findings(case: Case, notes: Notes) -> None:
+    """Note the slots that rest on feed rows which may count twice, or were left out."""
+    touched: dict[str, Flags] = {}
+    for row in case.findings:
+        if row.finding in _UNSETTLING and row.start and row.end:
+            where = case.timeline.covering(row.start, row.end)
+            touched[row.detail] = where | touched.get(row.detail, False)
+    for detail, where in touched.items():
+        notes.add(where, detail, "approximate")

@@ -1,0 +1,69 @@
+"""Counting a month's failures towards a new prequalification."""
+
+from collections import Counter, defaultdict
+
+import numpy as np
+
+from deltakw.assessment import money
+from deltakw.assessment.awards import Judged, judge_awards
+from deltakw.assessment.case import Case
+from deltakw.assessment.parameters import Parameters
+from deltakw.assessment.timeline import Flags, minute_number
+
+Unit = str | None
+"""What a failure stands against: a pattern, or None for the resource."""
+
+
+def count_failures(case: Case, judged: Judged, rules: Parameters) -> tuple[Flags, Counter[Unit]]:
+    """The failures that count, and how many stand against each unit."""
+    timeline, incident = case.timeline, case.slots.incident
+    counted, totals = np.zeros(timeline.slots, dtype=bool), Counter[Unit]()
+    failed = _failed(case, judged)
+    judged.notes.add(failed & ~np.isnan(incident), "part of an agreed incident, which counts once")
+    began = float(np.nanmin(incident[failed], initial=np.inf))
+    before, unsure = _failed_before(case, began, rules)
+    if unsure and not before:
+        reason = "the incident may have been counted in an earlier month, which lacks verdicts"
+        judged.notes.add(failed & (incident == began), reason, "approximate")
+    for unit, where in _by_unit(case, judged, failed).items():
+        slots = np.flatnonzero(where)
+        causes = [None if np.isnan(cause) else cause for cause in incident[slots].tolist()]
+        failures = zip(timeline.slot_minutes[slots].tolist(), causes, strict=True)
+        counts = money.counted_failures(
+            failures, rules.failure_unit_min, [began] * (unit in before)
+        )
+        counted[slots] |= np.array(counts, dtype=bool)
+        totals[unit] = sum(counts)
+    return counted, totals
+
+
+def _failed(case: Case, judged: Judged) -> Flags:
+    return np.logical_and(judged.delivery.passed == 0, ~case.slots.grid_curtailment)
+
+
+def _by_unit(case: Case, judged: Judged, failed: Flags) -> dict[Unit, Flags]:
+    if not any(award.pattern for award in judged.awards):
+        return {None: failed}
+    units: dict[Unit, Flags] = defaultdict(lambda: np.zeros_like(failed))
+    for award in judged.awards:
+        units[award.pattern] |= failed & case.timeline.covering(award.start, award.end)
+    return units
+
+
+def _failed_before(case: Case, began: float, rules: Parameters) -> tuple[set[Unit], bool]:
+    """The units that failed in earlier months of the incident that `began` at that second.
+
+    Those months are judged afresh, so the order in which months are assessed does not matter.
+    Also gives whether any of their slots in the incident has no verdict for want of data.
+    """
+    units: set[Unit] = set()
+    unsure = False
+    while began < minute_number(case.timeline.opens) * 60 and any(
+        run.start < case.timeline.opens for run in case.runs
+    ):
+        case = case.month_before()
+        judged, during = judge_awards(case, rules), case.slots.incident == began
+        by_unit = _by_unit(case, judged, _failed(case, judged) & during)
+        units |= {unit for unit, where in by_unit.items() if where.any()}
+        unsure |= bool((during & (judged.notes.status == "unavailable")).any())
+    return units, unsure
