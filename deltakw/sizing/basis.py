@@ -8,6 +8,9 @@ from deltakw.series import DAY, HOUR, SLOT, Floats, Ints, to_datetime
 from deltakw.sizing.status import Standing, approximate
 from deltakw.sizing.window import Window
 
+_OF_BOTH = {
+    "above_plan": "the telemetry stays above the plan on {days}, as if it lacks solar or wind",
+}
 _OF_ERRORS = {
     "wind_in_forecast": "the telemetry and the forecast differ by wind on {days}, "
     "where no 30-minute actuals can take its place",
@@ -31,7 +34,7 @@ def basis_standing(
     off_basis: Mapping[str, Ints], product: str, window: Window, slots: Sequence[int]
 ) -> Standing:
     """For the samples in these slots of the day, from the slots that have each fault."""
-    notes = {} if product in ("primary", "secondary1") else _OF_ERRORS
+    notes = _OF_BOTH if product in ("primary", "secondary1") else _OF_BOTH | _OF_ERRORS
     if product in ("secondary2", "tertiary1"):
         slots = [*slots, *((slot - 1) % (DAY // SLOT) for slot in slots)]
     else:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
-_CODED = re.compile(r"(.*)\(((?=\w*\d)\w{5,})\)\s*", re.ASCII)
+_CODED = re.compile(r"(.*)\(((?=\w*\d)\w{5,})(?<![km]w)\)\s*", re.ASCII)
 _KANJI_NUMBER = re.compile(r"[一二三四五六七八九](?=号)")
 _FILLER = re.compile(r"発電所|号機?|ユニット|第(?=\d)|\bunit|\bno\.?(?=\s*\d)|#")
 

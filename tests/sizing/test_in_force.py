@@ -195,3 +195,28 @@ def test_every_product_trades_daily_from_2026_03_14_but_not_in_okinawa():
     assert [day.day for day, _ in request.deliveries("tokyo")] == [13] + [14] * 6
     assert [key.product for _, key in request.deliveries("okinawa")] == ["tertiary2"] * 2
     assert IN_FORCE.at(date(2026, 6, 1), "okinawa") == ORIGINAL.at(date(2026, 6, 1), "okinawa")
+
+
+@pytest.mark.parametrize(
+    ("day", "product", "lacking"),
+    [
+        (date(2024, 3, 29), "tertiary1", []),
+        (date(2024, 5, 10), "tertiary1", ["reserve margins"]),
+        (date(2024, 5, 10), "tertiary2", []),
+        (date(2024, 8, 10), "secondary1", ["deductions"]),
+        (date(2024, 8, 10), "tertiary2", ["reduction factors"]),
+        (date(2026, 4, 10), "tertiary1", ["reserve margins", "deductions"]),
+        (date(2026, 4, 10), "tertiary2", ["reserve margins", "reduction factors"]),
+    ],
+)
+def test_a_row_names_each_lacking_feed_that_could_change_it(day, product, lacking):
+    note = volumes([day], product).procurement[0]["note"] or ""
+    assert [
+        n for n in ("reserve margins", "deductions", "reduction factors") if n in note
+    ] == lacking
+
+
+def test_a_deduction_of_zero_says_that_there_is_none():
+    none = [Deduction("secondary2", "pumped_storage", *ALWAYS, 0)]
+    rows = volumes([date(2024, 8, 10)], "secondary2", deductions=none, margins_pct=margins(20))
+    assert {(row["status"], row["note"]) for row in rows.procurement} == {("ok", None)}

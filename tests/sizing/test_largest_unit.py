@@ -93,3 +93,47 @@ def test_a_pool_with_no_unit_able_to_run_is_unavailable_and_not_zero():
     pools = Pools([UnitPeriod("okinawa", "old", 251, last_day=date(2020, 1, 1))])
     share = pools.share("okinawa", SATURDAY, ORIGINAL)
     assert (share.contingency_mw, share.standing.status) == (None, "unavailable")
+
+
+REACTOR = UnitPeriod("tokyo", "丁発電所 7号機 (03201)", 1356, from_hjks=True)
+LONG_AGO = datetime(2020, 1, 1)
+
+
+@pytest.mark.parametrize(
+    ("outage", "named"),
+    [
+        (Outage("tokyo", "K7", LONG_AGO), True),
+        (Outage("tokyo", "丁発電所 B系列 (03201)", LONG_AGO), True),
+        (Outage("tokyo", "戊発電所 1号機 (03999)", LONG_AGO), False),
+        (Outage("tokyo", "K7", LONG_AGO, datetime(2024, 5, 14)), False),
+        (Outage("tokyo", "K7", LONG_AGO, reduction_mw=100), False),
+    ],
+)
+def test_an_outage_of_no_listed_unit_is_named_if_it_could_change_the_unit(outage, named):
+    share = tokyo(REACTOR, outages=[outage])
+    assert (share.unit_mw, share.standing.status) == (1356, "approximate" if named else "ok")
+    assert (outage.unit in (share.standing.note or "")) == named
+
+
+def test_a_unit_renamed_in_a_later_list_is_the_same_unit():
+    retired = UnitPeriod("tokyo", "丁発電所 7号 (03201)", 1356, precedence=1)
+    assert tokyo(REACTOR, retired, outages=[Outage("tokyo", retired.unit, LONG_AGO)]).unit_mw == 500
+
+
+def test_an_outage_reissued_with_other_dates_ends_when_the_later_file_says():
+    later = Outage("tokyo", REACTOR.unit, datetime(2020, 1, 2), datetime(2024, 5, 1), precedence=1)
+    share = tokyo(REACTOR, outages=[Outage("tokyo", REACTOR.unit, LONG_AGO), later])
+    assert (share.unit_mw, share.standing.status) == (1356, "approximate")
+
+
+def test_of_equal_units_one_that_is_known_to_run_is_taken():
+    pair = [UnitPeriod(area, "big", 1000, from_hjks=True) for area in ("tohoku", "tokyo")]
+    share = tokyo(*pair, outages=[Outage("tokyo", "small", LONG_AGO)])
+    assert (share.unit_area, share.standing.status) == ("tokyo", "ok")
+
+
+def test_an_area_whose_plan_has_run_out_is_named():
+    others = [each for each in UNITS if each.area != "tokyo"]
+    ended = UnitPeriod("tokyo", "big", 1000, last_day=date(2024, 4, 30))
+    share = Pools([*others, ended], (), CAPACITIES).share("tohoku", SATURDAY, ORIGINAL)
+    assert share.standing.note == "the units given for tokyo do not reach the week of 2024-05-11"

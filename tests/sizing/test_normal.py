@@ -3,12 +3,18 @@ from datetime import date, datetime
 import numpy as np
 import pytest
 
+from deltakw.home import Home
 from deltakw.quality.findings import Finding
-from deltakw.series import MINUTE, SECOND, SLOT, Series, to_datetime, to_micros
+from deltakw.series import DAY, MINUTE, SECOND, SLOT, Series, to_datetime, to_micros
+from deltakw.sizing.adjustments import Adjustments
+from deltakw.sizing.blocks import normal_blocks
+from deltakw.sizing.influence import split_warnings
 from deltakw.sizing.normal import normal_table
 from deltakw.sizing.window import block_slots, sample_window
+from deltakw.store import Store
 from tests import literal
 from tests.inputs import ORIGINAL, area_inputs, grid, parameters, telemetry
+from tests.store.tools import give
 
 MAY = date(2024, 5, 1)
 APRIL_2023, MAY_2023, JUNE_2023, JULY_2023 = (date(2023, month, 1) for month in (4, 5, 6, 7))
@@ -184,3 +190,69 @@ def test_the_slot_after_an_exclusion_does_not_count_against_coverage():
     inputs = area_inputs(errors=kept, exclusions=[(noon, noon.replace(minute=5))])
     figure = normal_table(inputs, "secondary2", MAY, ORIGINAL)[4]
     assert (figure.sample_count, figure.coverage) == (544, 1)
+
+
+@pytest.mark.parametrize("product", ["secondary1", "composite"])
+def test_an_event_on_a_coarser_day_sets_the_figure_of_every_day_thinned(product):
+    fine, errors = noise(APRIL_2023, JULY_2023, MINUTE), noise(APRIL_2023, JULY_2023, SLOT)
+    noon, first, until = (to_micros(datetime(2023, 5, *t)) for t in ((14, 13), (10,), (20,)))
+    for start in range(noon, noon + 4 * DAY, DAY):
+        fine.between(start, start + 15 * MINUTE).values[:] += 3000
+    coarse = fine.where(fine.times % (5 * MINUTE) == 0)
+    mixed = telemetry(
+        (fine.between(0, first), 60),
+        (coarse.between(first, until), 300),
+        (fine.between(until, 2 * until), 60),
+    )
+    found, wanted = (
+        normal_table(area_inputs(each, errors), product, MAY, ORIGINAL)[4]
+        for each in (mixed, telemetry((coarse, 300)))
+    )
+    assert found.normal_mw == wanted.normal_mw > 500
+    assert "coarser telemetry on 2023-05-10 to 2023-05-19" in found.standing.note
+
+
+def test_a_window_that_is_mostly_excluded_is_approximate():
+    inputs = area_inputs(
+        errors=noise(JUNE_2023, JULY_2023, SLOT), exclusions=[(APRIL_2023, JUNE_2023)]
+    )
+    figure = normal_table(inputs, "tertiary1", MAY, ORIGINAL)[4]
+    assert (figure.coverage, figure.standing.status) == (1, "approximate")
+
+
+@pytest.mark.parametrize("margin", [5, 15])
+def test_a_rows_warning_gives_its_requirement_at_the_level_it_is_bought_at(margin):
+    rules = parameters(base_level_products=("tertiary1",), additional_margin_pct=10)
+    errors, noon = noise(APRIL_2023, JULY_2023, SLOT), to_micros(datetime(2023, 5, 9, 12, 30))
+    errors.between(noon - SLOT, noon + SLOT).values[:] = 2000
+    margins = Adjustments(
+        margins_pct=dict.fromkeys(grid(MAY, date(2024, 5, 2), SLOT).tolist(), margin)
+    )
+    used, left = (
+        normal_blocks(
+            normal_table(area_inputs(errors=each), "tertiary1", MAY, rules),
+            "tertiary1",
+            MAY,
+            rules,
+            margins,
+        )[4]
+        for each in (errors, errors.where(errors.times != noon))
+    )
+    moves = [
+        text
+        for text in used.warnings(100)
+        if f"from 2,100.0 to {left.normal_mw + 100:,.1f}" in text
+    ]
+    assert len(moves) == len(used.warnings(100)) == (margin < 10)
+
+
+def test_what_a_warning_prints_loads_as_it_stands(tmp_path):
+    errors = noise(APRIL_2023, JULY_2023, SLOT)
+    errors.values[100] = 5000
+    warnings = normal_table(area_inputs(errors=errors), "secondary2", MAY, ORIGINAL)[0].warnings
+    assert split_warnings("\n".join([*warnings, "another"])) == [*warnings, "another"]
+    with Store.open(Home.locate(tmp_path)) as store:
+        give(store, ("x.csv", warnings[0].split("\n", 1)[1]))
+        assert store.db.execute("select area, start from raw.exclusions").fetchall() == [
+            ("tokyo", datetime(2023, 4, 3, 2))
+        ]

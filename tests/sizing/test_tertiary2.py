@@ -115,3 +115,26 @@ def test_a_block_takes_the_largest_of_its_slots_and_needs_all_six():
     assert [each.requirement_mw for each in strict[0].lookups] == [20, 70] * 3
     assert [each.normal_mw for each in strict[:3]] == [70, None, None]
     assert [each.standing.status for each in partial[:3]] == ["ok", "approximate", "unavailable"]
+
+
+def test_a_rows_warning_gives_the_value_of_the_band_that_takes_over():
+    times = np.append(LAST_YEAR, to_micros(DELIVERY) + SLOT * np.arange(6))
+    ahead = np.where(np.arange(len(times)) % 2, 750.0, 250.0)
+    slots = flat(times, ahead=ahead, actual=ahead * 0.9, gate_closure=ahead * 0.9 + 5)
+    slots.actual[0], slots.gate_closure[0] = 10, 10
+    table = tertiary2_table(area_inputs(slots=slots), MAY, ORIGINAL)
+    (of_row,) = tertiary2_blocks(table, slots, DELIVERY, ORIGINAL, Adjustments())[0].warnings(0)
+    assert "the requirement would move by -165.0 MW, from 235.0 to 70.0" in of_row
+    assert "band 3 would move by -215.0 MW, from 235.0 to 20.0" in table.cells[1, 3].warnings[0]
+
+
+def test_a_forecast_without_the_actuals_wind_is_approximate():
+    sun = np.where(np.isin(LAST_YEAR // SLOT % 48, range(12, 36)), 250.0, 0)
+    assert cell(flat(actual=sun, gate_closure=sun, ahead=sun), block=4).standing.status == "ok"
+    found = cell(flat(actual=sun + 80, gate_closure=sun + 80, ahead=sun), block=4).standing
+    assert found.status == "approximate"
+    assert "ahead forecast differ by wind" in found.note
+
+
+def test_adding_back_curtailment_that_is_not_given_is_approximate():
+    assert cell(flat(), add_back_curtailment=True).standing.status == "approximate"

@@ -27,7 +27,7 @@ models:
       - {name: residual_actual_mw, description: "a(k), mean residual demand in the slot, MW"}
       - {name: residual_source, description: "Where a(k) is from: telemetry, actuals or coarse_telemetry"}
       - {name: residual_plan_mw, description: "Demand plan − gate-closure renewable forecast, MW"}
-      - {name: basis_fault, description: "Why a(k) may not be on the plan's basis: disputed, wind_in_forecast, far_from_plan or NULL"}
+      - {name: basis_fault, description: "Why a(k) may not be on the plan's basis: disputed, wind_in_forecast, above_plan, far_from_plan or NULL"}
 
   - name: slot_samples
     description: >

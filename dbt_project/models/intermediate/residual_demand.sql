@@ -1,5 +1,5 @@
 with complete_telemetry as (
-    select area, slot_start, step_s, mean_mw
+    select area, slot_start, step_s, mean_mw, wind_mean_mw
     from {{ source("marts", "telemetry_slots") }}
     where
         step_s <= {{ var("coarsest_step_s") }} and {{ slot_is_complete() }}
@@ -12,6 +12,7 @@ candidates as (
         slot.demand_actual_mw - slot.renewable_actual_mw as actuals_mw,
         telemetry.mean_mw as telemetry_mw,
         telemetry.step_s <= {{ var("fine_step_s") }} as is_fine,
+        telemetry.wind_mean_mw is null and actuals_mw is null as wind_is_unknown,
         slot.demand_plan_mw,
         slot.demand_plan_mw - slot.renewable_forecast_gc_mw as residual_plan_mw,
         coalesce(basis.differs_by_wind, false) as differs_by_wind,
@@ -56,7 +57,7 @@ select
                 1.5 * mad(error_mw) over alike,
                 if(actuals_mw is null, 0.03, 0.2) * avg(demand_plan_mw) over alike
             )
-            then 'far_from_plan'
+            then if(wind_is_unknown and median(error_mw) over alike > 0, 'above_plan', 'far_from_plan')
     end as basis_fault
 from chosen
 window alike as (
