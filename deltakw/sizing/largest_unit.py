@@ -125,7 +125,10 @@ def _largest_of(
     periods: Sequence[UnitPeriod], outages: Sequence[Outage], pool: str, week: date
 ) -> tuple[UnitPeriod | None, Standing]:
     """The week's largest unit. What is unclear in the lists is noted if it could change that."""
-    names = {a: UnitNames(p.unit for p in periods if p.area == a) for a in pool_members(pool)}
+    names = {
+        a: UnitNames((p.unit, p.precedence) for p in periods if p.area == a)
+        for a in pool_members(pool)
+    }
     units: dict[UnitKey, list[UnitPeriod]] = defaultdict(list)
     for each in periods:
         units[each.area, names[each.area].find(each.unit) or each.unit].append(each)

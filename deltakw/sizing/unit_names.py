@@ -23,6 +23,11 @@ class Spelling(NamedTuple):
     def name(self) -> str:
         return self.plant + self.unit
 
+    @property
+    def coded(self) -> tuple[str, ...]:
+        """The code, the unit and any number in the plant: 第一 and 第二 can share a code."""
+        return self.code, self.unit, *re.findall(r"[\d一二三四五六七八九]", self.plant)
+
 
 @cache
 def spelling(name: str) -> Spelling:
@@ -38,26 +43,35 @@ def spelling(name: str) -> Spelling:
 class UnitNames:
     """One area's listed units, each under one of its spellings."""
 
-    def __init__(self, names: Iterable[str]) -> None:
-        self._by_code: dict[tuple[str, str], str] = {}
+    def __init__(self, listed: Iterable[tuple[str, int]]) -> None:
+        """From each name and the file that lists it."""
+        files: dict[str, set[int]] = defaultdict(set)
+        for name, file in listed:
+            files[name].add(file)
+        self._by_code: dict[tuple[str, ...], set[str]] = defaultdict(set)
         self._by_name: dict[str, set[str]] = defaultdict(set)
         self._listed: dict[str, str] = {}
-        for name in sorted(set(names), key=lambda each: (not spelling(each).code, each)):
-            own = spelling(name)
-            if own.code:
-                unit = self._by_code.setdefault((own.code, own.unit), name)
-            else:
-                unit = self.find(name) or name
+        for name in sorted(files, key=lambda each: (not spelling(each).code, each)):
+            own, unit = spelling(name), self.find(name) or name
+            other = spelling(unit)
+            # Plants can share a code or a name: one list with both means two units.
+            if own.code and (
+                own.code != other.code or (own != other and files[name] & files[unit])
+            ):
+                unit = name
             self._listed[name] = unit
             self._by_name[own.name].add(unit)
+            if own.code:
+                self._by_code[own.coded].add(unit)
 
     def find(self, name: str) -> str | None:
         """The one listed unit with this name, or with this plant code and unit."""
+        if name in self._listed:
+            return self._listed[name]
         own = spelling(name)
-        if found := self._listed.get(name) or self._by_code.get((own.code, own.unit)):
-            return found
-        named = self._by_name.get(own.name, set())
-        return next(iter(named)) if len(named) == 1 else None
+        named, coded = self._by_name.get(own.name, set()), self._by_code.get(own.coded, set())
+        found = named & coded or coded or named
+        return next(iter(found)) if len(found) == 1 else None
 
 
 def could_be_one_unit(first: str, second: str) -> bool:

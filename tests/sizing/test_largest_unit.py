@@ -137,3 +137,12 @@ def test_an_area_whose_plan_has_run_out_is_named():
     ended = UnitPeriod("tokyo", "big", 1000, last_day=date(2024, 4, 30))
     share = Pools([*others, ended], (), CAPACITIES).share("tohoku", SATURDAY, ORIGINAL)
     assert share.standing.note == "the units given for tokyo do not reach the week of 2024-05-11"
+
+
+@pytest.mark.parametrize("plants", [("丁第一発電所", "丁第二発電所"), ("丁発電所", "新丁発電所")])
+def test_plants_that_share_a_code_keep_their_own_outages(plants):
+    pair = [UnitPeriod("tokyo", f"{plant} 1号機 (03201)", 1000) for plant in plants]
+    for stopped, running in (pair, pair[::-1]):
+        outage = Outage("tokyo", stopped.unit.replace("号機", "号"), LONG_AGO)
+        share = tokyo(*pair, outages=[outage])
+        assert (share.unit, share.standing.status) == (running.unit, "ok")
