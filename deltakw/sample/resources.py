@@ -65,7 +65,7 @@ def _follow(rows: _Rows, start: datetime, commands: dict[int, int], ramp_kw: flo
 
 
 def _generator(rows: _Rows, random: np.random.Generator) -> None:
-    """GF is on. It is too slow on the 5th, derated on the 18th and unmetered on the 20th."""
+    """GF is on. It is too slow on the 5th, derated on the 18th, and dips on the 20th."""
     rows.resource, plan_kw = GENERATOR, 120_000
     rows.add("resources", area="tokyo", kind="generator", gf="on", lfc="off")
     rows.add("energy_prices", start=_at(1, 0), v1_yen_per_kwh="14.20", v2_yen_per_kwh="11.80")
@@ -84,9 +84,10 @@ def _generator(rows: _Rows, random: np.random.Generator) -> None:
         commands = {20: 24_000, 85: later, 95: later + 4000, 160: 0}
         response = _follow(rows, start, commands, 700 if day == 5 else 4000)
         governor = 2600 * np.sin(np.arange(180) * 2.1) + random.normal(0, 500, 180)
+        if day == 20:
+            response[130:136] -= 12_000
         for minute, kw in enumerate(plan_kw + response + governor):
-            if not (day == 20 and 130 <= minute < 136):
-                rows.add("meter", timestamp=start + minute * _MINUTE, power_kw=round(kw))
+            rows.add("meter", timestamp=start + minute * _MINUTE, power_kw=round(kw))
 
 
 def _aggregator(rows: _Rows, random: np.random.Generator) -> None:

@@ -72,6 +72,8 @@ def test_sample_shows_its_faults_and_no_others(deltakw):
     assert fee == 60 * (20_000 * Decimal("3.25") + 10_000 * Decimal("1.10"))
     assert deltakw.value("select count(*) from marts.prime_slots where passed") == 6
     assert deltakw.value("select count(imbalance_kwh) from marts.retailer_imbalance") == 120
+    doubted = "select resource from marts.settlement where status <> 'ok' and resource <> ?"
+    assert deltakw.sql(doubted, ODD) == []
     assert "SYNTHETIC DATA" in deltakw.second.out
 
 
