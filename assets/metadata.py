@@ -8,10 +8,17 @@ import dagster as dg
 from deltakw.dictionary import described_tables
 from deltakw.store import Store
 
+_NO_ASSET = (
+    "telemetry_minutes",
+    "quality_checks",
+    "superseded_values",
+    "stale_results",
+    "result_inputs",
+)
 TABLE_KEYS = {
     name: dg.AssetKey(["marts", name])
     for name, table in described_tables().items()
-    if table.published and name not in ("telemetry_minutes", "quality_checks", "superseded_values")
+    if table.published and name not in _NO_ASSET
 }
 """The published tables that are assets of their own."""
 
