@@ -257,8 +257,10 @@ def steadied(values: pa.Array) -> pa.Array:
     if values.null_count == len(values):
         return values
     ticks = values.view(pa.int64()).drop_null().to_numpy()
+    if not (ticks[:: len(ticks) // _FEW + 1] % _SECOND).any():
+        return values
     off = (ticks + _SECOND // 2) % _SECOND - _SECOND // 2
-    if not off.any() or np.abs(off).min() > _DRIFT or np.abs(off).max() > 0.4 * _SECOND:
+    if np.abs(off).min() > _DRIFT or np.abs(off).max() > 0.4 * _SECOND:
         return values
     creep = np.abs(np.diff(off))
     merges = (np.diff(ticks - off) == 0) & (creep > 0)

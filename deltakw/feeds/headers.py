@@ -133,7 +133,8 @@ def _time_parts(
     if name is None:
         return {}
     by_slot = "slot" in parts and "date" in parts
-    if feed.name in _HOLDING or (by_slot and name == "timestamp"):
+    of_slots = by_slot or any(re.search("slot|コマ", words.key(c)) for c in header if edge(c))
+    if feed.name in _HOLDING or (of_slots and name == "timestamp"):
         parts = {part: n for part, n in parts.items() if part in ("date", "clock", "slot")}
     if name in positions:
         clock = positions[name]

@@ -22,8 +22,9 @@ _RANGES = (
     re.compile(rf"(?P<day>.* )?(?P<from>\d{{4}}){_JOIN}(?P<to>\d{{4}})"),
     re.compile(rf"(?P<day>.*[ 日])?(?P<from>\d\d?){_JOIN}(?P<to>\d\d?時)"),
 )
-_MAYBE = r"(:\d\d|時|分|[mM]|(^| )\d{4}) ?([-~〜∼‐‑–—―−ー→/]|(?i:to)|から)|[-~〜]\d\d?時"
-_SAMPLE = 2_000
+_MAYBE = r"(:\d\d|時|分|[mM]) ?([-~〜∼‐‑–—―−ー→/]|(?i:to)|から)|[-~〜]\d\d?時|\d{4}\D{1,4}\d{4}$"
+_WESTERN_OFFSET = re.compile(r"(0?\d|1[0-2]):?00|0?[23]:?30")
+_SAMPLE = 200
 _DAY, _LONGEST = timedelta(days=1), timedelta(hours=3)
 
 
@@ -59,7 +60,7 @@ def _are_zones(found: list[re.Match[str]]) -> bool:
     if 2 * len(ends) <= len(starts):
         return True
     as_iso = all((m["day"] or "").endswith("t") or m["from"].count(":") == 2 for m in found)
-    if as_iso and len(ends) <= 2:
+    if as_iso and len(ends) <= 2 and all(map(_WESTERN_OFFSET.fullmatch, ends)):
         return True
     return all(m["day"] and not _is_short(m[0]) for m in found)
 

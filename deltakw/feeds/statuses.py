@@ -46,8 +46,8 @@ class Statuses:
     def emptied(self, piece: Cells, position: int) -> tuple[Cells, pa.Array | None]:
         """The piece without the column's statuses, and the rows that had one, if any did."""
         values = piece.columns[position]
-        if not cells.is_text(values):
-            return piece, None
+        with suppress(cells.BadCell):
+            return replace(piece, columns={**piece.columns, position: cells.numbers(values)}), None
         text = values.cast(pa.string())
         worded = text.filter(pc.match_substring_regex(text, r"[^-+0-9.,eE▲ ]"))
         rows = self._counted(piece, text, list(filter(is_status, pc.unique(worded).to_pylist())))

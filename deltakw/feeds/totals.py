@@ -17,7 +17,8 @@ from deltakw.feeds.source import Source
 _EVERY_AREA = re.compile(r"全国|全エリア|全体|\d+(社|エリア)|all(areas)?|japan|nationwide|national")
 _ADDING_UP = ("telemetry", "slots", "units", "system_capacity")
 """Elsewhere a row for 全国 may be meant to apply to every area."""
-_FOOT_ROWS = 8
+_SEARCHED_ROWS, _FOOT_ROWS = 20_000, 8
+"""In a longer piece, only the foot is looked at, and the names that Arrow has listed."""
 
 
 class Totals:
@@ -30,17 +31,18 @@ class Totals:
         self._names = [n for n, column in keys.items() if column.kind == "text"]
         self._times = [n for n, column in keys.items() if column.kind == "time"]
         self._times += [n for part, n in found.parts.items() if part not in ABOUT_VALUES]
-        self._keys = sorted({*keys, *self._times})
+        self._spare = [] if 0 in found.used else [0]
+        self._keys = sorted({*keys, *self._times, *self._spare})
         self._lines: list[int] = []
         self._any_data = False
 
     def left_out(self, piece: Cells) -> Cells:
         total = np.zeros(len(piece.lines), bool)
-        for position in self._keys:
+        for position in filter(piece.columns.__contains__, self._keys):
             values = piece.columns[position]
             for word in self._words(values, position):
                 rows = pc.equal(values.cast(pa.string()), word)
-                is_name = position in self._names or (
+                is_name = position in self._names + self._spare or (
                     _EVERY_AREA.fullmatch(words.key(word)) and self._feed.name not in _ADDING_UP
                 )
                 if is_name and self._times:
@@ -58,13 +60,13 @@ class Totals:
 
     def _words(self, values: pa.Array, position: int) -> list[str]:
         """The different cells of a column that call their row a total."""
-        if position in self._times:  # in a long column of times, only the foot is looked at
-            values = values if len(values) < 50_000 else values[-_FOOT_ROWS:]
         if not cells.is_text(values):
             return []
-        found = pc.unique(values).cast(pa.string()).drop_null()
-        if position in self._times:
-            found = found.filter(pc.invert(pc.match_substring_regex(found, r"\d[-/:]\d")))
+        if len(values) > _SEARCHED_ROWS:
+            values = values[-_FOOT_ROWS:]
+        is_coded = pa.types.is_dictionary(values.type)
+        found = (values.dictionary if is_coded else pc.unique(values)).cast(pa.string()).drop_null()
+        found = found.filter(pc.invert(pc.match_substring_regex(found, r"\d[-/:]\d|\d$")))
         return [
             word
             for word in found.to_pylist()

@@ -82,6 +82,17 @@ def test_a_total_is_skipped_with_a_note(read, kind, foot):
     assert f"line {len(rows) + 1} is a total" in result.notes
 
 
+def test_a_total_named_in_an_ignored_column(read):
+    result = read("No,area,slot_start,thermal_mw\n1,2,2024-04-01,7000\n合計,,,7000\n")
+    assert result.column("thermal_mw") == [7000]
+
+
+def test_points_that_may_separate_thousands_get_a_note(read):
+    rows = "area;slot_start;thermal_mw\n2;2024-04-01 00:00;7.000\n2;2024-04-01 00:30;"
+    assert "if it separates thousands" in read(rows + "950\n").notes
+    assert read(rows + "7.5\n").notes == ""
+
+
 def test_a_total_in_a_workbook(read):
     assert len(read(workbook(a=[*telemetry(), ["合計", None, 1, 2, 3]])).rows) == 12
 

@@ -67,6 +67,12 @@ def test_labels_under_slot_start_are_starts_wherever_they_begin(read):
     assert (pairs(result)[:-1], result.notes) == (DAY[1:], "")
 
 
+def test_a_slots_start_is_never_a_samples_time(read, refusal):
+    rows = "area,slot_start,日付,需要実績(MW)\n2,2024-04-01 09:00,2024-04-01,7000\n"
+    assert read(rows).file.feed.name == "slots"
+    assert "has no column" in refusal("area,slot_start,demand_mw\n2,2024-04-01 09:00,7000\n")
+
+
 def test_labels_that_may_be_either_are_starts_with_a_note(read):
     result = read(table("area,日時,demand_plan_mw", by_start, range(1, 20)))
     assert pairs(result) == DAY[1:20]
@@ -142,6 +148,7 @@ def test_ranges(read, join, slots, top, gap):
     [
         ("23:30-00:00", [47]),
         ("0900-0930", [18]),
+        ("2024-04-01T09:00-09:30", [18]),
         ("9:00～9:29", [18]),
         ("9:00～", [18]),
         ("9時30分～10時", [19]),

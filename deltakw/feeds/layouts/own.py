@@ -1,5 +1,6 @@
 """The product's own formats: one table, whose header names a feed's columns."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial, reduce
@@ -63,8 +64,11 @@ def read(source: Source, text: Text) -> Reading | None:
     types |= {
         n: pa.string() if part in ("clock", "end") else _NAMES for part, n in found.parts.items()
     }
+    types.setdefault(0, pa.string())  # even if ignored, it may call a row a total
     numeric = tuple(n for n, column in columns.items() if column.kind in ("number", "decimal"))
     needed = [*numeric, *found.parts.values(), *(n for n, c in columns.items() if c.required)]
+    if text.delimiter == ";":
+        _note_points(source, header, head[place + 1 :], numeric)
     series = numeric if found.feed.time_column else ()
     table = DelimitedTable(
         source.member,
@@ -77,6 +81,18 @@ def read(source: Source, text: Text) -> Reading | None:
         check_remark,
     )
     return reading(source, found, header.cells, units, table.pieces, titles)
+
+
+def _note_points(source: Source, header: Row, body: Sequence[Row], numeric: Sequence[int]) -> None:
+    """Where semicolons separate the cells, 7.000 is often seven thousand."""
+    for position in numeric:
+        pointed = [cell for row in body for cell in row.cells[position:][:1] if "." in cell]
+        if pointed and all(re.fullmatch(r" ?-?[1-9]\d{0,2}\.\d{3} ?", cell) for cell in pointed):
+            source.note(
+                f"the point in {words.quoted(pointed[0])} under "
+                f"{words.quoted(header.cells[position])} is read as a decimal point; "
+                "if it separates thousands, remove it"
+            )
 
 
 def _with_titles(
