@@ -112,6 +112,8 @@ unit_tests:
   - name: h3_is_the_mean_of_three_daily_peaks_of_whole_hours
     model: h3_demand
     given:
+      - input: ref('stg_exclusions')
+        rows: []
       - input: ref('slot_inputs')
         format: csv
         rows: |
