@@ -112,8 +112,6 @@ unit_tests:
   - name: h3_is_the_mean_of_three_daily_peaks_of_whole_hours
     model: h3_demand
     given:
-      - input: ref('stg_exclusions')
-        rows: []
       - input: ref('slot_inputs')
         format: csv
         rows: |
@@ -131,9 +129,9 @@ unit_tests:
           tokyo,2025-08-05 14:00:00,500
           tokyo,2025-08-06 14:00:00,900
           tokyo,2025-08-06 14:30:00,900
-      - input: ref('excluded_slots')
+      - input: ref('stg_exclusions')
         rows:
-          - {area: tokyo, slot_start: "2025-08-06 14:30:00"}
+          - {area: tokyo, start_time: "2025-08-06 14:30:00", end_time: "2025-08-06 15:00:00"}
       - input: source('marts', 'telemetry_slots')
         rows: []
     expect:
