@@ -14,12 +14,13 @@ from assets.resources import RunOptions, StoreParam
 from deltakw.analysis import compare, monthly_studies
 from deltakw.analysis.annual_reserve import annual_reserve, fiscal_window
 from deltakw.analysis.year_inputs import year_tasks
-from deltakw.errors import DeltakwError
-from deltakw.executors import run_all
-from deltakw.reference import AREAS, PRODUCTS
-from deltakw.store import Change, Store
+from deltakw.grid.reference import AREAS, PRODUCTS
 from deltakw.store.inputs import StoredInputs
-from deltakw.warehouse import records
+from deltakw.store.results import Change
+from deltakw.store.store import Store
+from deltakw.store.warehouse import records
+from deltakw.support.errors import DeltakwError
+from deltakw.support.executors import run_all
 
 _COMPARED = ("ours", "theirs", "area", "product", "month")
 _EXCHANGE = [raw("exchange_results"), raw("exchange_requirements"), raw("exchange_tertiary2")]

@@ -13,18 +13,18 @@ from assets.metadata import preview, table_result, table_spec
 from assets.partitions import MONTHS
 from assets.publish import FOUNDATION_TABLES
 from assets.resources import RunOptions, StoreParam
-from deltakw.assessment.gate import assessment_verdicts
-from deltakw.assessment.month import assess_month, discard_working_tables
 from deltakw.assessment.parameters import Parameters, load_parameters
-from deltakw.assessment.recording import changes
 from deltakw.assessment.tables import SCHEMAS
-from deltakw.digest import digest
-from deltakw.errors import DeltakwError
 from deltakw.rules import RuleSet
-from deltakw.store import Store
+from deltakw.store.assessment.gate import assessment_verdicts
+from deltakw.store.assessment.month import assess_month, discard_working_tables
+from deltakw.store.assessment.recording import changes
 from deltakw.store.database import get_state, set_state
 from deltakw.store.staleness import settlement_bases
-from deltakw.warehouse import records
+from deltakw.store.store import Store
+from deltakw.store.warehouse import records
+from deltakw.support.digest import digest
+from deltakw.support.errors import DeltakwError
 
 _GROUP = "assessment"
 _MODELS = (

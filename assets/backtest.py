@@ -12,8 +12,8 @@ from assets.partitions import DAYS, delivery_days
 from assets.publish import FOUNDATION_TABLES
 from assets.resources import RunOptions, StoreParam
 from deltakw.backtest import ADAPTIVE_PRODUCTS
-from deltakw.errors import UsageError
-from deltakw.periods import days_between
+from deltakw.grid.periods import days_between
+from deltakw.support.errors import UsageError
 
 _INPUTS = [*FOUNDATION_TABLES, ["intermediate", "renewable_samples"], *ADJUSTMENTS]
 

@@ -7,7 +7,8 @@ import dagster as dg
 
 from assets.metadata import preview
 from deltakw.quality.gates import Verdict
-from deltakw.store import Change, Store
+from deltakw.store.results import Change
+from deltakw.store.store import Store
 
 _SHOWN = 12
 
@@ -31,6 +32,7 @@ def gate_result(
     if len(fresh) > _SHOWN:
         log.warning(f"{len(fresh) - _SHOWN:,} more warnings are in marts.quality_checks")
     failures = [f"the {gate} gate expects that {each.check_name}; {each.detail}" for each in failed]
+    store.set_gate(gate, not failed)
     store.gate_failures += failures
     passed = [each for each in verdicts if each.verdict == "passed"]
     return dg.AssetCheckResult(

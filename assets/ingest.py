@@ -9,14 +9,15 @@ from pydantic import Field
 from assets.gates import gate_result
 from assets.metadata import preview, table_spec
 from assets.resources import StoreParam
+from deltakw.analysis.overview import refused_files
 from deltakw.feeds.catalog import FEEDS, assessment, grid
 from deltakw.feeds.model import Feed
-from deltakw.overview import refused_files
-from deltakw.quality.feed_gate import feed_verdicts, feed_warnings
-from deltakw.store import Store
+from deltakw.store.feed_gate import feed_verdicts, feed_warnings
 from deltakw.store.inbox import ingest_inbox
 from deltakw.store.loading import Ingested
 from deltakw.store.originals import deliveries
+from deltakw.store.store import Store
+from deltakw.support.digest import digest
 
 INGESTED_FILES = dg.AssetKey(["marts", "ingested_files"])
 _SCREENED = {
@@ -80,6 +81,8 @@ def ingest_files(
     """Keep the originals, load them in one transaction, and screen the values."""
     outcome = _ingest(config, store)
     counts = _row_counts(store)
+    query = "select feed, list(file_id order by precedence) from raw.files group by feed"
+    standing = dict(store.db.execute(query).fetchall())
     files = {
         "loaded": len(outcome.loaded),
         "refused": len(outcome.refused),
@@ -88,7 +91,9 @@ def ingest_files(
     for key, count in counts.items():
         if key in context.selected_asset_keys:
             metadata = {"dagster/row_count": count, **(files if key == INGESTED_FILES else {})}
-            yield dg.MaterializeResult(asset_key=key, metadata=metadata)
+            feeds = _SCREENED.get(key.path[-1], FEEDS if key == INGESTED_FILES else key.path[-1:])
+            version = dg.DataVersion(digest([standing.get(feed) for feed in feeds]))
+            yield dg.MaterializeResult(asset_key=key, metadata=metadata, data_version=version)
 
 
 def _ingest(config: IngestConfig, store: Store) -> Ingested:

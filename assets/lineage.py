@@ -8,9 +8,9 @@ from typing import Any
 
 import dagster as dg
 
-from deltakw.files import write_text
-from deltakw.store import Store
 from deltakw.store.modelling import manifest_path
+from deltakw.store.store import Store
+from deltakw.support.files import write_text
 
 Node = Mapping[str, Any]
 

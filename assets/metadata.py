@@ -5,8 +5,8 @@ from typing import Any
 
 import dagster as dg
 
-from deltakw.dictionary import described_tables
-from deltakw.store import Store
+from deltakw.store.store import Store
+from deltakw.support.dictionary import described_tables
 
 _NO_ASSET = (
     "telemetry_minutes",
@@ -14,26 +14,31 @@ _NO_ASSET = (
     "superseded_values",
     "stale_results",
     "result_inputs",
+    "messages",
 )
 TABLE_KEYS = {
-    name: dg.AssetKey(["marts", name])
+    name: dg.AssetKey([table.schema, name])
     for name, table in described_tables().items()
-    if table.published and name not in _NO_ASSET
+    if table.published and table.schema == "marts" and name not in _NO_ASSET
 }
 """The published tables that are assets of their own."""
 
 
+def column_schema(name: str) -> dict[str, Any]:
+    fields = described_tables()[name].fields
+    columns = [dg.TableColumn(each.name, each.data_type or "", each.description) for each in fields]
+    return {"dagster/column_schema": dg.TableSchema(columns)}
+
+
 def table_spec(name: str, group: str, deps: Sequence[Any] = (), **more: Any) -> dg.AssetSpec:
     """The asset of a table in schema `marts`, described by the dbt YAML."""
-    table = described_tables()[name]
-    columns = [dg.TableColumn(f.name, f.data_type or "", f.description) for f in table.fields]
     return dg.AssetSpec(
         ["marts", name],
         deps=deps,
         group_name=group,
-        description=table.description,
+        description=described_tables()[name].description,
         kinds={"duckdb"},
-        metadata={"dagster/column_schema": dg.TableSchema(columns)},
+        metadata=column_schema(name),
         **more,
     )
 

@@ -12,13 +12,13 @@ from dagster_dbt import DagsterDbtTranslator, dbt_assets
 from assets.gates import gate_result
 from assets.lineage import column_metadata
 from assets.resources import StoreParam
-from deltakw.dictionary import project_digest
-from deltakw.errors import DeltakwError
-from deltakw.home import Home
-from deltakw.quality.feed_gate import sample_verdicts
-from deltakw.store import Store
 from deltakw.store.database import get_state, set_state
+from deltakw.store.feed_gate import sample_verdicts
+from deltakw.store.home import Home
 from deltakw.store.modelling import manifest_path, run_dbt
+from deltakw.store.store import Store
+from deltakw.support.dictionary import project_digest
+from deltakw.support.errors import DeltakwError
 
 MANIFEST = json.loads(manifest_path(Home.locate()).read_bytes())
 _NODES, _PARENTS = MANIFEST["nodes"], MANIFEST["parent_map"]
@@ -67,6 +67,23 @@ def _reads_results(name: str) -> bool:
     return any(map(_reads_results, _PARENTS[name]))
 
 
+def _ancestors(name: str) -> set[str]:
+    return {name}.union(*map(_ancestors, _PARENTS[name]))
+
+
+_SAMPLED = {
+    each
+    for name in ("slot_samples", "renewable_samples", "slot_coverage", "h3_demand")
+    for each in _ancestors(f"model.deltakw.{name}") & _KEYS.keys() & _NODES.keys()
+}
+_SIZING_NEEDS = _SAMPLED | {
+    name
+    for name, node in _NODES.items()
+    if node["resource_type"] == "test" and _PARENTS[name] and _inputs(name) <= _SAMPLED
+}
+"""The models that sizing reads, and their tests."""
+
+
 def _selector(name: str) -> str:
     return "fqn:" + ".".join(_NODES[name]["fqn"])
 
@@ -87,8 +104,11 @@ def _build(store: Store, names: list[str]) -> tuple[list[str], dict[str, Any]]:
     for name in stale:
         # A model built alone from the UI, on parents that are out of date, is not up to date.
         fresh = all(built.get(each) == version(each) for each in _inputs(name) if each in _NODES)
-        built[name] = version(name) if fresh and name not in short else None
+        status = short[name].status if name in short else ""
+        built[name] = f"{version(name)}{status}" if fresh else None
     set_state(store.db, "models", json.dumps(built, sort_keys=True))
+    passed = (built.get(name) in (feeds, f"{feeds}warn") for name in _SIZING_NEEDS)
+    store.set_gate("models", all(passed))
     return stale, short
 
 
@@ -179,4 +199,5 @@ EVERY_RUN = (_ALL - dg.AssetSelection.groups("assessment")).upstream() & _ALL
     "is sampled once in its own block, and exclusions hold. A failure stops the sizing.",
 )
 def samples_gate(store: StoreParam) -> dg.AssetCheckResult:
+    store.require_gates(["feeds", "models"])
     return gate_result(store, "samples", sample_verdicts(store.db))

@@ -9,14 +9,13 @@ import dagster as dg
 from assets.metadata import TABLE_KEYS, preview, table_result, table_spec
 from assets.partitions import DAYS, TIMEZONE, WEEKS, delivery_days
 from assets.resources import RunOptions, StoreParam
-from assets.sizing import daily_volumes, weekly_volumes
-from deltakw.overview import mean_volumes
-from deltakw.periods import week_start
+from assets.sizing import TABLES_IN, UPSTREAM, Rows, daily_volumes, weekly_volumes
+from deltakw.analysis.overview import mean_volumes
+from deltakw.grid.periods import week_start
 from deltakw.sizing.request import Request
-from deltakw.store import Store
-from deltakw.store.revisions import record_volumes
-from deltakw.store.staging import Staging
-from deltakw.warehouse import connect
+from deltakw.store.revisions import Candidate, record_volumes
+from deltakw.store.store import Store
+from deltakw.store.warehouse import connect
 
 PROCUREMENT = dg.AssetKey(["marts", "procurement"])
 FOUNDATION_TABLES = [["intermediate", "slot_samples"]]
@@ -35,24 +34,20 @@ _ONE_RUN = dg.BackfillPolicy.single_run()
 _BY_MONDAY_NOON = dg.FreshnessPolicy.cron("0 12 * * 1", timedelta(days=3), TIMEZONE)
 
 
-def _publish(store: Store, request: Request) -> dict[str, Any]:
-    staging = Staging(store, request)
-    staging.get("volumes_gate")
-    revised = record_volumes(store, request, staging.get("volumes"))
+def _publish(store: Store, candidate: Candidate) -> dict[str, Any]:
+    rows, new = record_volumes(store, candidate)
     store.publish()
-    changed = sum(row["revision"] > 1 for row in revised.new)
+    changed = sum(row["revision"] > 1 for row in new)
     dg.get_dagster_logger().info(
-        f"published {len(revised.rows):,} rows: "
-        f"{len(revised.new) - changed:,} new, {changed:,} revised"
+        f"published {len(rows):,} rows: {len(new) - changed:,} new, {changed:,} revised"
     )
+    products = sorted({row["product"] for row in rows})
     return {
-        "rows_of_this_run": len(revised.rows),
+        "rows_of_this_run": len(rows),
         "revised": changed,
-        "unavailable": sum(row["status"] == "unavailable" for row in revised.rows),
-        "mean_mw": preview(mean_volumes(revised.rows)),
-        "request": dg.MetadataValue.json(
-            {"areas": request.areas, "products": sorted({row["product"] for row in revised.rows})}
-        ),
+        "unavailable": sum(row["status"] == "unavailable" for row in rows),
+        "mean_mw": preview(mean_volumes(rows)),
+        "request": dg.MetadataValue.json({"areas": candidate.request.areas, "products": products}),
     }
 
 
@@ -105,26 +100,35 @@ def warehouse(store: StoreParam) -> dg.MaterializeResult:
     return dg.MaterializeResult(metadata={"path": path, "changed": swapped})
 
 
+_SIZED = [weekly_volumes, *UPSTREAM.values()]
+
+
 @dg.multi_asset(
     specs=[
         table_spec(
-            "procurement",
-            "published",
-            [weekly_volumes, *FOUNDATION_TABLES],
-            freshness_policy=_BY_MONDAY_NOON,
+            "procurement", "published", _SIZED, freshness_policy=_BY_MONDAY_NOON, skippable=True
         ),
-        *(table_spec(name, "published", [weekly_volumes]) for name in _BESIDE),
+        *(table_spec(name, "published", _SIZED, skippable=True) for name in _BESIDE),
     ],
+    ins=TABLES_IN | {"volumes": dg.AssetIn(weekly_volumes.key)},
     partitions_def=WEEKS,
     backfill_policy=_ONE_RUN,
+    can_subset=True,
 )
 def publish_week(
-    context: dg.AssetExecutionContext, store: StoreParam, options: RunOptions
+    context: dg.AssetExecutionContext,
+    store: StoreParam,
+    options: RunOptions,
+    volumes: Rows,
+    percentiles: Rows,
+    cells: Rows,
+    shares: Rows,
 ) -> Iterator[dg.MaterializeResult]:
-    metadata = _publish(store, options.request(store, delivery_days(context)))
-    yield table_result(store, "procurement", **metadata)
-    for name in _BESIDE:
-        yield table_result(store, name)
+    """The six tables change in one step, whichever of them is selected."""
+    request = options.request(store, delivery_days(context), held=[*volumes, *cells])
+    metadata = _publish(store, Candidate.of(request, volumes, percentiles, cells, shares))
+    for key in context.selected_asset_keys:
+        yield table_result(store, key.path[-1], **(metadata if key == PROCUREMENT else {}))
 
 
 @dg.asset(
@@ -145,17 +149,22 @@ def weekly_report(
 
 @dg.asset(
     key=["published", "daily_procurement"],
-    deps=[daily_volumes, *FOUNDATION_TABLES],
+    ins=TABLES_IN | {"volumes": dg.AssetIn(daily_volumes.key)},
     partitions_def=DAYS,
     backfill_policy=_ONE_RUN,
     group_name="published",
     kinds={"duckdb"},
 )
 def daily_procurement(
-    context: dg.AssetExecutionContext, store: StoreParam, options: RunOptions
+    context: dg.AssetExecutionContext,
+    store: StoreParam,
+    options: RunOptions,
+    volumes: Rows,
+    percentiles: Rows,
+    cells: Rows,
+    shares: Rows,
 ) -> dg.MaterializeResult:
     """The day's rows of `marts.procurement` and its sister tables, and the week's report again."""
-    request = options.request(store, delivery_days(context), daily=True)
-    return dg.MaterializeResult(
-        metadata=_publish(store, request) | _write_reports(store, request, options)
-    )
+    request = options.request(store, delivery_days(context), True, [*volumes, *cells])
+    published = _publish(store, Candidate.of(request, volumes, percentiles, cells, shares))
+    return dg.MaterializeResult(metadata=published | _write_reports(store, request, options))

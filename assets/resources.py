@@ -2,18 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from typing import Any
 
 import dagster as dg
 from pydantic import Field
 
-from deltakw.errors import DeltakwError, UsageError, suggest
-from deltakw.home import Home
+from deltakw.grid.reference import AREAS, PRODUCTS
 from deltakw.quality import validator
-from deltakw.reference import AREAS, PRODUCTS
 from deltakw.rules import RuleSet, load_rules
 from deltakw.sizing.request import Request
-from deltakw.store import Store
+from deltakw.store.home import Home
 from deltakw.store.inputs import StoredInputs
+from deltakw.store.sizing import narrowed
+from deltakw.store.store import Store
+from deltakw.support.errors import DeltakwError, UsageError, suggest
 
 StoreParam = dg.ResourceParam[Store]
 
@@ -56,7 +58,14 @@ class RunOptions(dg.ConfigurableResource):
     def rules_chosen(self, store: Store) -> bool:
         return bool(self.rules) or store.settings.rules_chosen
 
-    def request(self, store: Store, days: list[date], daily: bool = False) -> Request:
+    def request(
+        self,
+        store: Store,
+        days: list[date],
+        daily: bool = False,
+        held: Sequence[dict[str, Any]] = (),
+    ) -> Request:
+        """`held` are an asset's input rows. Alone, it works on the areas and products they have."""
         settings = store.settings
         areas = self.areas or settings.areas or StoredInputs(store.db, store.home).measured_areas()
         if not areas:
@@ -64,7 +73,7 @@ class RunOptions(dg.ConfigurableResource):
                 f"there are no measurements to size from. Put feeds in {store.home.inbox}, "
                 "or run deltakw ingest."
             )
-        return Request(
+        request = Request(
             self.rule_set(store),
             tuple(days),
             _in_order(areas, list(AREAS), "area"),
@@ -77,6 +86,7 @@ class RunOptions(dg.ConfigurableResource):
             needs_forecast=daily,
             every_area=not (self.areas or settings.areas),
         )
+        return narrowed(request, held)
 
 
 def _in_order(chosen: Sequence[str], known: list[str], what: str) -> tuple[str, ...]:

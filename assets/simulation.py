@@ -10,9 +10,9 @@ from assets.ingest import raw
 from assets.metadata import preview, table_result, table_spec
 from assets.publish import FOUNDATION_TABLES, PROCUREMENT
 from assets.resources import StoreParam
-from deltakw.errors import DeltakwError
 from deltakw.simulation.options import MARKET_AREAS, PAPER_ERRORS, Options
-from deltakw.store import Change
+from deltakw.store.results import Change
+from deltakw.support.errors import DeltakwError
 
 _TABLES = ("market_scenarios", "market_slots")
 _INPUTS = [*FOUNDATION_TABLES, ["marts", "slot_inputs"], raw("fleet"), PROCUREMENT]

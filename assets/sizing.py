@@ -7,97 +7,47 @@ import dagster as dg
 
 from assets.gates import gate_result
 from assets.ingest import ADJUSTMENTS, raw
-from assets.metadata import preview
+from assets.metadata import column_schema, preview
 from assets.partitions import DAYS, WEEKS, delivery_days
 from assets.resources import RunOptions, StoreParam
-from deltakw.overview import mean_volumes
-from deltakw.quality.volume_gate import rules_verdicts, volume_verdicts, volume_warnings
+from assets.rules import rule_sets
+from assets.tables import sizing_tables
+from deltakw.analysis.overview import mean_volumes
+from deltakw.grid.periods import week_start
 from deltakw.sizing.request import Request
-from deltakw.sizing.tables import normal_tables, tertiary2_tables
-from deltakw.sizing.volumes import Volumes, assemble_volumes, largest_unit_shares
-from deltakw.store import Store
-from deltakw.store.inputs import inputs_for
-from deltakw.store.staging import Staging
+from deltakw.store import sizing
+from deltakw.store.revisions import Candidate
+from deltakw.store.sizing import Sized
+from deltakw.store.store import Store
+from deltakw.support.digest import code_digest
 
-_SIZING: dict[str, Any] = {
-    "key_prefix": "sizing",
-    "group_name": "sizing",
-    "kinds": {"python"},
-    "backfill_policy": dg.BackfillPolicy.single_run(),
-}
+Rows = list[dict[str, Any]]
+_SAMPLES = [["intermediate", "slot_samples"], ["marts", "slot_coverage"], rule_sets]
+_OF_THE_DAY = [dg.AssetKey(["intermediate", "renewable_samples"]), rule_sets.key, *ADJUSTMENTS]
 _GATE = (
     "Great Expectations on the volumes: every day has its blocks, none is negative, and a "
     "pool's shares sum to its unit. A failure publishes nothing."
 )
 
 
-def _percentiles(store: Store, request: Request) -> dict[str, Any]:
-    inputs = inputs_for(store, request)
-    tables = normal_tables(request, inputs.area, store.executor, store.home.work / "cache")
-    Staging(store, request).put("monthly_percentiles", tables)
-    return {"dagster/row_count": sum(map(len, tables.values()))}
-
-
-def _shares(store: Store, request: Request) -> dict[str, Any]:
-    shares = largest_unit_shares(request, inputs_for(store, request).pools())
-    Staging(store, request).put("largest_unit_shares", shares)
-    rows = [
-        {
-            "area": area,
-            "unit": share.unit,
-            "unit_mw": share.unit_mw,
-            "share_mw": share.contingency_mw,
-        }
-        for (area, day), share in shares.items()
-        if day == request.days[-1]
-    ]
-    return {"dagster/row_count": len(shares), "last_day": preview(rows)}
-
-
-def _cells(store: Store, request: Request) -> dict[str, Any]:
-    tables = tertiary2_tables(request, inputs_for(store, request).area, store.executor)
-    Staging(store, request).put("tertiary2_cells", tables)
-    return {"dagster/row_count": sum(len(table.cells) for table in tables.values())}
-
-
-def _volumes(store: Store, request: Request) -> dict[str, Any]:
-    staging = Staging(store, request)
-    parts = map(staging.get, ("monthly_percentiles", "tertiary2_cells", "largest_unit_shares"))
-    volumes = assemble_volumes(request, inputs_for(store, request), *parts)
-    staging.drop("volumes_gate")
-    staging.put("volumes", volumes)
+def _table(name: str, partitions: dg.PartitionsDefinition = WEEKS) -> dict[str, Any]:
     return {
-        "dagster/row_count": len(volumes.procurement),
-        "mean_mw": preview(mean_volumes(volumes.procurement)),
-        **Counter(row["status"] for row in volumes.procurement),
+        "key": ["sizing", name],
+        "group_name": "sizing",
+        "kinds": {"python", "duckdb"},
+        "partitions_def": partitions,
+        "backfill_policy": dg.BackfillPolicy.single_run(),
+        "code_version": code_digest("sizing"),
+        "metadata": column_schema(name),
     }
 
 
-def _gate(store: Store, request: Request, chosen: bool) -> dg.AssetCheckResult:
-    staging = Staging(store, request)
-    volumes: Volumes = staging.get("volumes")
-    verdicts = volume_verdicts(request, volumes) + volume_warnings(store.db, request, volumes)
-    verdicts = rules_verdicts(request, chosen) + verdicts
-    scope = f"{request.rules.name} {request.days[0]} to {request.days[-1]}"
-    result = gate_result(store, "volumes", verdicts, scope)
-    if result.passed:
-        staging.put("volumes_gate", True)
-    return result
-
-
 @dg.asset(
-    deps=[
-        ["marts", "telemetry"],
-        ["marts", "findings"],
-        ["intermediate", "slot_samples"],
-        ["marts", "slot_coverage"],
-    ],
-    partitions_def=WEEKS,
-    **_SIZING,
+    deps=[["marts", "telemetry"], ["marts", "findings"], *_SAMPLES], **_table("monthly_percentiles")
 )
 def monthly_percentiles(
     context: dg.AssetExecutionContext, store: StoreParam, options: RunOptions
-) -> dg.MaterializeResult:
+) -> Sized:
     """Per area and block, the sample of rank ⌈0.9987 n⌉ in last year's three months.
 
     | product | sample |
@@ -110,97 +60,128 @@ def monthly_percentiles(
 
     x is residual demand, m its centred moving mean, and e(k) its forecast error in slot k.
     """
-    request = options.request(store, delivery_days(context))
-    return dg.MaterializeResult(metadata=_percentiles(store, request))
+    return sizing.monthly_percentiles(store, options.request(store, delivery_days(context)))
 
 
 @dg.asset(
     deps=[
-        raw("units"),
-        raw("outages"),
-        raw("system_capacity"),
-        ["marts", "areas"],
-        ["marts", "products"],
+        *map(raw, ("units", "outages", "system_capacity")),
+        *(["marts", "areas"], ["marts", "products"], *_SAMPLES),
     ],
-    partitions_def=WEEKS,
-    name="largest_unit_shares",
-    **_SIZING,
+    **_table("largest_unit_shares"),
 )
-def unit_shares(
+def largest_unit_shares(
     context: dg.AssetExecutionContext, store: StoreParam, options: RunOptions
-) -> dg.MaterializeResult:
+) -> Sized:
     """The pool's largest unit able to run in the week × area's system capacity ÷ the pool's."""
-    request = options.request(store, delivery_days(context))
-    return dg.MaterializeResult(metadata=_shares(store, request))
+    return sizing.largest_unit_shares(store, options.request(store, delivery_days(context)))
 
 
-@dg.asset(
-    deps=[
-        ["intermediate", "renewable_samples"],
-        ["intermediate", "slot_samples"],
-        ["marts", "slot_coverage"],
-    ],
-    partitions_def=WEEKS,
-    **_SIZING,
-)
+@dg.asset(deps=[["intermediate", "renewable_samples"], *_SAMPLES], **_table("tertiary2_cells"))
 def tertiary2_cells(
     context: dg.AssetExecutionContext, store: StoreParam, options: RunOptions
-) -> dg.MaterializeResult:
+) -> Sized:
     """Per block and forecast band: max(0, 3σ(ahead − actual) − 3σ(gate closure − actual))."""
-    request = options.request(store, delivery_days(context))
-    return dg.MaterializeResult(metadata=_cells(store, request))
+    return sizing.tertiary2_cells(store, options.request(store, delivery_days(context)))
 
 
-@dg.asset(
-    deps=[monthly_percentiles, unit_shares, tertiary2_cells, *ADJUSTMENTS],
-    partitions_def=WEEKS,
-    **_SIZING,
-)
+UPSTREAM: dict[str, Any] = {
+    "percentiles": monthly_percentiles,
+    "cells": tertiary2_cells,
+    "shares": largest_unit_shares,
+}
+TABLES_IN = {name: dg.AssetIn(asset.key) for name, asset in UPSTREAM.items()}
+
+
+def _volumes(store: Store, request: Request, *tables: Rows) -> dg.Output[Sized]:
+    sized = sizing.volumes(store, request, *tables)
+    statuses = Counter(row["status"] for row in sized.rows)
+    return dg.Output(sized, metadata={"mean_mw": preview(mean_volumes(sized.rows)), **statuses})
+
+
+@dg.asset(ins=TABLES_IN, deps=_OF_THE_DAY, **_table("weekly_volumes"))
 def weekly_volumes(
-    context: dg.AssetExecutionContext, store: StoreParam, options: RunOptions
-) -> dg.MaterializeResult:
+    context: dg.AssetExecutionContext,
+    store: StoreParam,
+    options: RunOptions,
+    percentiles: Rows,
+    cells: Rows,
+    shares: Rows,
+) -> dg.Output[Sized]:
     """Each block's normal part + largest unit's share; 三次② for the days that have a forecast."""
-    request = options.request(store, delivery_days(context))
-    return dg.MaterializeResult(metadata=_volumes(store, request))
+    request = options.request(store, delivery_days(context), held=[*percentiles, *cells])
+    return _volumes(store, request, percentiles, cells, shares)
 
 
-@dg.asset(
-    deps=[
-        monthly_percentiles,
-        unit_shares,
-        tertiary2_cells,
-        ["intermediate", "slot_samples"],
-        *ADJUSTMENTS,
-    ],
-    partitions_def=DAYS,
-    **_SIZING,
-)
-def daily_volumes(
-    context: dg.AssetExecutionContext, store: StoreParam, options: RunOptions
-) -> dg.MaterializeResult:
-    """三次②, each slot looked up by its own forecast, and any other product that trades daily.
+_WAITS_FOR = {
+    "_".join(key.path): key for key in (*_OF_THE_DAY, dg.AssetKey(["intermediate", "slot_samples"]))
+}
 
-    It brings the tables it needs up to date itself, so it does not wait for a weekly run.
-    """
+
+@dg.op(ins={name: dg.In(dg.Nothing) for name in _WAITS_FOR}, out=dg.Out(dg.Nothing))
+def weekly_tables(context: dg.OpExecutionContext, store: StoreParam, options: RunOptions) -> None:
+    """A run has one kind of partition, so any week's table that is behind gets a run of its own."""
     request = options.request(store, delivery_days(context), daily=True)
-    for stage in (_percentiles, _shares, _cells):
-        stage(store, request)
-    return dg.MaterializeResult(metadata=_volumes(store, request))
+    behind = [a for a in UPSTREAM.values() if not sizing.is_current(store, request, a.key.path[-1])]
+    if behind:
+        products = {key.product for area in request.areas for key in request.tables(area)}
+        dg.materialize(
+            behind,
+            instance=context.instance,
+            resources={
+                "store": store,
+                "options": RunOptions(**options.model_dump() | {"products": sorted(products)}),
+                "io_manager": sizing_tables,
+            },
+            run_config={"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}},
+            tags={
+                "dagster/asset_partition_range_start": str(week_start(request.days[0])),
+                "dagster/asset_partition_range_end": str(week_start(request.days[-1])),
+            },
+        )
 
 
-@dg.asset_check(asset=weekly_volumes, name="volumes_gate", blocking=True, description=_GATE)
-def weekly_gate(
-    context: dg.AssetCheckExecutionContext, store: StoreParam, options: RunOptions
-) -> dg.AssetCheckResult:
-    return _gate(store, options.request(store, delivery_days(context)), options.rules_chosen(store))
+@dg.op(ins={"after": dg.In(dg.Nothing)}, code_version=code_digest("sizing"))
+def size_days(
+    context: dg.OpExecutionContext,
+    store: StoreParam,
+    options: RunOptions,
+    percentiles: Rows,
+    cells: Rows,
+    shares: Rows,
+) -> dg.Output[Sized]:
+    request = options.request(store, delivery_days(context), daily=True)
+    return _volumes(store, request, percentiles, cells, shares)
 
 
-@dg.asset_check(asset=daily_volumes, name="volumes_gate", blocking=True, description=_GATE)
-def daily_gate(
-    context: dg.AssetCheckExecutionContext, store: StoreParam, options: RunOptions
-) -> dg.AssetCheckResult:
-    return _gate(
-        store,
-        options.request(store, delivery_days(context), daily=True),
-        options.rules_chosen(store),
-    )
+@dg.graph_asset(
+    ins=TABLES_IN
+    | {name: dg.AssetIn(key, dagster_type=dg.Nothing) for name, key in _WAITS_FOR.items()},
+    **_table("daily_volumes", DAYS),
+)
+def daily_volumes(percentiles: Rows, cells: Rows, shares: Rows, **waited_for: Any) -> Any:
+    """三次②, each slot looked up by its own forecast, and any other product that trades daily."""
+    return size_days(percentiles, cells, shares, after=weekly_tables(**waited_for))
+
+
+def _gate(asset: Any) -> dg.AssetChecksDefinition:
+    @dg.asset_check(asset=asset, name="volumes_gate", blocking=True, description=_GATE)
+    def gate(
+        context: dg.AssetCheckExecutionContext, store: StoreParam, options: RunOptions
+    ) -> dg.AssetCheckResult:
+        days, rules = delivery_days(context), options.rule_set(store).name
+        rows, percentiles, cells, shares = (
+            sizing.load(store, each.key.path[-1], rules, days[0], days[-1])
+            for each in (asset, *UPSTREAM.values())
+        )
+        request = options.request(store, days, asset is daily_volumes, [*rows, *cells])
+        candidate = Candidate.of(request, rows, percentiles, cells, shares)
+        verdicts = candidate.verdicts(store) + candidate.warnings(
+            store, options.rules_chosen(store)
+        )
+        return gate_result(store, "volumes", verdicts, f"{rules} {days[0]} to {days[-1]}")
+
+    return gate
+
+
+weekly_gate, daily_gate = _gate(weekly_volumes), _gate(daily_volumes)

@@ -11,10 +11,10 @@ import dagster as dg
 from assets.metadata import TABLE_KEYS
 from assets.publish import warehouse
 from assets.resources import StoreParam
-from deltakw.errors import DeltakwError
-from deltakw.home import Home
+from deltakw.store.home import Home
 from deltakw.store.user_models import build_user_models
 from deltakw.store.user_project import outline, published_tables
+from deltakw.support.errors import DeltakwError
 
 _SCHEMA = dg.AssetKey(["published", "analysis"])
 _GROUP, _CHECK = "user_models", "dbt_tests"

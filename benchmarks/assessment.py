@@ -15,7 +15,7 @@ from pathlib import Path
 import duckdb
 
 from benchmarks.measure import measure
-from deltakw.warehouse import connect, literal
+from deltakw.store.warehouse import connect, literal
 
 _MINUTES = 30 * 1440
 _MACROS = """

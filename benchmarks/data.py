@@ -9,9 +9,9 @@ import pyarrow as pa
 import pyarrow.csv as csv
 import pyarrow.parquet as pq
 
-from deltakw.periods import days_between
-from deltakw.reference import AREAS
-from deltakw.series import SECOND, to_micros
+from deltakw.grid.periods import days_between
+from deltakw.grid.reference import AREAS
+from deltakw.grid.series import SECOND, to_micros
 
 _SECONDS = np.arange(86_400)
 _SHAPE = 0.6 + 0.2 * np.sin(2 * np.pi * (_SECONDS / 86_400 - 0.35))

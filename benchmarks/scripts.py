@@ -165,18 +165,19 @@ def _deltakw(job: dict[str, Any]) -> tuple[Figures, float]:
     """The pipeline's own sizing step, evidence included, with its cache off."""
     import pandas  # noqa: F401  (Arrow would load it on first use, inside the timing)
 
-    from deltakw.home import Home
     from deltakw.rules import load_rules
     from deltakw.sizing.request import Request
-    from deltakw.sizing.tables import normal_tables
-    from deltakw.store import Store
-    from deltakw.store.inputs import inputs_for
+    from deltakw.sizing.tables import AreaTask, normal_tables
+    from deltakw.store.home import Home
+    from deltakw.store.sizing import inputs_for
+    from deltakw.store.store import Store
 
     days = (date.fromisoformat(job["week"]),)
     request = Request(load_rules(), days, tuple(job["files"]), ("primary", "secondary1"))
     with Store.open(Home.locate(job["home"])) as store:
         started = time.perf_counter()
-        tables = normal_tables(request, inputs_for(store, request).area, store.executor)
+        tasks = (AreaTask(inputs_for(store, request).area(a), request) for a in request.areas)
+        tables = {k: t for own in store.executor.map(normal_tables, tasks) for k, t in own.items()}
         seconds = time.perf_counter() - started
     return {
         f"{k.area} {k.product} {f.block}": f.normal_mw or 0 for k, t in tables.items() for f in t

@@ -23,10 +23,10 @@ import psutil
 
 from benchmarks.data import area_feeds
 from benchmarks.measure import Measured, measure
-from deltakw.home import Home
-from deltakw.reference import AREAS
-from deltakw.store import Store
-from deltakw.warehouse import connect
+from deltakw.grid.reference import AREAS
+from deltakw.store.home import Home
+from deltakw.store.store import Store
+from deltakw.store.warehouse import connect
 
 WEEK = date(2026, 8, 8)
 FIRST, NEW, UNTIL = date(2025, 7, 1), date(2025, 9, 24), date(2025, 10, 1)

@@ -7,17 +7,17 @@ else, in this package and beside it, is internal. Pipelines are run with the `de
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from deltakw.errors import DeltakwError
+from deltakw.support.errors import DeltakwError
 
 if TYPE_CHECKING:
     from deltakw.analysis.explain import explain
     from deltakw.sizing.percentile import sigma_equivalent
-    from deltakw.warehouse import connect
+    from deltakw.store.warehouse import connect
 
 __all__ = ["DeltakwError", "connect", "explain", "sigma_equivalent"]
 
 _MODULES = {
-    "connect": "deltakw.warehouse",
+    "connect": "deltakw.store.warehouse",
     "explain": "deltakw.analysis.explain",
     "sigma_equivalent": "deltakw.sizing.percentile",
 }

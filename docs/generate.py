@@ -5,9 +5,9 @@ from dataclasses import fields
 from datetime import date
 from pathlib import Path
 
-from deltakw.dictionary import described_tables
 from deltakw.rules import Parameters, load_rules
-from deltakw.settings import Settings
+from deltakw.store.settings import Settings
+from deltakw.support.dictionary import described_tables
 
 DOCS = Path(__file__).parent
 
@@ -28,7 +28,7 @@ def dictionary() -> str:
     tables = [table for _, table in sorted(described_tables().items()) if table.published]
     index = ", ".join(f"[`{table.name}`](#{table.name})" for table in tables)
     sections = [
-        f"## {table.name}\n\n{table.description}\n\n"
+        f"## {table.name}\n\n`{table.schema}.{table.name}`. {table.description}\n\n"
         + _table("column, meaning", [[f"`{each.name}`", each.description] for each in table.fields])
         for table in tables
     ]

@@ -5,10 +5,10 @@ from datetime import timedelta
 import dagster as dg
 
 from assets.partitions import TIMEZONE
-from deltakw.digest import digest
-from deltakw.home import Home
-from deltakw.periods import next_week_start
+from deltakw.grid.periods import next_week_start
+from deltakw.store.home import Home
 from deltakw.store.inbox import settled_files
+from deltakw.support.digest import digest
 from orchestration.jobs import daily, ingest, weekly
 
 _RUNNING = dg.DefaultScheduleStatus.RUNNING

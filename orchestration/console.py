@@ -11,7 +11,7 @@ _NOISE = ("Dependencies for step", "Skipping step")
 
 def stage_name(step_key: str) -> str:
     """`volumes gate` for the step `sizing__weekly_volumes_volumes_gate`."""
-    words = step_key.split("__")[-1].split("_")
+    words = step_key.split("__")[-1].split(".")[-1].split("_")
     return " ".join(words[-2:] if words[-1] == "gate" else words)
 
 

@@ -4,6 +4,7 @@ import dagster as dg
 
 import assets
 from assets.resources import RunOptions, store_resource
+from assets.tables import sizing_tables
 from orchestration.automation import day_before, inbox_sensor, monday_morning
 from orchestration.console import console
 from orchestration.hooks import report_failure
@@ -23,7 +24,11 @@ defs = dg.Definitions(
     jobs=JOBS,
     schedules=[monday_morning, day_before],
     sensors=[inbox_sensor],
-    resources={"store": store_resource, "options": RunOptions.configure_at_launch()},
+    resources={
+        "store": store_resource,
+        "options": RunOptions.configure_at_launch(),
+        "io_manager": sizing_tables,
+    },
     loggers={"console": console},
     # DuckDB has one writer, and a process per step would pay for the imports each time.
     executor=dg.in_process_executor,

@@ -6,9 +6,9 @@ from contextlib import suppress
 
 import dagster as dg
 
-from deltakw.errors import plain_reason
-from deltakw.files import write_text
-from deltakw.periods import now
+from deltakw.grid.periods import now
+from deltakw.support.errors import plain_reason
+from deltakw.support.files import write_text
 
 _WEBHOOK_TIMEOUT_S = 10
 

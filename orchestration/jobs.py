@@ -4,11 +4,11 @@ from typing import Any
 
 import dagster as dg
 
-from assets import analysis, backtest, models, publish, simulation, sizing
+from assets import analysis, backtest, models, publish, rules, simulation, sizing
 from assets.ingest import ADJUSTMENTS, raw
 
 _assets, _groups = dg.AssetSelection.assets, dg.AssetSelection.groups
-_FOUNDATION = _groups("feeds", "screening") | models.EVERY_RUN
+_FOUNDATION = _groups("feeds", "screening") | models.EVERY_RUN | _assets(rules.rule_sets)
 _ENDING = _assets(publish.warehouse) | _groups("user_models")
 
 
@@ -24,7 +24,7 @@ ingest = _job(
 
 weekly = _job(
     "weekly",
-    _assets(*ADJUSTMENTS, sizing.monthly_percentiles, sizing.unit_shares, sizing.tertiary2_cells)
+    _assets(*ADJUSTMENTS, *sizing.UPSTREAM.values())
     | _assets(sizing.weekly_volumes, publish.publish_week, publish.weekly_report),
     "Size and publish a Saturday-to-Friday week. A backfill of many weeks is one run.",
 )

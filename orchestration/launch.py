@@ -10,9 +10,9 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from deltakw.errors import DeltakwError, UsageError
-from deltakw.home import Home
 from deltakw.quality import validator
+from deltakw.store.home import Home
+from deltakw.support.errors import DeltakwError, UsageError
 
 if TYPE_CHECKING:
     import dagster as dg
@@ -93,7 +93,6 @@ def launch(
 
             prepare_instance(home)
             from orchestration.definitions import defs
-            from orchestration.event_log import kept_open
 
             definition, instance = defs.resolve_job_def(job), dg.DagsterInstance.get()
         run_config = {
@@ -108,7 +107,7 @@ def launch(
                 "dagster/asset_partition_range_start": first,
                 "dagster/asset_partition_range_end": last,
             }
-        with instance, kept_open(instance):
+        with instance:
             result = definition.execute_in_process(
                 run_config, instance, raise_on_error=False, tags=tags
             )

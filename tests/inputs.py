@@ -5,8 +5,8 @@ from datetime import date
 
 import numpy as np
 
+from deltakw.grid.series import DAY, SLOT, Series, Spans, to_micros
 from deltakw.rules import load_rules
-from deltakw.series import DAY, SLOT, Series, Spans, to_micros
 from deltakw.sizing.inputs import AreaInputs, DayStep, RenewableSlots
 
 ORIGINAL = load_rules("original").at(date(2024, 5, 1), "tokyo")

@@ -10,7 +10,7 @@ from unittest import mock
 
 from filelock import FileLock
 
-from deltakw.warehouse import connect, records
+from deltakw.store.warehouse import connect, records
 from orchestration.cli import main
 
 COMMAND = [sys.executable, "-m", "orchestration.cli"]
@@ -76,3 +76,20 @@ def built_once(tmp_path_factory, name, build):
             printed.write_text(build(deltakw), encoding="utf-8")
     deltakw.printed = printed.read_text(encoding="utf-8")
     return deltakw
+
+
+def materialise(deltakw, assets, partition=None, **options):
+    """Some assets alone, as the UI's Materialize button launches them."""
+    import dagster as dg
+
+    with mock.patch.dict(os.environ, DELTAKW_HOME=str(deltakw.store.home)):
+        from orchestration.definitions import defs
+
+        with dg.DagsterInstance.from_config(str(deltakw.store.home / "dagster")) as instance:
+            return defs.resolve_implicit_global_asset_job_def().execute_in_process(
+                {"resources": {"options": {"config": options}}},
+                instance,
+                partition_key=partition,
+                asset_selection=[dg.AssetKey.from_user_string(each) for each in assets],
+                raise_on_error=False,
+            )

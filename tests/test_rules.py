@@ -3,10 +3,10 @@ from datetime import date, datetime
 
 import pytest
 
-from deltakw.errors import UsageError
-from deltakw.periods import bids_close, fiscal_year, next_week_start, week_start
+from deltakw.grid.periods import bids_close, fiscal_year, next_week_start, week_start
 from deltakw.rules import BUILT_IN, Parameters, load_rules
-from deltakw.settings import Settings, load_settings
+from deltakw.store.settings import Settings, load_settings
+from deltakw.support.errors import UsageError
 
 
 def overlay(tmp_path, text, name="trial.toml"):

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from deltakw.grid.series import MINUTE, SLOT
 from deltakw.quality.feeds import screen_slots, screen_telemetry, telemetry_findings
 from deltakw.quality.screening import impossible_values
-from deltakw.series import MINUTE, SLOT
 
 CAPACITY = 15_000
 STEP = 5 * MINUTE

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from deltakw.reference import AREAS
+from deltakw.grid.reference import AREAS
 
 SLOT_COLUMNS = (
     "area,slot_start,demand_actual_mw,demand_plan_mw,renewable_actual_mw,"

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from deltakw.periods import SLOTS_PER_DAY, add_months, days_between
+from deltakw.grid.periods import SLOTS_PER_DAY, add_months, days_between
+from deltakw.grid.series import DAY, SECOND, SLOT, Floats, Ints, Mask, Series, to_micros
 from deltakw.rules import Parameters
-from deltakw.series import DAY, SECOND, SLOT, Floats, Ints, Mask, Series, to_micros
 from deltakw.sizing import kernel
 from deltakw.sizing.basis import basis_standing, named_days, wind_standing
 from deltakw.sizing.inputs import AreaInputs

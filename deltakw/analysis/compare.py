@@ -8,7 +8,7 @@ from typing import Any
 import duckdb
 
 from deltakw.analysis.daily_means import DAY_TALLY, with_standing
-from deltakw.warehouse import records
+from deltakw.store.warehouse import records
 
 TENDERED = "exchange tendered"
 TABLE = "exchange table"

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
-from deltakw.periods import MINUTES_PER_DAY
+from deltakw.grid.periods import MINUTES_PER_DAY
 from deltakw.sizing.status import Standing, approximate, unavailable
 
 DAY_TALLY = """

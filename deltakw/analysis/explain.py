@@ -6,10 +6,10 @@ from typing import Any
 
 import duckdb
 
-from deltakw.errors import DeltakwError
-from deltakw.periods import block_label, month_start
+from deltakw.grid.periods import block_label, month_start
 from deltakw.sizing.evidence import expand
-from deltakw.warehouse import records
+from deltakw.store.warehouse import records
+from deltakw.support.errors import DeltakwError
 
 Document = dict[str, Any]
 

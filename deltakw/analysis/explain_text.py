@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from deltakw.analysis.explain import Document, deciding_samples
-from deltakw.reference import PRODUCTS
+from deltakw.grid.reference import PRODUCTS
 
 _FILES_SHOWN = 8
 _TERMS = {

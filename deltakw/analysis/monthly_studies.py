@@ -7,11 +7,11 @@ from typing import Any
 import duckdb
 
 from deltakw.analysis.daily_means import DAY_TALLY, with_standing
-from deltakw.periods import add_months, fiscal_year
+from deltakw.grid.periods import add_months, fiscal_year
 from deltakw.rules import RuleSet
 from deltakw.sizing.status import Standing, approximate
 from deltakw.store.refresh import Capacities
-from deltakw.warehouse import records
+from deltakw.store.warehouse import records
 
 LINE_PCT = 7.0
 """The share of H3 that was held as 電源Ⅰ before the market."""

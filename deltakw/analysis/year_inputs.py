@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from deltakw.analysis.annual_reserve import YearTask, fiscal_window, highest_share
+from deltakw.grid.series import Series
 from deltakw.rules import RuleSet
-from deltakw.series import Series
 from deltakw.store.inputs import StoredInputs
 from deltakw.store.store import Store
 

@@ -12,7 +12,7 @@ from deltakw.assessment.notes import Notes
 from deltakw.assessment.parameters import Parameters
 from deltakw.assessment.patterns import CustomerLists
 from deltakw.assessment.timeline import Flags, Floats
-from deltakw.reference import PRODUCTS
+from deltakw.grid.reference import PRODUCTS
 
 TESTED = ("tertiary1", "tertiary2")
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deltakw.assessment.timeline import SLOT, Floats, Ints, at_least
-from deltakw.periods import SLOTS_PER_DAY
+from deltakw.grid.periods import SLOTS_PER_DAY
 
 MEASURED_POINTS = 5
 LOOK_BACK_DAYS = 30

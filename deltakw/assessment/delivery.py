@@ -19,7 +19,7 @@ from deltakw.assessment.timeline import (
     minute_number,
     per_minute,
 )
-from deltakw.periods import SLOT_MINUTES
+from deltakw.grid.periods import SLOT_MINUTES
 
 
 class Duty(NamedTuple):

@@ -8,8 +8,8 @@ from decimal import Decimal
 from importlib.resources import files
 from typing import Any
 
-from deltakw.errors import UsageError, suggest
-from deltakw.reference import AREAS
+from deltakw.grid.reference import AREAS
+from deltakw.support.errors import UsageError, suggest
 
 VOLTAGES = ("extra_high", "high", "low")
 

@@ -8,8 +8,8 @@ from itertools import groupby
 from deltakw.assessment.case import Award, Customer, Finding, Pattern, Swap
 from deltakw.assessment.parameters import Parameters
 from deltakw.assessment.timeline import BLOCK_MINUTES, minute_number
-from deltakw.periods import add_months, midnight
-from deltakw.reference import PRODUCTS
+from deltakw.grid.periods import add_months, midnight
+from deltakw.grid.reference import PRODUCTS
 
 
 def quarter_of(day: date) -> date:

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from deltakw.assessment.timeline import Flags
-from deltakw.dictionary import described_tables
+from deltakw.support.dictionary import described_tables
 
 _TIME = pa.timestamp("us")
 _TYPES = {

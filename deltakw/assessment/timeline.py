@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from deltakw.periods import SLOT_MINUTES, SLOTS_PER_DAY, add_months, midnight
+from deltakw.grid.periods import SLOT_MINUTES, SLOTS_PER_DAY, add_months, midnight
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

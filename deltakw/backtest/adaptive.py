@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 from deltakw.backtest import ADAPTIVE_PRODUCTS
 from deltakw.backtest.features import slot_features
 from deltakw.backtest.model import TailModel
-from deltakw.periods import SLOT_MINUTES, SLOTS_PER_DAY, bids_close, month_start
+from deltakw.grid.periods import SLOT_MINUTES, SLOTS_PER_DAY, bids_close, month_start
 
 COLUMNS = ("ahead_mw", "demand_error_mw", "renewable_error_mw", *ADAPTIVE_PRODUCTS)
 """Of the input frame: the ahead forecast, the two parts of e(k), and each product's need."""

@@ -9,7 +9,7 @@ import holidays
 import numpy as np
 import pandas as pd
 
-from deltakw.periods import SLOTS_PER_DAY
+from deltakw.grid.periods import SLOTS_PER_DAY
 
 Grid = np.ndarray
 

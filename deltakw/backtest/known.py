@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from deltakw.series import DAY, SLOT, Series
+from deltakw.grid.series import DAY, SLOT, Series
 from deltakw.sizing.inputs import AreaInputs, DayStep, Telemetry
 
 

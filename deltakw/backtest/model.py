@@ -21,7 +21,7 @@ from sklearn.pipeline import FeatureUnion, make_pipeline
 from sklearn.preprocessing import FunctionTransformer, SplineTransformer, StandardScaler
 
 from deltakw.backtest.features import CURVED, FOREST, SITUATION, SKEWED
-from deltakw.periods import SLOTS_PER_DAY
+from deltakw.grid.periods import SLOTS_PER_DAY
 
 SEED = 0
 FOLDS = 5

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from deltakw.backtest import ADAPTIVE_PRODUCTS, adaptive
-from deltakw.periods import SLOTS_PER_DAY, month_start
-from deltakw.series import DAY, SECOND, SLOT, Series, to_micros
+from deltakw.grid.periods import SLOTS_PER_DAY, month_start
+from deltakw.grid.series import DAY, SECOND, SLOT, Series, to_micros
 from deltakw.sizing.basis import basis_standing, wind_standing
 from deltakw.sizing.inputs import AreaInputs
 from deltakw.sizing.request import Request

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from deltakw.backtest import scores
-from deltakw.series import MINUTE, SLOT, Floats, Ints, Series
+from deltakw.grid.series import MINUTE, SLOT, Floats, Ints, Series
 
 _LEAST_EPISODE = 6
 """A run of shortfalls is taken to last at least this many samples, and at least a slot."""

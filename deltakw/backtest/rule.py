@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from deltakw.backtest.known import known_at
-from deltakw.periods import bids_close, month_start
+from deltakw.grid.periods import bids_close, month_start
+from deltakw.grid.series import DAY, SLOT, to_micros
 from deltakw.rules import Parameters
-from deltakw.series import DAY, SLOT, to_micros
 from deltakw.sizing.adjustments import Adjustments
 from deltakw.sizing.blocks import BlockVolume, normal_blocks, tertiary2_blocks
 from deltakw.sizing.inputs import AreaInputs

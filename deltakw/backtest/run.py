@@ -12,7 +12,7 @@ from deltakw.backtest import adaptive
 from deltakw.backtest.needs import measurement, needs, samples_standing, slot_history
 from deltakw.backtest.outcome import compare, set_against, summarise
 from deltakw.backtest.rule import rule_cover
-from deltakw.periods import month_start
+from deltakw.grid.periods import month_start
 from deltakw.sizing.adjustments import Adjustments
 from deltakw.sizing.inputs import AreaInputs
 from deltakw.sizing.request import Request

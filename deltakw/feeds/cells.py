@@ -16,11 +16,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from deltakw.errors import RefusedFile, suggest
 from deltakw.feeds import names, spellings, words
 from deltakw.feeds.model import Column
 from deltakw.feeds.spellings import Unreadable
-from deltakw.reference import AREAS
+from deltakw.grid.reference import AREAS
+from deltakw.support.errors import RefusedFile, suggest
 
 TIME = pa.timestamp("us")
 SPAN = pa.duration("us")

@@ -8,12 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import cells, headers
 from deltakw.feeds.model import Column, Feed
 from deltakw.feeds.source import LINE
-from deltakw.periods import SLOT_MINUTES
-from deltakw.reference import AREAS
+from deltakw.grid.periods import SLOT_MINUTES
+from deltakw.grid.reference import AREAS
+from deltakw.support.errors import RefusedFile
 
 _YEARS = (1990, 2100)
 _EPOCH = datetime(1970, 1, 1)

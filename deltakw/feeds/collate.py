@@ -9,12 +9,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import cells, limits
 from deltakw.feeds.grouping import Groups
 from deltakw.feeds.model import Feed
 from deltakw.feeds.source import LINE
-from deltakw.reference import AREAS
+from deltakw.grid.reference import AREAS
+from deltakw.support.errors import RefusedFile
 
 ONE_CHUNK_BYTES = 32 * limits.MIB
 _MINUTE = 60 * 10**6

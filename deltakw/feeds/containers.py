@@ -12,9 +12,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import mkstemp
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import limits
 from deltakw.feeds.source import Member
+from deltakw.support.errors import RefusedFile
 
 _JUNK = {".ds_store", "thumbs.db", "desktop.ini", "__macosx"}
 _NOT_READ = {

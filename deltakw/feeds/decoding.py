@@ -8,9 +8,9 @@ from typing import BinaryIO
 
 import numpy as np
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import limits
 from deltakw.feeds.source import Member
+from deltakw.support.errors import RefusedFile
 
 BLOCK_BYTES = 8 * limits.MIB
 _MARKS = (

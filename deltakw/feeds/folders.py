@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from deltakw.errors import UsageError
 from deltakw.feeds.containers import is_junk
 from deltakw.feeds.names import areas_in_path
+from deltakw.support.errors import UsageError
 
 
 def files_at(paths: Iterable[Path]) -> Iterator[tuple[Path, str]]:

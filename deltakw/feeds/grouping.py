@@ -10,8 +10,8 @@ from typing import IO
 import numpy as np
 import pyarrow as pa
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import limits
+from deltakw.support.errors import RefusedFile
 
 HELD_BYTES = 192 * limits.MIB
 _BUCKETS = 64

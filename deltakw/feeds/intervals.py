@@ -9,11 +9,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import cells, limits
 from deltakw.feeds.model import Feed
 from deltakw.feeds.series import DAY, HOUR, MINUTE, SLOT, Series
 from deltakw.feeds.source import LINE, Source
+from deltakw.support.errors import RefusedFile
 
 LENGTH = "_length"
 """The length of a row's interval, where the file gives it. The label is then the start."""

@@ -3,10 +3,10 @@
 import re
 from functools import lru_cache
 
-from deltakw.errors import UsageError, suggest
 from deltakw.feeds.catalog import FEEDS
 from deltakw.feeds.words import key, plain
-from deltakw.reference import AREAS
+from deltakw.grid.reference import AREAS
+from deltakw.support.errors import UsageError, suggest
 
 ACTUAL, PLAN, FORECAST = "disclosure_actual", "disclosure_plan", "disclosure_forecast"
 

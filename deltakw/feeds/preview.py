@@ -11,10 +11,10 @@ from typing import TextIO
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import cells
 from deltakw.feeds.model import Feed
 from deltakw.feeds.reader import FeedFile, members, open_feed, parse_area, parse_feed
+from deltakw.support.errors import RefusedFile
 
 _PRINTED_ROWS = 100_000
 

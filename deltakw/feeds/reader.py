@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import checks, rows, zones
 from deltakw.feeds.catalog import FEEDS
 from deltakw.feeds.collate import collate, numbered
@@ -14,6 +13,7 @@ from deltakw.feeds.containers import is_junk, members
 from deltakw.feeds.layouts import denki_yoho, disclosure, eprx, eria_jukyu, hjks, own
 from deltakw.feeds.names import parse_area, parse_feed
 from deltakw.feeds.source import Member, Reading, Source
+from deltakw.support.errors import RefusedFile
 
 __all__ = ["FeedFile", "Member", "is_junk", "members", "open_feed", "parse_area", "parse_feed"]
 

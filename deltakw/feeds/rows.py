@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import decoding, limits, spellings, words
 from deltakw.feeds.cells import Cells
 from deltakw.feeds.decoding import Block
 from deltakw.feeds.source import Member
+from deltakw.support.errors import RefusedFile
 
 DELIMITERS = ",\t;|"
 REMARK_MARKS = ("※", "# ", "注:", "注：", "注)", "注）")

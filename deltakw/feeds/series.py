@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from deltakw.periods import SLOT_MINUTES
+from deltakw.grid.periods import SLOT_MINUTES
 
 MINUTE = 60 * 10**6
 SLOT, HOUR, DAY = SLOT_MINUTES * MINUTE, 60 * MINUTE, 1440 * MINUTE

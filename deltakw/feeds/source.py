@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import names
 from deltakw.feeds.model import Feed
+from deltakw.support.errors import RefusedFile
 
 LINE = "_line"
 """The column in which each row carries its line number until the file is checked."""

@@ -14,9 +14,9 @@ from typing import IO, Any
 
 import openpyxl
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import headers, limits, names, words
 from deltakw.feeds.source import Member
+from deltakw.support.errors import RefusedFile
 
 _UNCALCULATED = re.compile(
     rb'<c (?![^<>]*t="str")r="(\w+)"[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'

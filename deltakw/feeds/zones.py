@@ -8,10 +8,10 @@ from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import words
 from deltakw.feeds.rows import Row
 from deltakw.feeds.source import Source
+from deltakw.support.errors import RefusedFile
 
 JAPAN = timezone(timedelta(hours=9))
 REMEDY = "State it in the time column's header, as in timestamp (UTC) or timestamp (JST)."

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from deltakw.grid.findings import Finding
+from deltakw.grid.series import MINUTE, SLOT, Floats, Ints, Series
 from deltakw.quality import screening
-from deltakw.quality.findings import Finding
-from deltakw.series import MINUTE, SLOT, Floats, Ints, Series
 
 _TELEMETRY_JUMP = 0.06
 _TELEMETRY_RAMP = 0.08

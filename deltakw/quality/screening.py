@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from deltakw.series import HOUR, MINUTE, Floats, Ints, Mask, Series
+from deltakw.grid.series import HOUR, MINUTE, Floats, Ints, Mask, Series
 
 DEMANDS = ("demand_mw", "demand_actual_mw", "demand_plan_mw")
 RESIDUAL = "residual_demand_mw"

@@ -14,7 +14,7 @@ import threading
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from deltakw.errors import DeltakwError
+from deltakw.support.errors import DeltakwError
 
 Call = tuple[str, Mapping[str, Any]]
 """The name of an expectation's class, and its arguments."""

@@ -5,15 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from deltakw.periods import MINUTES_PER_DAY
+from deltakw.grid.periods import MINUTES_PER_DAY
+from deltakw.grid.reference import pool_members
 from deltakw.quality.gates import Verdict, among, between, equal, judge
-from deltakw.reference import pool_members
 from deltakw.rules import DEFAULT_RULES, RULES_CHOSEN, differs_from_in_force
 from deltakw.sizing.influence import split_warnings
 from deltakw.sizing.request import Request
-from deltakw.sizing.volumes import Volumes
-from deltakw.store.database import Connection
 
+Rows = list[dict[str, Any]]
 _FAULT = "This is a fault in the sizing. Run deltakw rebuild and try again; if it stays, report it."
 _DAY = ["area", "product", "delivery_date"]
 _AMOUNTS = ["normal_mw", "contingency_mw", "requirement_mw", "additional_mw", "tendered_mw"]
@@ -22,9 +21,9 @@ _LARGE_MOVE_FROM_LAST_REVISION = 0.10
 _LEAST_MOVE_MW = 5
 
 
-def volume_verdicts(request: Request, volumes: Volumes) -> list[Verdict]:
+def volume_verdicts(request: Request, volumes: Rows, shares: Rows) -> list[Verdict]:
     columns = [*_DAY, "block", "status", "note", *_AMOUNTS]
-    rows = pd.DataFrame(volumes.procurement, columns=columns).astype(dict.fromkeys(_AMOUNTS, float))
+    rows = pd.DataFrame(volumes, columns=columns).astype(dict.fromkeys(_AMOUNTS, float))
     rows["lowest_mw"] = rows[_AMOUNTS].min(axis=1)
     rows["sum_gap_mw"] = (rows.requirement_mw - rows.normal_mw - rows.contingency_mw).abs()
     rows["has_figure"] = rows.requirement_mw.abs() < float("inf")
@@ -52,7 +51,7 @@ def volume_verdicts(request: Request, volumes: Volumes) -> list[Verdict]:
             _DAY,
             [equal("a day has all its blocks", "blocks", "wanted", _FAULT)],
         ),
-        *judge(_pools(volumes), ("pool", "delivery_date"), [shares_add_up]),
+        *judge(_pools(shares), ("pool", "delivery_date"), [shares_add_up]),
     ]
 
 
@@ -91,14 +90,14 @@ def _days(request: Request, rows: Any) -> Any:
     return pd.DataFrame(days, columns=[*_DAY, "blocks", "wanted"])
 
 
-def _pools(volumes: Volumes) -> Any:
+def _pools(shares: Rows) -> Any:
     """For each whole pool and day, how far the shares are from covering the unit.
 
     Areas may share different amounts, as Hokkaido did in 2025, so each share is taken as a
     fraction of its own.
     """
     pools: dict[tuple[Any, ...], list[dict[str, Any]]] = {}
-    for row in volumes.largest_units:
+    for row in shares:
         if row["shared_mw"]:
             pools.setdefault((row["pool"], row["delivery_date"]), []).append(row)
     gaps = [
@@ -113,10 +112,10 @@ def _pools(volumes: Volumes) -> Any:
     return pd.DataFrame(gaps, columns=["pool", "delivery_date", "sum_gap_mw"])
 
 
-def volume_warnings(db: Connection, request: Request, volumes: Volumes) -> list[Verdict]:
+def volume_warnings(volumes: Rows, monthly: Rows, published: Rows) -> list[Verdict]:
     """Doubtful values that move a figure, and large moves from last week or the last revision."""
     doubts: dict[tuple[str, str, str], str] = {}
-    for row in (*volumes.procurement, *volumes.monthly_requirements, *volumes.tertiary2_table):
+    for row in (*volumes, *monthly):
         product = row.get("product", "tertiary2")
         for text in split_warnings(row["warning"]):
             when = row.get("delivery_date") or f"{row['month']:%Y-%m}"
@@ -125,18 +124,15 @@ def volume_warnings(db: Connection, request: Request, volumes: Volumes) -> list[
             doubts.setdefault((row["area"], product, cause), f"{product} {when} {cell}: {text}")
     name = "no doubtful value moves a figure"
     warnings = [Verdict(name, "warned", text, area) for (area, _, _), text in doubts.items()]
-    return warnings + _large_moves(db, request, volumes)
+    return warnings + _large_moves(volumes, published)
 
 
-def _large_moves(db: Connection, request: Request, volumes: Volumes) -> list[Verdict]:
+def _large_moves(volumes: Rows, published: Rows) -> list[Verdict]:
     key = [*_DAY, "block", "block_minutes"]
-    stored = db.execute(
-        f"select {', '.join(key)}, requirement_mw from marts.procurement "
-        "where rules = ? and delivery_date between ? and ?",
-        [request.rules.name, min(request.days) - timedelta(days=7), max(request.days)],
-    ).fetchall()
-    before = {row[:-1]: row[-1] for row in stored}
-    after = {tuple(row[name] for name in key): row["requirement_mw"] for row in volumes.procurement}
+    before, after = (
+        {tuple(row[name] for name in key): row["requirement_mw"] for row in rows}
+        for rows in (published, volumes)
+    )
     latest = before | after
     largest: dict[tuple[str, str, str], tuple[float, str]] = {}
     for (area, product, day, block, minutes), value in after.items():

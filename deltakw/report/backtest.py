@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from deltakw.backtest.run import Result
-from deltakw.reference import PRODUCTS
+from deltakw.grid.reference import PRODUCTS
 from deltakw.report.page import COLOURS, Markup, chart, write_page
 
 _COLOUR = {"rule": COLOURS["orange"], "adaptive": COLOURS["blue"]}

@@ -50,8 +50,8 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from deltakw.errors import UsageError, suggest
-from deltakw.files import replacing
+from deltakw.support.errors import UsageError, suggest
+from deltakw.support.files import replacing
 
 __all__ = ["COLOURS", "LANGUAGES", "Markup", "chart", "number", "write_page"]
 

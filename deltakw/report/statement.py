@@ -13,7 +13,7 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from deltakw.report.page import COLOURS, Markup, chart, write_page
-from deltakw.warehouse import records
+from deltakw.store.warehouse import records
 
 Row = dict[str, Any]
 

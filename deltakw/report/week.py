@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from deltakw.errors import DeltakwError
-from deltakw.periods import SLOT_MINUTES, SLOTS_PER_DAY, days_between, month_start, week_start
-from deltakw.reference import AREAS, PRODUCTS
+from deltakw.grid.periods import SLOT_MINUTES, SLOTS_PER_DAY, days_between, month_start, week_start
+from deltakw.grid.reference import AREAS, PRODUCTS
 from deltakw.rules import RULES_CHOSEN, differs_from_in_force
-from deltakw.warehouse import records
+from deltakw.store.warehouse import records
+from deltakw.support.errors import DeltakwError
 
 Row = dict[str, Any]
 

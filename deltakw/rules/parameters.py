@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from deltakw.checked import option
-from deltakw.reference import PRODUCTS
+from deltakw.grid.reference import PRODUCTS
+from deltakw.support.checked import option
 
 _BLOCKS = (30, 60, 90, 180)
 _STEP = (1, 300)

@@ -7,11 +7,11 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from deltakw.checked import checked_values, read_toml
-from deltakw.errors import UsageError, suggest
-from deltakw.periods import month_start
-from deltakw.reference import AREAS
+from deltakw.grid.periods import month_start
+from deltakw.grid.reference import AREAS
 from deltakw.rules.parameters import Parameters
+from deltakw.support.checked import checked_values, read_toml
+from deltakw.support.errors import UsageError, suggest
 
 BUILT_IN = ("original", "in-force")
 _CHANGE_KEYS = ("from", "areas", "except_areas", "summary", "basis", "source")

@@ -10,9 +10,9 @@ import pyarrow.csv as csv
 import pyarrow.parquet as pq
 from scipy.signal import lfilter
 
-from deltakw.periods import add_months, fiscal_year
-from deltakw.reference import AREAS, Area
-from deltakw.series import DAY, HOUR, SECOND, SLOT, Floats, Ints, to_micros
+from deltakw.grid.periods import add_months, fiscal_year
+from deltakw.grid.reference import AREAS, Area
+from deltakw.grid.series import DAY, HOUR, SECOND, SLOT, Floats, Ints, to_micros
 
 DEMO_WEEK = date(2026, 8, 1)
 STEP_S = 10

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from deltakw.errors import DeltakwError
+from deltakw.support.errors import DeltakwError
 
 # Fuel, units, total MW and mean yen/kWh are the paper's. The half-width of the costs is ours.
 _PAPER_TOTALS = (

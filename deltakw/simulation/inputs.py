@@ -5,12 +5,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from deltakw.errors import DeltakwError
-from deltakw.series import SLOT, Spans
+from deltakw.grid.series import SLOT, Spans
 from deltakw.simulation.clearing import SLOTS_PER_BLOCK
 from deltakw.simulation.experiment import Market, hourly_means
 from deltakw.simulation.fleet import Fleet, synthetic_fleet
 from deltakw.simulation.options import Options
+from deltakw.support.errors import DeltakwError
 
 _SLOT = np.timedelta64(30, "m")
 

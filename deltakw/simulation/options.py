@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from deltakw.errors import UsageError, suggest
-from deltakw.reference import AREAS
+from deltakw.grid.reference import AREAS
+from deltakw.support.errors import UsageError, suggest
 
 MARKET_AREAS = tuple(area for area in AREAS if area != "okinawa")
 PAPER_ERRORS = (2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0)

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
+from deltakw.grid.series import SLOT
 from deltakw.rules import Parameters
-from deltakw.series import SLOT
 from deltakw.sizing.status import Standing, approximate
 
 

@@ -1,7 +1,7 @@
 """Saying what is missing when a window has no samples."""
 
+from deltakw.grid.series import to_micros
 from deltakw.rules import Parameters
-from deltakw.series import to_micros
 from deltakw.sizing.inputs import AreaInputs
 from deltakw.sizing.window import Window
 

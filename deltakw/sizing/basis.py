@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from deltakw.series import DAY, HOUR, SLOT, Floats, Ints, to_datetime
+from deltakw.grid.series import DAY, HOUR, SLOT, Floats, Ints, to_datetime
 from deltakw.sizing.status import Standing, approximate
 from deltakw.sizing.window import Window
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from deltakw.periods import MINUTES_PER_DAY
+from deltakw.grid.periods import MINUTES_PER_DAY
+from deltakw.grid.series import DAY, HOUR, MINUTE, SLOT, to_datetime, to_micros
 from deltakw.rules import Parameters
-from deltakw.series import DAY, HOUR, MINUTE, SLOT, to_datetime, to_micros
 from deltakw.sizing.adjustments import Adjustments
 from deltakw.sizing.influence import Doubt, influence_warnings, is_influence
 from deltakw.sizing.inputs import RenewableSlots

@@ -10,14 +10,15 @@ from datetime import date
 from functools import cache
 from typing import Any
 
-from deltakw.digest import digest
 from deltakw.rules import Parameters, RuleSet, load_rules
+from deltakw.support.digest import digest
 
 
 class Evidence:
     def __init__(self) -> None:
         self.documents: dict[str, str] = {}
-        self._named: dict[object, dict[str, str]] = {}
+        self._seen: dict[int, tuple[Any, str]] = {}
+        self._rules: dict[tuple[int, ...], dict[str, Any]] = {}
 
     def add(self, document: Any) -> str:
         text = json.dumps(document, ensure_ascii=False, separators=(",", ":"), default=str)
@@ -25,11 +26,21 @@ class Evidence:
         self.documents[identifier] = text
         return identifier
 
-    def ref(self, name: object, make: Callable[[], Any]) -> dict[str, str]:
-        """A reference to the document known in this run as `name`, made on first use."""
-        if name not in self._named:
-            self._named[name] = {"$ref": self.add(make())}
-        return self._named[name]
+    def ref(self, document: Any) -> dict[str, str]:
+        """A reference to a document. The same object is not written out twice."""
+        if id(document) not in self._seen:
+            self._seen[id(document)] = document, self.add(document)
+        return {"$ref": self._seen[id(document)][1]}
+
+    @property
+    def referred(self) -> list[Any]:
+        return [document for document, _ in self._seen.values()]
+
+    def rule(self, rules: RuleSet, day: date, area: str) -> dict[str, str]:
+        changes = tuple(map(id, rules.applying(day, area)))
+        if changes not in self._rules:
+            self._rules[changes] = rule_document(rules, day, area)
+        return self.ref(self._rules[changes])
 
 
 def rule_document(rules: RuleSet, day: date, area: str) -> dict[str, Any]:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import TypedDict
 
-from deltakw.quality.findings import Finding
-from deltakw.series import SLOT, to_datetime
+from deltakw.grid.findings import Finding
+from deltakw.grid.series import SLOT, to_datetime
 
 _LEAST_MOVE = 0.005
 OUTLIER_MOVE = 1 / 3

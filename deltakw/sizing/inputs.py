@@ -6,8 +6,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from deltakw.quality.findings import Finding
-from deltakw.series import DAY, SLOT, Floats, Ints, Mask, Series, Spans
+from deltakw.grid.findings import Finding
+from deltakw.grid.series import DAY, SLOT, Floats, Ints, Mask, Series, Spans
 
 
 class DayStep(NamedTuple):

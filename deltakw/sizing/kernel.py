@@ -10,7 +10,7 @@ from math import ceil
 
 import numpy as np
 
-from deltakw.series import MINUTE, SECOND, SLOT, Floats, Ints, Mask, Series
+from deltakw.grid.series import MINUTE, SECOND, SLOT, Floats, Ints, Mask, Series
 
 _WATTS_PER_MW = 1e6
 

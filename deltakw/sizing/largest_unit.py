@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 
-from deltakw.errors import DeltakwError
-from deltakw.periods import days_between, fiscal_year, midnight, week_start
-from deltakw.reference import AREAS, pool_members
+from deltakw.grid.periods import days_between, fiscal_year, midnight, week_start
+from deltakw.grid.reference import AREAS, pool_members
+from deltakw.grid.series import Spans, to_micros
 from deltakw.rules import Parameters
-from deltakw.series import Spans, to_micros
 from deltakw.sizing.status import Standing, approximate, to_kw, unavailable
 from deltakw.sizing.unit_names import UnitNames, could_be_one_unit, spelling
+from deltakw.support.errors import DeltakwError
 
 UnitKey = tuple[str, str]
 _MOST_NAMED = 3

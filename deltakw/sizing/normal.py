@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from deltakw.periods import MINUTES_PER_DAY
-from deltakw.quality.findings import Finding
+from deltakw.grid.findings import Finding
+from deltakw.grid.periods import MINUTES_PER_DAY
+from deltakw.grid.series import DAY, MINUTE, SECOND, SLOT, Floats, Ints, Spans
 from deltakw.rules import Parameters
-from deltakw.series import DAY, MINUTE, SECOND, SLOT, Floats, Ints, Spans
 from deltakw.sizing.availability import missing_for
 from deltakw.sizing.basis import basis_standing, named_days, wind_standing
 from deltakw.sizing.influence import (

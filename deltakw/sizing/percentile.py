@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from deltakw.series import Floats, Ints, to_datetime
+from deltakw.grid.series import Floats, Ints, to_datetime
 
 NEIGHBOURS = 3
 _PROBE_STRIDE = 61

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-from deltakw.periods import month_start
-from deltakw.reference import PRODUCTS
+from deltakw.grid.periods import month_start
+from deltakw.grid.reference import PRODUCTS
 from deltakw.rules import RuleSet
 
 

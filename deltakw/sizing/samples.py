@@ -6,9 +6,9 @@ from itertools import groupby
 
 import numpy as np
 
-from deltakw.periods import SLOTS_PER_DAY, add_months
+from deltakw.grid.periods import SLOTS_PER_DAY, add_months
+from deltakw.grid.series import DAY, SECOND, SLOT, Ints, Series, to_micros
 from deltakw.rules import Parameters
-from deltakw.series import DAY, SECOND, SLOT, Ints, Series, to_micros
 from deltakw.sizing import kernel
 from deltakw.sizing.inputs import AreaInputs
 

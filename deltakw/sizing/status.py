@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from deltakw.support.messages import joined
+
 Status = Literal["ok", "approximate", "unavailable"]
 _WORST_FIRST: tuple[Status, ...] = ("unavailable", "approximate", "ok")
 _LEAST_KEPT = 0.5
@@ -27,7 +29,7 @@ class Standing:
 
     @property
     def note(self) -> str | None:
-        return "; ".join(self.notes) or None
+        return joined(self.notes)
 
 
 def approximate(note: str) -> Standing:

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from deltakw.periods import add_months
-from deltakw.quality.findings import Finding
+from deltakw.grid.findings import Finding
+from deltakw.grid.periods import add_months
+from deltakw.grid.series import DAY, HOUR, SLOT, Floats, Ints, Mask, Series, to_micros
 from deltakw.rules import Parameters
-from deltakw.series import DAY, HOUR, SLOT, Floats, Ints, Mask, Series, to_micros
 from deltakw.sizing.availability import missing_for
 from deltakw.sizing.basis import wind_standing
 from deltakw.sizing.influence import doubt, influence_warnings, lone_slot

@@ -5,9 +5,9 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from deltakw.periods import SLOTS_PER_DAY, add_months
+from deltakw.grid.periods import SLOTS_PER_DAY, add_months
+from deltakw.grid.series import SLOT, Floats, Spans, to_micros
 from deltakw.rules import Parameters
-from deltakw.series import SLOT, Floats, Spans, to_micros
 
 
 @dataclass(frozen=True)

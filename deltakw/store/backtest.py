@@ -10,14 +10,14 @@ from threadpoolctl import threadpool_limits
 
 from deltakw.backtest import ADAPTIVE_PRODUCTS, METHODS
 from deltakw.backtest.run import Result, Task, advise, backtest
-from deltakw.errors import UsageError, suggest
-from deltakw.executors import run_all
-from deltakw.periods import add_months
+from deltakw.grid.periods import add_months
 from deltakw.sizing.request import Request
 from deltakw.sizing.window import Window
 from deltakw.store.inputs import StoredInputs
 from deltakw.store.results import Change
 from deltakw.store.store import Store
+from deltakw.support.errors import UsageError, suggest
+from deltakw.support.executors import run_all
 
 Done = TypeVar("Done")
 

@@ -9,11 +9,11 @@ from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from deltakw.feeds.catalog import FEEDS, assessment
-from deltakw.periods import add_months, midnight
-from deltakw.reference import PRODUCTS
+from deltakw.grid.periods import add_months, midnight
+from deltakw.grid.reference import PRODUCTS
 from deltakw.rules import Parameters
 from deltakw.sizing.window import sample_window
-from deltakw.warehouse import identifier
+from deltakw.store.warehouse import identifier
 
 _SLOT, _DAY = timedelta(minutes=30), timedelta(days=1)
 _RENEWABLES = ("renewable_actual_mw", "renewable_forecast_gc_mw")

@@ -9,12 +9,13 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
-from deltakw.dictionary import described_tables
-from deltakw.digest import digest
-from deltakw.errors import DeltakwError
 from deltakw.feeds.catalog import FEEDS
 from deltakw.feeds.model import Feed
-from deltakw.warehouse import identifier
+from deltakw.store.warehouse import identifier
+from deltakw.support.dictionary import described_tables
+from deltakw.support.digest import digest
+from deltakw.support.errors import DeltakwError
+from deltakw.support.messages import message_rows
 
 Connection = duckdb.DuckDBPyConnection
 MEMORY_LIMIT = "640MB"
@@ -38,6 +39,7 @@ _PRIVATE_TABLES = """
 create schema raw;
 create schema marts;
 create schema results;
+create schema sizing;
 create table raw.state (name varchar primary key, value varchar);
 create table raw.telemetry_parts (ingest_order integer, area varchar, month date, path varchar);
 create table raw.telemetry_months (area varchar, month date, fingerprint varchar, paths varchar[]);
@@ -52,16 +54,17 @@ _OF_RESOURCE = (
     "using (rules, month, resource)"
 )
 MARKED = {
-    **dict.fromkeys(
-        ("procurement", "monthly_requirements", "tertiary2_table", "largest_units", "settlement"),
-        "",
-    ),
+    **{
+        table.name: ""
+        for table in described_tables().values()
+        if table.name != "result_inputs" and any(each.name == "basis_id" for each in table.fields)
+    },
     **dict.fromkeys(("assessment_slots", "energy_slots", "prime_slots"), _OF_RESOURCE),
 }
 """The tables that show when they are stale, and how those without a `basis_id` find theirs."""
 
 _MARKING = """
-create view marts.{name} as
+create view {schema}.{name} as
 select stored.* replace (
     if(stale_note is not null and status = 'ok', 'approximate', status) as status,
     nullif(concat_ws('; ', note, stale_note), '') as note
@@ -167,7 +170,9 @@ def _create_tables(db: Connection) -> None:
         else:
             db.execute(f"create view raw.{feed.name} as {_winners(feed)}")
     for name, finding in MARKED.items():
-        db.execute(_MARKING.format(name=name, finding=finding))
+        db.execute(
+            _MARKING.format(schema=described_tables()[name].schema, name=name, finding=finding)
+        )
     db.execute(_STALE_RESULTS)
 
 
@@ -231,8 +236,11 @@ def registered(db: Connection, name: str, table: pa.Table) -> Iterator[None]:
 
 
 def insert(db: Connection, table: str, rows: Any) -> None:
-    """Append rows by column name; a column they lack is NULL."""
+    """Append rows by column name; a column they lack is NULL. Their messages are kept too."""
     new_rows = as_arrow(rows)
     if new_rows.num_rows:
         # DuckDB finds the variable by name. A registered table would be held until the commit.
         db.execute(f"insert into {table} by name select * from new_rows")
+    if "." in table and (said := message_rows(rows)):
+        new_rows = as_arrow(said)
+        db.execute("insert into marts.messages from new_rows anti join marts.messages using (text)")

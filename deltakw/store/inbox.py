@@ -9,11 +9,11 @@ from pathlib import Path
 
 from deltakw.feeds.folders import printable
 from deltakw.feeds.reader import is_junk
-from deltakw.files import write_text
-from deltakw.home import Home
+from deltakw.store.home import Home
 from deltakw.store.loading import Ingested
 from deltakw.store.originals import Delivery
 from deltakw.store.store import Store
+from deltakw.support.files import write_text
 
 _STILL_COPYING = (".part", ".partial", ".tmp", ".crdownload", ".filepart", ".download")
 

@@ -1,29 +1,24 @@
 """What sizing reads from the build database, once dbt has run."""
 
 from collections.abc import Sequence
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from deltakw.home import Home
-from deltakw.periods import add_months
-from deltakw.quality.findings import Finding
-from deltakw.reference import AREAS
-from deltakw.series import Ints, Series, Spans, to_micros
+from deltakw.grid.findings import Finding
+from deltakw.grid.reference import AREAS
+from deltakw.grid.series import Ints, Series, Spans, to_micros
 from deltakw.sizing.adjustments import Adjustments, Deduction, ReductionFactor
 from deltakw.sizing.inputs import AreaInputs, DayStep, RenewableSlots
 from deltakw.sizing.largest_unit import Outage, Pools, UnitPeriod
-from deltakw.sizing.request import Request
 from deltakw.sizing.samples import SLOT_PRODUCTS
-from deltakw.sizing.window import Window, sample_window
+from deltakw.sizing.window import Window
 from deltakw.store.database import Connection
+from deltakw.store.home import Home
 from deltakw.store.provenance import Provenance
 from deltakw.store.telemetry import StoredTelemetry
-
-if TYPE_CHECKING:
-    from deltakw.store.store import Store
 
 
 class StoredInputs:
@@ -192,21 +187,3 @@ class StoredInputs:
 
     def day_files(self, area: str, product: str, day: date) -> list[dict[str, Any]]:
         return self._provenance.of_day(area, product, day)
-
-
-def inputs_for(store: "Store", request: Request) -> StoredInputs:
-    """Only the stretch of history that `request` reaches, read once for all its stages."""
-    windows = [
-        sample_window(key.month, parameters, extra)
-        for area in request.areas
-        for key, day in request.tables(area).items()
-        for parameters in [request.rules.at(day, area)]
-        for extra in (0, parameters.tertiary2_years - 1)
-    ]
-    first = min([request.days[0], *(each.first for each in windows)]) - timedelta(days=1)
-    until = max([add_months(request.days[-1], 1), *(each.until for each in windows)])
-    key = (store.feeds_version, first, until)
-    if store.held.get("inputs_key") != key:
-        inputs = StoredInputs(store.db, store.home, first, until + timedelta(days=1))
-        store.held |= {"inputs_key": key, "inputs": inputs}
-    return store.held["inputs"]

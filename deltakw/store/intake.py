@@ -11,12 +11,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from deltakw.digest import digest
-from deltakw.errors import DeltakwError, RefusedFile
 from deltakw.feeds.reader import FeedFile, Member, members, open_feed
-from deltakw.home import Home
+from deltakw.store.home import Home
 from deltakw.store.originals import Kept, is_synthetic, original_path, sha256_of
 from deltakw.store.parts import Part, lacks_wind, write_part
+from deltakw.support.digest import digest
+from deltakw.support.errors import DeltakwError, RefusedFile
 
 _SPOOL_ROWS = 20_000
 

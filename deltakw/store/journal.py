@@ -13,9 +13,9 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from deltakw.errors import DeltakwError
-from deltakw.files import replacing, write_text
 from deltakw.store.results import Typed
+from deltakw.support.errors import DeltakwError
+from deltakw.support.files import replacing, write_text
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from typing import Any
 
 import pyarrow as pa
 
-from deltakw.errors import UsageError
 from deltakw.store.database import Connection, insert
 from deltakw.store.intake import ReadFile
-from deltakw.warehouse import records
+from deltakw.store.warehouse import records
+from deltakw.support.errors import UsageError
 
 _BATCH_ROWS = 500_000
 

@@ -9,10 +9,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from deltakw.dictionary import DBT_PROJECT, project_digest
-from deltakw.digest import digest
-from deltakw.errors import DeltakwError
-from deltakw.home import Home
+from deltakw.store.home import Home
+from deltakw.support.dictionary import DBT_PROJECT, project_digest
+from deltakw.support.digest import digest
+from deltakw.support.errors import DeltakwError
 
 _QUIET = ("--no-send-anonymous-usage-stats", "--log-level-file", "none", "--log-level", "none")
 _PICKLED = "manifest.pickle"

@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 import pyarrow as pa
 
-from deltakw.home import Home
+from deltakw.grid.findings import Finding
+from deltakw.grid.series import DAY, SECOND, SLOT, Floats, Ints, Mask, Series
 from deltakw.quality.feeds import Flagged, screen_telemetry, telemetry_findings
-from deltakw.quality.findings import Finding
-from deltakw.series import DAY, SECOND, SLOT, Floats, Ints, Mask, Series
+from deltakw.store.home import Home
 from deltakw.store.parts import (
     COMPONENTS,
     REPORTED,

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import limits
 from deltakw.feeds.folders import files_at
-from deltakw.files import PARTIAL_SUFFIX, move_into_place
-from deltakw.home import Home
+from deltakw.store.home import Home
+from deltakw.support.errors import RefusedFile
+from deltakw.support.files import PARTIAL_SUFFIX, move_into_place
 
 _BLOCK = 1 << 20
 

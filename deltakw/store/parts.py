@@ -9,10 +9,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from deltakw.files import replacing
-from deltakw.home import Home
-from deltakw.periods import month_start
-from deltakw.series import Floats, Ints
+from deltakw.grid.periods import month_start
+from deltakw.grid.series import Floats, Ints
+from deltakw.store.home import Home
+from deltakw.support.files import replacing
 
 RESIDUAL = "residual_demand_mw"
 COMPONENTS = ("demand_mw", "solar_mw", "wind_mw")

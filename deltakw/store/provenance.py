@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any
 
-from deltakw.periods import midnight
-from deltakw.reference import AREAS, PRODUCTS, pool_members
+from deltakw.grid.periods import midnight
+from deltakw.grid.reference import AREAS, PRODUCTS, pool_members
 from deltakw.sizing.window import Window
 from deltakw.store.database import Connection
-from deltakw.warehouse import records
+from deltakw.store.warehouse import records
 
 Row = dict[str, Any]
 

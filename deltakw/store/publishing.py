@@ -10,16 +10,16 @@ from pathlib import Path
 
 import duckdb
 
-from deltakw.dictionary import Field, described_tables
-from deltakw.errors import DeltakwError
 from deltakw.feeds.catalog import exchange, grid
 from deltakw.feeds.model import Column
-from deltakw.files import move_into_place, write_text
-from deltakw.home import Home
-from deltakw.periods import add_months
+from deltakw.grid.periods import add_months
 from deltakw.store.database import Connection, remove_database, transaction
+from deltakw.store.home import Home
 from deltakw.store.months import MERGED_PREFIX
-from deltakw.warehouse import STATED_HOME, home_pattern, identifier, literal
+from deltakw.store.warehouse import STATED_HOME, home_pattern, identifier, literal
+from deltakw.support.dictionary import Field, described_tables
+from deltakw.support.errors import DeltakwError
+from deltakw.support.files import move_into_place, write_text
 
 PUBLISHED_FEEDS = (grid.UNITS, grid.OUTAGES, grid.SYSTEM_CAPACITY, grid.EXCLUSIONS, *exchange.FEEDS)
 STORAGE_VERSION = "v1.2.0"
@@ -27,8 +27,29 @@ _RETIRED_FILE_GRACE_S = 7 * 24 * 3600
 
 _COLUMNS = """
 select table_name, list(column_name) from duckdb_columns()
-where database_name = current_database() and schema_name = 'marts' group by all
+where database_name = current_database() and schema_name in ('marts', 'sizing') group by all
 """
+_PASSED = """
+semi join marts.{} as passed
+on (own.rules, own.area, own.delivery_date) = (passed.rules, passed.area, passed.delivery_date)
+and ({}) is not distinct from ({})
+"""
+
+
+def _passed(table: str, *columns: str) -> str:
+    return _PASSED.format(
+        table, *(", ".join(f"{s}.{c}" for c in columns) for s in ("own", "passed"))
+    )
+
+
+_VOLUME = ("product", "block", "normal_mw", "contingency_mw", "requirement_mw", "tendered_mw")
+_GATED = {
+    "weekly_volumes": _passed("procurement", *_VOLUME),
+    "daily_volumes": _passed("procurement", *_VOLUME),
+    "largest_unit_shares": _passed("largest_units", "unit_mw", "contingency_mw"),
+}
+"""What the volumes gate judges is shown only where the same figures have passed it."""
+
 _MINUTES = """
 select area, date_trunc('minute', timestamp) as minute_start,
        avg(residual_demand_mw) as mean_mw, count(*) as sample_count
@@ -70,17 +91,18 @@ def publish(db: Connection, home: Home, with_models: bool) -> None:
 def _copy_tables(
     db: Connection, home: Home, months: list[tuple[date, str]], with_models: bool
 ) -> None:
-    db.execute("create schema copy.marts; create schema copy.feeds")
+    db.execute("create schema copy.marts; create schema copy.sizing; create schema copy.feeds")
     telemetry = _telemetry_view(home, months)
     views = {"telemetry": telemetry, "telemetry_minutes": _MINUTES.format(telemetry=telemetry)}
     statements = []
     built = dict(db.execute(_COLUMNS).fetchall())
     for table in described_tables().values():
-        name = f"copy.marts.{identifier(table.name)}"
+        name = f"copy.{table.schema}.{identifier(table.name)}"
         if table.is_view:
             statements.append(f"create view {name} as {views[table.name]}")
         elif table.published and table.name in built and (with_models or table.written_by_python):
-            statements.append(f"create table {name} as from marts.{identifier(table.name)}")
+            own = f"{name.removeprefix('copy.')} as own {_GATED.get(table.name, '')}"
+            statements.append(f"create table {name} as from {own}")
         else:
             continue
         fields = [f for f in table.fields if table.is_view or f.name in built[table.name]]

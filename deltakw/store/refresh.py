@@ -9,17 +9,17 @@ from datetime import date
 import numpy as np
 import pyarrow as pa
 
-from deltakw.digest import code_digest, digest
-from deltakw.executors import Executor, run_all
 from deltakw.feeds.catalog.grid import SLOTS
-from deltakw.home import Home
-from deltakw.periods import add_months, fiscal_year
+from deltakw.grid.findings import Finding
+from deltakw.grid.periods import add_months, fiscal_year
+from deltakw.grid.reference import AREAS
+from deltakw.grid.series import Series, to_datetime, to_micros
 from deltakw.quality.feeds import Flagged, screen_slots, slot_findings
-from deltakw.quality.findings import Finding
-from deltakw.reference import AREAS
-from deltakw.series import Series, to_datetime, to_micros
 from deltakw.store.database import Connection, get_state, insert, registered, set_state
+from deltakw.store.home import Home
 from deltakw.store.months import MonthTask, ResolvedMonth, resolve_month
+from deltakw.support.digest import code_digest, digest
+from deltakw.support.executors import Executor, run_all
 
 _ACTUALS = ("demand_actual_mw", "renewable_actual_mw")
 

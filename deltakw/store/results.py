@@ -7,7 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from deltakw.store.database import Connection, as_arrow, insert, registered, stored_name
-from deltakw.warehouse import identifier
+from deltakw.store.warehouse import identifier
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,8 @@ class Change:
     """The columns that say which stored rows go. Empty replaces the whole table."""
     scope: Sequence[Mapping[str, Any]] = ()
     """More values of the `replace` columns to clear, for when no new row has them."""
+    messages: Any = ()
+    """The messages behind `rows`, if that is a table or a frame, which keeps only their text."""
 
 
 @dataclass(frozen=True)

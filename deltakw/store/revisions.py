@@ -1,41 +1,80 @@
-"""Recording a run's volumes. A changed row is a new revision, and old ones stay."""
+"""Publishing volumes that pass their gate. A changed row is a new revision, and old ones stay."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any
 
-from deltakw.periods import now
-from deltakw.reference import AREAS
+from deltakw.grid.periods import now
+from deltakw.quality.gates import Verdict
+from deltakw.quality.volume_gate import rules_verdicts, volume_verdicts, volume_warnings
 from deltakw.sizing.request import Request
-from deltakw.sizing.volumes import Volumes
-from deltakw.store.bases import table_basis, unit_basis, volume_basis
+from deltakw.sizing.rows import table_key
 from deltakw.store.results import Change
-from deltakw.store.staleness import make_bases
+from deltakw.store.sizing import KEYS, needed, scope
 from deltakw.store.store import Store
-from deltakw.warehouse import records
+from deltakw.store.warehouse import records
+from deltakw.support.dictionary import described_tables
+from deltakw.support.errors import DeltakwError
 
+Row = dict[str, Any]
 _DAY_KEY = ("rules", "area", "product", "delivery_date")
 _KEY = (*_DAY_KEY, "block")
 _RESULT = (
-    "block_minutes",
-    "normal_mw",
-    "contingency_mw",
-    "requirement_mw",
-    "additional_mw",
-    "tendered_mw",
-    "status",
-    "note",
+    *("block_minutes", "normal_mw", "contingency_mw", "requirement_mw", "additional_mw"),
+    *("tendered_mw", "status", "note"),
 )
+_PUBLISHED_AS = {
+    "monthly_percentiles": "monthly_requirements",
+    "tertiary2_cells": "tertiary2_table",
+    "largest_unit_shares": "largest_units",
+}
 
 
 @dataclass(frozen=True)
-class Revised:
-    rows: list[dict[str, Any]]
-    """Every row, with its revision."""
-    new: list[dict[str, Any]]
-    """Those that are published for the first time or have changed."""
+class Candidate:
+    """The stored rows that a request would publish."""
+
+    request: Request
+    volumes: list[Row]
+    tables: dict[str, list[Row]]
+
+    @staticmethod
+    def of(request: Request, volumes: list[Row], *tables: list[Row]) -> "Candidate":
+        """From the rows of the volumes, percentiles, cells and shares, which may hold more."""
+        asked = {(k.area, k.product, d) for a in request.areas for d, k in request.deliveries(a)}
+        own = [r for r in volumes if (r["area"], r["product"], r["delivery_date"]) in asked]
+        if not own and (request.needs_forecast or set(request.products) != {"tertiary2"}):
+            raise DeltakwError(
+                f"no volumes are sized for {request.days[0]} under rules {request.rules.name}. "
+                "Materialise sizing/weekly_volumes or sizing/daily_volumes for it first."
+            )
+        named = zip(_PUBLISHED_AS, tables, strict=True)
+        return Candidate(request, own, {name: needed(request, name, rows) for name, rows in named})
+
+    def verdicts(self, store: Store) -> list[Verdict]:
+        """The gate's. They are kept, so that publishing the same rows need not ask again."""
+        shares = self.tables["largest_unit_shares"]
+        if store.held.get("judged") != (self.request, self.volumes, shares):
+            store.held["verdicts"] = volume_verdicts(self.request, self.volumes, shares)
+            store.held["judged"] = (self.request, self.volumes, shares)
+        return store.held["verdicts"]
+
+    def warnings(self, store: Store, rules_chosen: bool) -> list[Verdict]:
+        request = self.request
+        before = records(
+            store.db,
+            "from marts.procurement where rules = ? and delivery_date between ? and ?",
+            [request.rules.name, request.days[0] - timedelta(days=7), request.days[-1]],
+        )
+        monthly = [*self.tables["monthly_percentiles"], *self.tables["tertiary2_cells"]]
+        return rules_verdicts(request, rules_chosen) + volume_warnings(
+            self.volumes, monthly, before
+        )
 
 
-def with_revisions(store: Store, request: Request, volumes: Volumes) -> Revised:
+def _with_revisions(store: Store, candidate: Candidate) -> tuple[list[Row], list[Row]]:
+    """Every row with its revision, and those that are new or have changed."""
+    request = candidate.request
     latest = store.db.execute(
         f"""
         select {", ".join(_KEY)}, revision, {", ".join(_RESULT)}
@@ -46,90 +85,60 @@ def with_revisions(store: Store, request: Request, volumes: Volumes) -> Revised:
         [request.rules.name, min(request.days), max(request.days)],
     ).fetchall()
     known = {row[: len(_KEY)]: row[len(_KEY) :] for row in latest}
-    revised = Revised([], [])
-    for row in volumes.procurement:
+    rows, new = [], []
+    for row in candidate.volumes:
         revision, *result = known.get(tuple(row[name] for name in _KEY), (0,))
         changed = result != [row[name] for name in _RESULT]
-        revised.rows.append(row | {"revision": revision + changed})
+        rows.append(row | {"revision": revision + changed})
         if changed:
-            revised.new.append(revised.rows[-1])
-    return revised
+            new.append(rows[-1])
+    return rows, new
 
 
-def _abandoned(
-    store: Store, request: Request, table: str, product: str | None
-) -> list[dict[str, Any]]:
+def _abandoned(store: Store, request: Request, table: str, key: tuple[str, ...]) -> list[Row]:
     """Stored tables that start on a day when an edited rule set no longer changes anything."""
-    columns = ", ".join(filter(None, ("rules, area, month, valid_from", product)))
-    query = f"select distinct {columns} from marts.{table} where rules = ? and valid_from > month"
+    if "valid_from" not in key:
+        return []
+    query = f"select distinct {', '.join(key)} from marts.{table} where rules = ?"
     return [
         row
-        for row in records(store.db, query, [request.rules.name])
-        if request.rules.valid_from(row["valid_from"], row["area"], row.get("product", "tertiary2"))
-        != row["valid_from"]
+        for row in records(store.db, f"{query} and valid_from > month", [request.rules.name])
+        for area, product, day in [table_key(row)]
+        if request.rules.valid_from(day, area, product) != day
     ]
 
 
-def _with_bases(store: Store, request: Request, volumes: Volumes) -> Change:
-    """Name in each row what it rests on."""
-    rules, wanted, keyed = request.rules, {}, []
-    for table in ("procurement", "monthly_requirements", "tertiary2_table", "largest_units"):
-        for row in getattr(volumes, table):
-            area, product = row["area"], row.get("product", "tertiary2")
-            day = row.get("delivery_date") or row["valid_from"]
-            keyed.append((row, key := (table, area, product, day)))
-            if key in wanted:
-                continue
-            if table == "procurement":
-                wanted[key] = volume_basis(area, product, day, rules.at(day, area), rules.base)
-            elif table == "largest_units":
-                wanted[key] = unit_basis(area, day, rules.base)
-            else:
-                wanted[key] = list(table_basis(area, product, row["month"], rules.at(day, area)))
-    ids, change = make_bases(store.db, store.home, wanted)
-    for row, key in keyed:
-        row["basis_id"] = ids[key]
-    return change
+def _change(table: str, rows: list[Row], key: tuple[str, ...], cleared: Any = ()) -> Change:
+    names = [each.name for each in described_tables()[table].fields]
+    return Change(table, [{name: row[name] for name in names} for row in rows], key, cleared)
 
 
-def record_volumes(store: Store, request: Request, volumes: Volumes) -> Revised:
-    bases = _with_bases(store, request, volumes)
-    revised = with_revisions(store, request, volumes)
+def record_volumes(store: Store, candidate: Candidate) -> tuple[list[Row], list[Row]]:
+    """Returns every row, and those that are new revisions."""
+    store.require_gates()
+    for each in candidate.verdicts(store):
+        if each.verdict == "failed":
+            raise DeltakwError(f"the volumes gate expects that {each.check_name}; {each.detail}")
+    request, (rows, new) = candidate.request, _with_revisions(store, candidate)
     stamp = {"published_at": now(), "publication": store.next_entry}
-    new = [{k: v for k, v in row.items() if k != "basis_id"} | stamp for row in revised.new]
-    # An area whose files were all withdrawn has no new rows, and its old ones must go.
-    gone = [area for area in AREAS if request.every_area and area not in request.areas]
-    asked = [
-        {"rules": request.rules.name, "area": area, "product": key.product}
-        | {"delivery_date": day, "month": key.month, "valid_from": key.valid_from}
-        for area in (*request.areas, *gone)
-        for day, key in request.deliveries(area)
+    # Rows that have no successor go if they are stale. 三次② that a later day's run gave stays.
+    stale = store.db.execute(
+        f"select {', '.join(_DAY_KEY)} from results.procurement join raw.stale using (basis_id) "
+        "where delivery_date between ? and ? group by all",
+        [request.days[0], request.days[-1]],
+    ).fetchall()
+    gone = set(stale)
+    cleared = [
+        row
+        for row in scope(request, _DAY_KEY)
+        if row["area"] not in request.areas or tuple(row.values()) in gone
     ]
-
-    def change(table: str, rows: Any, *key: str, also: Any = ()) -> Change:
-        own = [r for r in asked if table == "procurement" or r["area"] in gone]
-        return Change(table, rows, key, [{n: row[n] for n in key} for row in (*own, *also)])
-
-    table = ("rules", "area", "month", "valid_from")
-    store.record(
-        [
-            bases,
-            change("procurement", revised.rows, *_DAY_KEY),
-            Change("procurement_history", new, (*_KEY, "revision")),
-            change(
-                "monthly_requirements",
-                volumes.monthly_requirements,
-                *(*table, "product"),
-                also=_abandoned(store, request, "monthly_requirements", "product"),
-            ),
-            change(
-                "tertiary2_table",
-                volumes.tertiary2_table,
-                *table,
-                also=_abandoned(store, request, "tertiary2_table", None),
-            ),
-            change("largest_units", volumes.largest_units, "rules", "area", "delivery_date"),
-            Change("evidence", volumes.evidence, ("evidence_id",)),
-        ]
-    )
-    return revised
+    changes = [
+        _change("procurement", rows, _DAY_KEY, cleared),
+        _change("procurement_history", [row | stamp for row in new], (*_KEY, "revision")),
+    ]
+    for name, table in _PUBLISHED_AS.items():
+        cleared = scope(request, KEYS[name]) + _abandoned(store, request, table, KEYS[name])
+        changes.append(_change(table, candidate.tables[name], KEYS[name], cleared))
+    store.record(changes)
+    return rows, new

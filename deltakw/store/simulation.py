@@ -1,6 +1,6 @@
 """What the market model reads from the build database."""
 
-from deltakw.series import Spans
+from deltakw.grid.series import Spans
 from deltakw.simulation.experiment import Market
 from deltakw.simulation.fleet import merit_order
 from deltakw.simulation.inputs import assemble_market

@@ -10,16 +10,17 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any, TypeVar
 
-from deltakw.digest import digest
-from deltakw.errors import DeltakwError
 from deltakw.feeds.catalog import FEEDS
-from deltakw.home import Home
 from deltakw.rules import load_rules
 from deltakw.store.bases import LARGEST_UNIT, SOURCES, Stretch, settlement_basis
 from deltakw.store.database import MARKED, Connection, as_arrow, insert, registered
+from deltakw.store.home import Home
 from deltakw.store.inputs import StoredInputs
 from deltakw.store.results import Change
-from deltakw.warehouse import records
+from deltakw.store.warehouse import records
+from deltakw.support.digest import digest
+from deltakw.support.errors import DeltakwError
+from deltakw.support.messages import Message
 
 Key = TypeVar("Key")
 _STRETCH = 'input, subject, start, "end"'
@@ -30,16 +31,33 @@ _IN_USE = " union ".join(
 
 
 def make_bases(
-    db: Connection, home: Home, wanted: Mapping[Key, Iterable[Stretch]]
+    db: Connection,
+    home: Home,
+    wanted: Mapping[Key, Iterable[Stretch]],
+    inherited: Mapping[Key, list[str]] | None = None,
 ) -> tuple[dict[Key, str], Change]:
-    """The id of each basis as the inputs now stand, and the change that records them."""
-    stretches = {key: sorted(set(own)) for key, own in wanted.items()}
-    known = _digests(db, home, {each for own in stretches.values() for each in own})
-    ids, rows = {}, {}
+    """The id of each basis as the inputs now stand, and the change that records them.
+
+    A basis also takes in the `inherited` ones, as they stood when those were made.
+    """
+    stretches, inherited = {key: set(own) for key, own in wanted.items()}, inherited or {}
+    known = _digests(db, home, set().union(*stretches.values()))
+    earlier = defaultdict(set)
+    for basis, *row in db.execute(
+        f"select basis_id, {_STRETCH}, digest from marts.result_inputs "
+        "where basis_id in (select unnest(?))",
+        [["", *{name for own in inherited.values() for name in own}]],
+    ).fetchall():
+        earlier[basis].add(tuple(row))
+    ids, bases = {}, {}
     for key, own in stretches.items():
-        ids[key] = digest([(*each, known[each]) for each in own])
-        rows[ids[key]] = [{"basis_id": ids[key], **e._asdict(), "digest": known[e]} for e in own]
-    return ids, Change("result_inputs", [r for own in rows.values() for r in own], ("basis_id",))
+        now = {(*each, known[each]) for each in own}
+        rows = sorted(now.union(*(earlier[name] for name in inherited.get(key, ()))))
+        ids[key] = digest(rows)
+        bases[ids[key]] = rows
+    names = ("basis_id", *Stretch._fields, "digest")
+    new = [dict(zip(names, (b, *row), strict=True)) for b, rows in bases.items() for row in rows]
+    return ids, Change("result_inputs", new, ("basis_id",))
 
 
 def settlement_bases(
@@ -68,15 +86,14 @@ def mark_stale(db: Connection, home: Home) -> None:
             changed[basis].add(stretch[0].split(",")[0])
     db.execute("delete from raw.stale")
     stale = [
-        {"basis_id": basis, "changed": sorted(names), "stale_note": _note(sorted(names))}
+        {
+            "basis_id": basis,
+            "changed": sorted(names),
+            "stale_note": Message("store-stale", inputs=sorted(names)),
+        }
         for basis, names in changed.items()
     ]
     insert(db, "raw.stale", stale)
-
-
-def _note(names: list[str]) -> str:
-    inputs = ", ".join(names)
-    return f"stale: inputs have changed since this was worked out ({inputs}), so run it again"
 
 
 def _digests(db: Connection, home: Home, stretches: set[Stretch]) -> dict[Stretch, str]:

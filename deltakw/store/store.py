@@ -10,11 +10,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from deltakw.errors import DeltakwError
-from deltakw.executors import executor_for, run_all
-from deltakw.files import PARTIAL_SUFFIX
-from deltakw.home import Home
-from deltakw.periods import now
+from deltakw.grid.periods import now
 from deltakw.store import publishing, results
 from deltakw.store.database import (
     Connection,
@@ -24,6 +20,7 @@ from deltakw.store.database import (
     set_state,
     transaction,
 )
+from deltakw.store.home import Home
 from deltakw.store.intake import ReadTask, read_original
 from deltakw.store.journal import Entry, Journal
 from deltakw.store.loading import Ingested, find_files, load, unload
@@ -32,6 +29,16 @@ from deltakw.store.refresh import refresh
 from deltakw.store.results import Change
 from deltakw.store.staleness import mark_stale
 from deltakw.store.upgrade import give_bases
+from deltakw.support.errors import DeltakwError
+from deltakw.support.executors import DaskCluster, LocalThreads, run_all
+from deltakw.support.files import PARTIAL_SUFFIX
+from deltakw.support.messages import message_rows
+
+_GATES = {
+    "feeds": "marts/flagged_values",
+    "models": "the group samples",
+    "samples": "intermediate/slot_samples",
+}
 
 
 class Store:
@@ -39,7 +46,8 @@ class Store:
 
     def __init__(self, home: Home) -> None:
         self.home, self.settings = home, home.settings()
-        self.executor = executor_for(self.settings)
+        cluster = self.settings.dask_scheduler
+        self.executor = DaskCluster(cluster) if cluster else LocalThreads(self.settings.threads)
         self.database_path = home.work / "build.duckdb"
         self.gate_failures: list[str] = []
         """Why gates have failed since the store was opened."""
@@ -122,7 +130,7 @@ class Store:
         entry = self._entry("results", {"tables": []})
         tables = entry.body["tables"]
         with self._changing():
-            for change in changes:
+            for change in _with_messages(changes):
                 if typed := results.typed_if_different(self.db, change):
                     self._journal.write_rows(entry.number, len(tables), typed)
                     results.apply(self.db, typed)
@@ -131,10 +139,22 @@ class Store:
                 self._commit(entry)
         return bool(tables)
 
+    def set_gate(self, gate: str, passed: bool) -> None:
+        set_state(self.db, f"passed {gate}", passed and self.feeds_version)
+
+    def require_gates(self, gates: Iterable[str] = tuple(_GATES)) -> None:
+        """Stop unless the feeds as they now stand have passed, in this run or an earlier one."""
+        for gate in gates:
+            if get_state(self.db, f"passed {gate}") != self.feeds_version:
+                raise DeltakwError(
+                    f"the feeds as they now stand have not passed the {gate} gate. Materialise "
+                    f"{_GATES[gate]} with its checks, or run the job ingest."
+                )
+
     def publish(self, with_models: bool = True) -> bool:
         """Swap in a new `warehouse.duckdb`. False if it shows everything already."""
-        if with_models and get_state(self.db, "models") is None:
-            raise DeltakwError("the dbt models have not been built. Launch the whole job.")
+        if with_models:
+            self.require_gates()
         shown = f"{self.next_entry} {get_state(self.db, 'models')} {self.home.path}"
         if get_state(self.db, "published") == f"{shown} {self._stamps()}":
             return False
@@ -155,7 +175,6 @@ class Store:
                     )
         self.close()
         remove_database(self.database_path)
-        shutil.rmtree(self.home.work / "cache", ignore_errors=True)
 
     def _stamps(self) -> list[tuple[int, int]]:
         files = (self.home.warehouse, publishing.analysis_database(self.home))
@@ -234,8 +253,18 @@ class Store:
 
     def _clear_leftovers(self) -> None:
         """Remove what a killed process was still writing."""
-        shutil.rmtree(self.home.work / "scratch", ignore_errors=True)
+        for name in ("scratch", "cache", "staged"):  # the last two are of format version 1
+            shutil.rmtree(self.home.work / name, ignore_errors=True)
         remove_database(self.home.work / "publishing.duckdb")
         for pattern in ("", "originals/", "journal/", "telemetry/*/*/", "work/*/", "reports/"):
             for path in self.home.path.glob(f"{pattern}.*{PARTIAL_SUFFIX}"):
                 path.unlink(missing_ok=True)
+
+
+def _with_messages(changes: Iterable[Change]) -> Iterator[Change]:
+    said: dict[str, Any] = {}
+    for change in changes:
+        said |= {row["text"]: row for row in message_rows([change.rows, change.messages])}
+        yield change
+    if said:
+        yield Change("messages", list(said.values()), ("text",))

@@ -9,12 +9,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from deltakw.digest import digest
-from deltakw.errors import DeltakwError
-from deltakw.periods import add_months, month_start
-from deltakw.series import Series, to_datetime, to_micros
+from deltakw.grid.periods import add_months, month_start
+from deltakw.grid.series import Series, to_datetime, to_micros
 from deltakw.sizing.inputs import DayStep
 from deltakw.store.parts import RESIDUAL
+from deltakw.support.digest import digest
+from deltakw.support.errors import DeltakwError
 
 
 @dataclass(frozen=True)

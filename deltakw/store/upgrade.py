@@ -3,14 +3,15 @@
 import json
 from collections.abc import Iterator
 from functools import cache
+from typing import Any
 
-from deltakw.home import Home
 from deltakw.sizing.evidence import parameters_of
 from deltakw.store.bases import table_basis, unit_basis, volume_basis
 from deltakw.store.database import Connection
+from deltakw.store.home import Home
 from deltakw.store.results import Change
 from deltakw.store.staleness import make_bases, settlement_bases
-from deltakw.warehouse import records
+from deltakw.store.warehouse import records
 
 _DAY = ("rules", "area", "product", "delivery_date")
 _TABLE = ("rules", "area", "month", "valid_from")
@@ -19,15 +20,15 @@ _TABLE = ("rules", "area", "month", "valid_from")
 def give_bases(db: Connection, home: Home) -> Iterator[Change]:
     """Results without a basis take their inputs as they now stand, so later changes show."""
 
-    def document(name: str) -> dict:
+    def document(name: str) -> Any:
         query = "select detail from marts.evidence where evidence_id = ?"
         return json.loads(db.execute(query, [name]).fetchall()[0][0])
 
     @cache
-    def rule(name: str) -> tuple:
+    def rule(name: str) -> Any:
         return parameters_of(found := document(name)), found["base"]
 
-    bases = {}
+    bases: dict[str, str] = {}
     for table, key in (
         ("procurement", _DAY),
         ("monthly_requirements", (*_TABLE, "product")),

@@ -11,12 +11,12 @@ from typing import Any
 
 import duckdb
 
-from deltakw.home import Home
 from deltakw.store.database import MEMORY_LIMIT, Connection, remove_database, transaction
+from deltakw.store.home import Home
 from deltakw.store.publishing import STORAGE_VERSION, analysis_database
 from deltakw.store.store import Store
 from deltakw.store.user_project import Project, failure, user_files
-from deltakw.warehouse import identifier, literal
+from deltakw.store.warehouse import identifier, literal
 
 
 @dataclass

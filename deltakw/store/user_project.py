@@ -11,11 +11,11 @@ from typing import Any
 
 import yaml
 
-from deltakw.dictionary import described_tables
-from deltakw.errors import DeltakwError
-from deltakw.home import Home
+from deltakw.store.home import Home
 from deltakw.store.modelling import invoke
 from deltakw.store.publishing import PUBLISHED_FEEDS
+from deltakw.support.dictionary import described_tables
+from deltakw.support.errors import DeltakwError
 
 _SETTINGS = """
 name: home

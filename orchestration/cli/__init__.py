@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from deltakw.errors import plain_reason
+from deltakw.support.errors import plain_reason
 
 COMMANDS = {
     "demo": "make synthetic feeds for ten areas and run a week",

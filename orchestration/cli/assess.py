@@ -6,9 +6,9 @@ import unicodedata
 from datetime import date
 from typing import Any
 
-from deltakw.home import Home
-from deltakw.periods import month_start
+from deltakw.grid.periods import month_start
 from deltakw.rules import load_rules
+from deltakw.store.home import Home
 from orchestration.cli import options
 from orchestration.cli.output import print_table
 
@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from deltakw.assessment.parameters import load_parameters
-    from deltakw.warehouse import connect, records
+    from deltakw.store.warehouse import connect, records
     from orchestration.launch import launch
 
     home = Home.locate(args.home)

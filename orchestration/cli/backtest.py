@@ -4,9 +4,9 @@ import argparse
 import sys
 
 from deltakw.backtest import ADAPTIVE_PRODUCTS, METHODS
-from deltakw.errors import UsageError
-from deltakw.home import Home
-from deltakw.reference import AREAS, PRODUCTS
+from deltakw.grid.reference import AREAS, PRODUCTS
+from deltakw.store.home import Home
+from deltakw.support.errors import UsageError
 from orchestration.cli import options
 from orchestration.cli.output import print_table
 
@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from deltakw.report.backtest_rows import LEGEND, saving_rows, score_rows
-    from deltakw.warehouse import connect, records
+    from deltakw.store.warehouse import connect, records
     from orchestration.launch import launch
 
     home = Home.locate(args.home)

@@ -5,9 +5,9 @@ from collections import defaultdict
 from datetime import date
 from typing import Any
 
-from deltakw.errors import UsageError
-from deltakw.home import Home
-from deltakw.reference import AREAS, PRODUCTS
+from deltakw.grid.reference import AREAS, PRODUCTS
+from deltakw.store.home import Home
+from deltakw.support.errors import UsageError
 from orchestration.cli import options
 from orchestration.cli.output import print_reasons, print_table
 
@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from deltakw.analysis.compare import TENDERED
-    from deltakw.warehouse import connect, records
+    from deltakw.store.warehouse import connect, records
     from orchestration.launch import launch
 
     home = Home.locate(args.home)

@@ -4,8 +4,8 @@ import argparse
 import shutil
 import sys
 
-from deltakw.errors import UsageError
-from deltakw.home import Home
+from deltakw.store.home import Home
+from deltakw.support.errors import UsageError
 
 _SEED = 2019
 _NEXT = (
@@ -54,10 +54,10 @@ def _refuse_real_home(home: Home) -> None:
 
 
 def _fill_inbox(home: Home) -> None:
-    from deltakw.executors import LocalThreads, run_all
-    from deltakw.reference import AREAS
+    from deltakw.grid.reference import AREAS
     from deltakw.sample.grid import write_area_feeds, write_pool_feeds
     from deltakw.sample.resources import write_resource_feeds
+    from deltakw.support.executors import LocalThreads, run_all
 
     print("- making synthetic feeds for ten areas", file=sys.stderr, flush=True)
     folder = home.work / "demo"

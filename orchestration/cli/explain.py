@@ -3,8 +3,8 @@
 import argparse
 import json
 
-from deltakw.errors import UsageError
-from deltakw.home import Home
+from deltakw.store.home import Home
+from deltakw.support.errors import UsageError
 from orchestration.cli import options
 from orchestration.cli.output import print_lines
 
@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from deltakw.analysis.explain import explain, explain_cell
     from deltakw.analysis.explain_text import as_lines
-    from deltakw.warehouse import connect
+    from deltakw.store.warehouse import connect
 
     home = Home.locate(args.home)
     rules = options.rules_name(args.rules, home)

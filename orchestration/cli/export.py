@@ -3,8 +3,8 @@
 import argparse
 import sys
 
-from deltakw.home import Home
 from deltakw.rules import DEFAULT_RULES
+from deltakw.store.home import Home
 from orchestration.cli import options, report
 
 
@@ -23,7 +23,7 @@ def run(args: argparse.Namespace) -> int:
     from deltakw.report.export.rows import write_csv
     from deltakw.report.export.workbook import write_workbook
     from deltakw.report.week import published_week
-    from deltakw.warehouse import connect
+    from deltakw.store.warehouse import connect
 
     home = Home.locate(args.home)
     folder, language = args.output or home.reports, args.lang or home.settings().language

@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from deltakw.errors import UsageError
-from deltakw.home import Home
+from deltakw.store.home import Home
+from deltakw.support.errors import UsageError
 from orchestration.cli.output import warn_of_stale
 
 

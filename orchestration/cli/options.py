@@ -8,10 +8,10 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from deltakw.errors import UsageError, suggest
-from deltakw.home import Home
-from deltakw.reference import AREAS, PRODUCTS
+from deltakw.grid.reference import AREAS, PRODUCTS
 from deltakw.rules import BUILT_IN, load_rules
+from deltakw.store.home import Home
+from deltakw.support.errors import UsageError, suggest
 
 _YEARS = (2010, 2100)
 

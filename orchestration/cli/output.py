@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from numbers import Number
 from typing import Any
 
-from deltakw.home import Home
+from deltakw.store.home import Home
 
 
 def print_table(rows: Sequence[Mapping[str, Any]], right: Iterable[str] = ()) -> None:
@@ -49,8 +49,8 @@ def print_reasons(rows: Iterable[Mapping[str, Any]], most: int = 10) -> None:
 
 
 def warn_of_stale(home: Home) -> None:
-    from deltakw.overview import stale_results
-    from deltakw.warehouse import connect
+    from deltakw.analysis.overview import stale_results
+    from deltakw.store.warehouse import connect
 
     with connect(home.path) as db:
         lines = stale_results(db)

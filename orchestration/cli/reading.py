@@ -4,7 +4,7 @@ import re
 
 import duckdb
 
-from deltakw.errors import DeltakwError
+from deltakw.support.errors import DeltakwError
 
 # Every database is attached read-only, so a change can only reach temporary objects.
 _ALLOWED = re.compile(

@@ -2,8 +2,8 @@
 
 import argparse
 
-from deltakw.errors import DeltakwError
-from deltakw.home import Home
+from deltakw.store.home import Home
+from deltakw.support.errors import DeltakwError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

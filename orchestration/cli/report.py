@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from deltakw.home import Home
+from deltakw.store.home import Home
 from orchestration.cli import options
 
 
@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from deltakw.report.weekly import write_weekly_report
-    from deltakw.warehouse import connect
+    from deltakw.store.warehouse import connect
 
     home = Home.locate(args.home)
     settings, rules = home.settings(), options.rules_name(args.rules, home)

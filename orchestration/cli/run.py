@@ -6,9 +6,9 @@ from collections import defaultdict
 from datetime import date, timedelta
 from typing import Any
 
-from deltakw.errors import UsageError
-from deltakw.home import Home
-from deltakw.periods import week_start
+from deltakw.grid.periods import week_start
+from deltakw.store.home import Home
+from deltakw.support.errors import UsageError
 from orchestration.cli import options
 from orchestration.cli.output import print_table
 
@@ -82,9 +82,9 @@ def _print_result(
     published: dict[str, Any],
     report: dict[str, Any],
 ) -> None:
-    from deltakw.overview import LEGEND, mean_volumes
-    from deltakw.reference import PRODUCTS
-    from deltakw.warehouse import connect, records
+    from deltakw.analysis.overview import LEGEND, mean_volumes
+    from deltakw.grid.reference import PRODUCTS
+    from deltakw.store.warehouse import connect, records
 
     rules, request = options.rules_name(chosen.get("rules"), home), published["request"]
     with connect(home.path) as warehouse:

@@ -4,9 +4,9 @@ import argparse
 import unicodedata
 from dataclasses import asdict
 
-from deltakw.errors import UsageError
-from deltakw.home import Home
 from deltakw.simulation.options import MARKET_AREAS, Options
+from deltakw.store.home import Home
+from deltakw.support.errors import UsageError
 from orchestration.cli import options
 from orchestration.cli.output import print_table
 
@@ -72,7 +72,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from deltakw.simulation.results import overview
-    from deltakw.warehouse import connect
+    from deltakw.store.warehouse import connect
     from orchestration.launch import launch
 
     home = Home.locate(args.home)

@@ -11,7 +11,7 @@ from decimal import Decimal
 from itertools import islice
 from typing import Any
 
-from deltakw.errors import DeltakwError, UsageError
+from deltakw.support.errors import DeltakwError, UsageError
 from orchestration.cli.output import print_columns
 
 _TABLE_ROWS = 10_000
@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     import duckdb
 
-    from deltakw.warehouse import connect
+    from deltakw.store.warehouse import connect
     from orchestration.cli.reading import restrict
 
     query = sys.stdin.read() if args.query == "-" else args.query

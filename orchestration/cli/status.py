@@ -7,10 +7,10 @@ from contextlib import suppress
 from datetime import date, timedelta
 from typing import Any
 
-from deltakw.home import Home
-from deltakw.periods import days_between, next_week_start, now, week_start
-from deltakw.reference import PRODUCTS
+from deltakw.grid.periods import days_between, next_week_start, now, week_start
+from deltakw.grid.reference import PRODUCTS
 from deltakw.rules import load_rules
+from deltakw.store.home import Home
 from orchestration.cli import options
 from orchestration.cli.output import print_lines, print_table
 
@@ -25,11 +25,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from deltakw.overview import stale_results
-    from deltakw.readiness import data_held
+    from deltakw.analysis.overview import stale_results
+    from deltakw.analysis.readiness import data_held
     from deltakw.store.inbox import waiting_files
     from deltakw.store.publishing import finish_swap
-    from deltakw.warehouse import connect
+    from deltakw.store.warehouse import connect
 
     home = Home.locate(args.home)
     finish_swap(home)
@@ -97,7 +97,7 @@ def _published(db: Any) -> Iterator[str]:
 def _lacks(
     db: Any, home: Home, rules: str | None, week: date, areas: tuple[str, ...]
 ) -> Iterator[str]:
-    from deltakw.readiness import lacking, pool_notes
+    from deltakw.analysis.readiness import lacking, pool_notes
     from deltakw.sizing.request import Request
 
     settings = home.settings()
@@ -114,7 +114,7 @@ def _lacks(
 
 
 def _refused(db: Any) -> Iterator[str]:
-    from deltakw.overview import refused_files
+    from deltakw.analysis.overview import refused_files
 
     refused = refused_files(db)
     yield from (f"{file['file_id']}  {file['reason']}" for file in refused[:_REFUSED_SHOWN])

@@ -7,9 +7,9 @@ from operator import itemgetter
 from typing import Any
 
 from deltakw.analysis.daily_means import days_covered, joint_status, mean_over_time
-from deltakw.errors import DeltakwError
-from deltakw.home import Home
-from deltakw.reference import AREAS, PRODUCTS
+from deltakw.grid.reference import AREAS, PRODUCTS
+from deltakw.store.home import Home
+from deltakw.support.errors import DeltakwError
 from orchestration.cli import options
 from orchestration.cli.output import print_reasons, print_table
 
@@ -70,7 +70,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from deltakw.warehouse import connect, records
+    from deltakw.store.warehouse import connect, records
     from orchestration.launch import launch
 
     home = Home.locate(args.home)

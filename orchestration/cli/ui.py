@@ -8,8 +8,8 @@ import subprocess
 import sys
 from contextlib import nullcontext
 
-from deltakw.errors import DeltakwError, UsageError
-from deltakw.home import Home
+from deltakw.store.home import Home
+from deltakw.support.errors import DeltakwError, UsageError
 
 _LOOPBACK = "127.0.0.1"
 _WORKSPACE = """\
@@ -25,8 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from deltakw.files import write_text
     from deltakw.store.modelling import manifest_path
+    from deltakw.support.files import write_text
     from orchestration.launch import prepare_instance
 
     home = Home.locate(args.home)

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from deltakw.analysis.annual_reserve import YearTask, annual_reserve, case_slots, highest_share
-from deltakw.reference import AREAS
-from deltakw.series import DAY, MINUTE, SLOT, Series, to_micros
+from deltakw.grid.reference import AREAS
+from deltakw.grid.series import DAY, MINUTE, SLOT, Series, to_micros
 from deltakw.sizing.largest_unit import Pools, UnitPeriod
 from tests.inputs import ORIGINAL, area_inputs, grid, telemetry
 

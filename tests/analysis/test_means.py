@@ -9,7 +9,7 @@ import pytest
 
 from deltakw.analysis import compare, monthly_studies
 from deltakw.analysis.daily_means import mean_over_time
-from deltakw.reference import PRODUCTS
+from deltakw.grid.reference import PRODUCTS
 from deltakw.rules import load_rules
 
 SEEDS = range(4)

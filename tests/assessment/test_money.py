@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from deltakw.assessment import capacity, money
 from deltakw.assessment.parameters import entries, load_parameters
 from deltakw.assessment.timeline import round_half_up
-from deltakw.errors import UsageError
+from deltakw.support.errors import UsageError
 
 
 @given(

@@ -7,7 +7,7 @@ from math import pi, sin
 
 import pytest
 
-from deltakw.errors import DeltakwError
+from deltakw.support.errors import DeltakwError
 from tests.assessment.warehouse import Feeds, at, steps
 
 MONEY = ("shortfall_rate", "fee_yen", "penalty1_yen", "penalty2_yen")

@@ -9,11 +9,11 @@ import duckdb
 import jinja2
 import pyarrow as pa
 
-from deltakw.assessment.month import assess_month
 from deltakw.assessment.parameters import load_parameters
 from deltakw.assessment.tables import SCHEMAS
-from deltakw.dictionary import DBT_PROJECT, described_tables
 from deltakw.feeds.catalog.assessment import FEEDS
+from deltakw.store.assessment.month import assess_month
+from deltakw.support.dictionary import DBT_PROJECT, described_tables
 
 MODELS = DBT_PROJECT / "models" / "assessment"
 AUGUST = date(2026, 8, 1)

@@ -8,9 +8,9 @@ import pandas as pd
 from scipy.signal import lfilter
 
 from deltakw.backtest.run import Task
-from deltakw.periods import days_between
+from deltakw.grid.periods import days_between
+from deltakw.grid.series import DAY, Series
 from deltakw.rules import load_rules
-from deltakw.series import DAY, Series
 from deltakw.sizing.adjustments import Adjustments
 from deltakw.sizing.inputs import AreaInputs, DayStep, RenewableSlots
 from deltakw.sizing.request import Request

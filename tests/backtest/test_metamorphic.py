@@ -8,7 +8,7 @@ import pytest
 
 from deltakw.backtest import adaptive
 from deltakw.backtest.run import advise, backtest
-from deltakw.series import Spans
+from deltakw.grid.series import Spans
 from tests.backtest import made_up
 from tests.backtest.made_up import area, task
 

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from deltakw.backtest.run import backtest
-from deltakw.reference import PRODUCTS
-from deltakw.series import to_micros
+from deltakw.grid.reference import PRODUCTS
+from deltakw.grid.series import to_micros
 from deltakw.sizing.adjustments import Adjustments
 from tests.backtest import made_up
 from tests.backtest.made_up import AHEAD, area, task

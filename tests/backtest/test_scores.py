@@ -9,7 +9,7 @@ from scipy.stats import norm
 
 from deltakw.backtest import scores
 from deltakw.backtest.outcome import compare, set_against, summarise
-from deltakw.series import SECOND, SLOT
+from deltakw.grid.series import SECOND, SLOT
 from tests.backtest import made_up
 
 

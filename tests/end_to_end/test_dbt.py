@@ -11,7 +11,7 @@ from pathlib import Path
 import dagster as dg
 import duckdb
 
-from deltakw.dictionary import DBT_PROJECT
+from deltakw.support.dictionary import DBT_PROJECT
 from tests.pipeline import COMMAND
 
 ADDED = {

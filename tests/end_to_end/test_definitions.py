@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo
 import dagster as dg
 import pytest
 
-from deltakw.dictionary import described_tables
-from deltakw.home import Home
+from deltakw.store.home import Home
 from deltakw.store.modelling import run_dbt
+from deltakw.support.dictionary import described_tables
 
 
 @pytest.fixture(scope="module")

@@ -8,16 +8,16 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import duckdb
 import pytest
 
-from deltakw.home import Home
-from deltakw.periods import days_between
-from deltakw.quality.feed_gate import feed_verdicts, sample_verdicts
+from deltakw.grid.periods import days_between
 from deltakw.quality.volume_gate import volume_verdicts
 from deltakw.rules import load_rules
 from deltakw.sizing.request import Request
-from deltakw.sizing.volumes import Volumes
-from deltakw.store import Store
-from deltakw.store.staging import Staging
+from deltakw.store import sizing
+from deltakw.store.feed_gate import feed_verdicts, sample_verdicts
+from deltakw.store.home import Home
+from deltakw.store.store import Store
 from tests.end_to_end.conftest import WEEK
+from tests.pipeline import materialise
 
 
 def blocked(own, *, before):
@@ -67,20 +67,27 @@ def test_the_samples_gate_stops_the_sizing(own):
     said = blocked(own, before="monthly percentiles")
     assert "errors are within twice the system capacity" in said
     assert "okinawa 2023-01-10" in said
+    warehouse = (own.home / "warehouse.duckdb").read_bytes()
+    for asset in ("sizing/monthly_percentiles", "marts/procurement", "published/warehouse"):
+        assert not materialise(own, [asset], None if "warehouse" in asset else WEEK).success
+    assert (own.home / "warehouse.duckdb").read_bytes() == warehouse
 
 
 def test_the_volumes_gate_publishes_nothing(own, monkeypatch):
-    put = Staging.put
+    save = sizing.save
 
-    def losing_a_block(self, name, result):
-        if name == "volumes":
-            del result.procurement[3]
-        put(self, name, result)
+    def losing_a_block(store, table, sized):
+        if table == "weekly_volumes":
+            del sized.rows[3]
+        save(store, table, sized)
 
-    monkeypatch.setattr(Staging, "put", losing_a_block)
+    monkeypatch.setattr(sizing, "save", losing_a_block)
     assert "a day has all its blocks" in blocked(own, before="publish week")
+    alone = materialise(own, ["marts/procurement"], "2024-04-06")
+    assert "a day has all its blocks" in str(alone.failure_data_for_node("publish_week").error)
     own("ingest")
-    assert own.value("select count(*) from marts.procurement where week_start = '2024-04-06'") == 0
+    for table in ("marts.procurement", "sizing.weekly_volumes"):
+        assert own.value(f"select count(*) from {table} where week_start = '2024-04-06'") == 0
     assert (
         own.value("select check_name from marts.quality_checks where verdict = 'failed'")
         == "a day has all its blocks"
@@ -127,11 +134,9 @@ def test_every_expectation_on_feeds_and_samples_can_fail(own):
 def test_every_expectation_on_the_volumes_can_fail(small, table, change, check):
     days = tuple(days_between(date(2024, 3, 30), date(2024, 4, 5)))
     request = Request(load_rules(), days, ("okinawa",))
-    volumes = Volumes(
-        **{
-            n: small.sql(f"from marts.{n} where area = 'okinawa' order by all")
-            for n in ("procurement", "largest_units")
-        }
-    )
-    getattr(volumes, table)[0] |= change
-    assert failed(volume_verdicts(request, volumes)) == {check}
+    rows = {
+        name: small.sql(f"from marts.{name} where area = 'okinawa' order by all")
+        for name in ("procurement", "largest_units")
+    }
+    rows[table][0] |= change
+    assert failed(volume_verdicts(request, *rows.values())) == {check}

@@ -10,8 +10,8 @@ import time
 import dagster as dg
 import pytest
 
-from deltakw.errors import DeltakwError
-from deltakw.executors import DaskCluster
+from deltakw.support.errors import DeltakwError
+from deltakw.support.executors import DaskCluster
 from tests import world
 from tests.end_to_end.conftest import WEEK
 from tests.pipeline import COMMAND, Deltakw

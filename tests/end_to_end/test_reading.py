@@ -6,8 +6,8 @@ import polars as pl
 import pytest
 
 import deltakw
-from deltakw.home import Home
-from deltakw.store import Store
+from deltakw.store.home import Home
+from deltakw.store.store import Store
 from orchestration.cli.reading import restrict
 
 QUERY = "select area from marts.areas order by 1"

@@ -5,9 +5,9 @@ import zipfile
 
 import pytest
 
-from deltakw.home import Home
-from deltakw.store import Store
+from deltakw.store.home import Home
 from deltakw.store.originals import deliveries
+from deltakw.store.store import Store
 from tests.pipeline import Deltakw
 from tests.store.tools import give, published
 

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from deltakw.home import Home
-from deltakw.store import Store, staleness
+from deltakw.store import staleness
+from deltakw.store.home import Home
+from deltakw.store.store import Store
 from tests import world
 from tests.end_to_end.conftest import WEEK
 from tests.pipeline import Deltakw

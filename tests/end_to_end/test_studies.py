@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from deltakw.analysis.annual_reserve import YearTask, annual_reserve, case_slots
-from deltakw.series import DAY, MINUTE, SLOT, Series
+from deltakw.grid.series import DAY, MINUTE, SLOT, Series
 from deltakw.sizing.largest_unit import Pools
 from tests import literal, world
 from tests.inputs import ORIGINAL, area_inputs, grid, telemetry

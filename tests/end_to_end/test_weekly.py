@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from deltakw.reference import AREAS, PRODUCTS
+from deltakw.grid.reference import AREAS, PRODUCTS
 from tests import literal, world
 from tests.end_to_end.conftest import WEEK
 from tests.pipeline import COMMAND

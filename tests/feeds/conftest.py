@@ -4,8 +4,8 @@ from itertools import count
 import pyarrow as pa
 import pytest
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds.reader import FeedFile, members, open_feed
+from deltakw.support.errors import RefusedFile
 
 
 @dataclass

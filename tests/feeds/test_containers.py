@@ -6,8 +6,8 @@ from datetime import time, timedelta
 import openpyxl
 import pytest
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds.reader import is_junk, members
+from deltakw.support.errors import RefusedFile
 from tests.feeds.samples import DAY, telemetry, text, units, workbook, zipped
 
 CSV = text(telemetry())

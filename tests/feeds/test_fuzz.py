@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import delimited
+from deltakw.support.errors import RefusedFile
 from tests.feeds.samples import NAME, SAMPLES, telemetry, text, workbook, zipped
 
 ROUNDS = int(os.environ.get("DELTAKW_FUZZ_ROUNDS", "60"))

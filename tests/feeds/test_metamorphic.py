@@ -11,8 +11,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import cells, day_order, intervals, ranges, series, statuses, totals, zones
+from deltakw.support.errors import RefusedFile
 from tests.feeds.samples import text, workbook, zipped
 
 SLOT = timedelta(minutes=30)

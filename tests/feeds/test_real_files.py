@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 import pytest
 
 from deltakw.feeds.reader import members, open_feed
-from deltakw.reference import AREAS
+from deltakw.grid.reference import AREAS
 
 
 def raw_files(path):

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from deltakw.errors import UsageError
 from deltakw.feeds import cells, names, spellings
 from deltakw.feeds.reader import parse_area, parse_feed
+from deltakw.support.errors import UsageError
 
 
 @pytest.mark.parametrize(

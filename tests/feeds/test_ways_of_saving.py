@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, time, timedelta
 
 import pytest
 
-from deltakw.periods import JAPAN, midnight
+from deltakw.grid.periods import JAPAN, midnight
 from tests.feeds.samples import NAME, SAMPLES, plain_cell, text, workbook, zipped
 
 FULL_WIDTH = {code: code + 0xFEE0 for code in range(0x21, 0x7F)} | {0x20: 0x3000}

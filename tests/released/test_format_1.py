@@ -13,7 +13,7 @@ import pytest
 
 import deltakw
 from deltakw.assessment.parameters import Parameters
-from deltakw.settings import Settings
+from deltakw.store.settings import Settings
 from orchestration.cli import build_parser
 from tests.pipeline import Deltakw
 

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 from jinja2 import ChoiceLoader, DictLoader
 
-from deltakw.errors import UsageError
 from deltakw.report import page
+from deltakw.support.errors import UsageError
 from tests.browser import browser, visit  # noqa: F401
 
 AWKWARD = '</script><b>A & "B"</b> <a href="x">c</a>'

@@ -3,7 +3,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from deltakw.errors import DeltakwError, UsageError
 from deltakw.report.simulation import write_simulation_report
 from deltakw.simulation.experiment import (
     Market,
@@ -15,6 +14,7 @@ from deltakw.simulation.experiment import (
 from deltakw.simulation.fleet import merit_order, synthetic_fleet
 from deltakw.simulation.options import Options
 from deltakw.simulation.results import by_error, result_tables, warnings
+from deltakw.support.errors import DeltakwError, UsageError
 from tests.browser import browser, visit  # noqa: F401
 
 FLEET = merit_order([("A", "coal", 100, 5), ("B", "<b>gas</b>", 100, 8), ("C", "oil", 100, 14)])

@@ -1,10 +1,10 @@
 import duckdb
 import pytest
 
-from deltakw.errors import DeltakwError
 from deltakw.feeds.catalog.market import FLEET
 from deltakw.simulation.options import MARKET_AREAS, Options
 from deltakw.store.simulation import load_market
+from deltakw.support.errors import DeltakwError
 
 
 @pytest.fixture

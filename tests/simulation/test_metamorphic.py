@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from deltakw.series import Spans
+from deltakw.grid.series import Spans
 from deltakw.simulation.experiment import run_experiment
 from deltakw.simulation.fleet import merit_order
 from deltakw.simulation.inputs import assemble_market

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from deltakw.reference import AREAS
-from deltakw.series import MINUTE
+from deltakw.grid.reference import AREAS
+from deltakw.grid.series import MINUTE
 from tests import world
 from tests.inputs import grid
 from tests.pipeline import Deltakw
@@ -116,9 +116,11 @@ def sized(tmp_path_factory):
         for area, way in ways.items():
             for number, frame in enumerate(WAYS[way]):
                 frame.assign(area=area).reset_index().to_parquet(folder / f"{area}{number}.parquet")
-        (deltakw.home / "rules.toml").write_text(RULES)
+        (deltakw.store.home / "rules.toml").write_text(RULES)
         deltakw("ingest", folder)
-        deltakw("run", "--week", "2023-05-13", "--rules", deltakw.home / "rules.toml", expect=None)
+        deltakw(
+            "run", "--week", "2023-05-13", "--rules", deltakw.store.home / "rules.toml", expect=None
+        )
         for row in deltakw.sql("from marts.monthly_requirements"):
             found.setdefault(ways[row["area"]], {})[row["product"], row["block"]] = row
     assert all(len(found[way]) == 8 * len(PRODUCTS) for way in WAYS)

@@ -1,20 +1,22 @@
 """Each dated change, on the day before and on the day itself, through to the published rows."""
 
-from dataclasses import dataclass, field
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from deltakw.executors import LocalThreads
+from deltakw.grid.reference import PRODUCTS
+from deltakw.grid.series import MINUTE, SLOT, Series, to_micros
 from deltakw.rules import load_rules
-from deltakw.series import MINUTE, SLOT, Series, to_micros
 from deltakw.sizing.adjustments import Adjustments, Deduction, ReductionFactor
 from deltakw.sizing.largest_unit import Pools
 from deltakw.sizing.request import Request
-from deltakw.sizing.tables import normal_tables, tertiary2_tables
-from deltakw.sizing.volumes import assemble_volumes, largest_unit_shares
+from deltakw.sizing.rows import cell_row, figure_row
+from deltakw.sizing.tables import AreaTask, normal_tables, tertiary2_tables
+from deltakw.sizing.volumes import day_volumes
 from tests.inputs import area_inputs, grid, renewables, telemetry
 
 IN_FORCE, ORIGINAL = load_rules("in-force"), load_rules("original")
@@ -35,31 +37,29 @@ def history():
     )
 
 
-@dataclass
-class Source:
-    given: Adjustments = field(default_factory=Adjustments)
-
-    def area(self, area):
-        return type(history())(**vars(history()) | {"area": area})
-
-    def adjustments(self, area):
-        return self.given
-
-    def provenance(self, area, product, windows):
-        return {"synthetic": True}
-
-    def day_files(self, area, product, day):
-        return []
-
-
 def volumes(days, product, area="tokyo", rules=IN_FORCE, **adjustments):
-    request, source = (
+    """The stages of a run, without the store between them."""
+    request, inputs = (
         Request(rules, tuple(days), (area,), (product,)),
-        Source(Adjustments(**adjustments)),
+        replace(history(), area=area),
     )
-    normal = normal_tables(request, source.area, LocalThreads(1))
-    cells = tertiary2_tables(request, source.area, LocalThreads(1))
-    return assemble_volumes(request, source, normal, cells, largest_unit_shares(request, Pools()))
+    tables = normal_tables(AreaTask(inputs, request)) | tertiary2_tables(AreaTask(inputs, request))
+    found = SimpleNamespace(
+        procurement=[], monthly_requirements=[], tertiary2_table=[], largest_units=[]
+    )
+    for key, table in tables.items():
+        if product == "tertiary2":
+            found.tertiary2_table += [cell_row(key, cell) for cell in table.cells.values()]
+        else:
+            parameters = rules.at(key.valid_from, area)
+            found.monthly_requirements += [figure_row(key, each, parameters) for each in table]
+    for day, key in request.deliveries(area):
+        shared = PRODUCTS[product].shares_largest_unit
+        share = Pools().share(area, day, rules.at(day, area)) if shared else None
+        found.largest_units += [vars(share)] if share else []
+        given = (tables[key], share, inputs.renewables, Adjustments(**adjustments))
+        found.procurement += [row for row, _ in day_volumes(request, key, day, *given)]
+    return found
 
 
 def round_(day, product, **options):

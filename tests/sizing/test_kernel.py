@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from deltakw.series import DAY, Series, to_datetime, to_micros
+from deltakw.grid.series import DAY, Series, to_datetime, to_micros
 from deltakw.sizing import kernel
 from deltakw.sizing.normal import normal_table
 from deltakw.sizing.samples import TELEMETRY_PRODUCTS, telemetry_samples

@@ -2,9 +2,9 @@ from datetime import date, datetime
 
 import pytest
 
-from deltakw.errors import DeltakwError
-from deltakw.reference import AREAS
+from deltakw.grid.reference import AREAS
 from deltakw.sizing.largest_unit import Outage, Pools, UnitPeriod, largest_unit_share
+from deltakw.support.errors import DeltakwError
 from tests.inputs import ORIGINAL
 
 SATURDAY = date(2024, 5, 11)

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from deltakw.series import DAY, MINUTE, SECOND, SLOT, Series, to_datetime, to_micros
+from deltakw.grid.series import DAY, MINUTE, SECOND, SLOT, Series, to_datetime, to_micros
 from deltakw.sizing import normal
 from deltakw.sizing.adjustments import Adjustments, Deduction, ReductionFactor
 from deltakw.sizing.largest_unit import Outage, Pools, UnitPeriod

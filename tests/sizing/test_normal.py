@@ -3,15 +3,15 @@ from datetime import date, datetime
 import numpy as np
 import pytest
 
-from deltakw.home import Home
-from deltakw.quality.findings import Finding
-from deltakw.series import DAY, MINUTE, SECOND, SLOT, Series, to_datetime, to_micros
+from deltakw.grid.findings import Finding
+from deltakw.grid.series import DAY, MINUTE, SECOND, SLOT, Series, to_datetime, to_micros
 from deltakw.sizing.adjustments import Adjustments
 from deltakw.sizing.blocks import normal_blocks
 from deltakw.sizing.influence import split_warnings
 from deltakw.sizing.normal import normal_table
 from deltakw.sizing.window import block_slots, sample_window
-from deltakw.store import Store
+from deltakw.store.home import Home
+from deltakw.store.store import Store
 from tests import literal
 from tests.inputs import ORIGINAL, area_inputs, grid, parameters, telemetry
 from tests.store.tools import give

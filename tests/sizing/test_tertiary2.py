@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from deltakw.series import SLOT, to_datetime, to_micros
+from deltakw.grid.series import SLOT, to_datetime, to_micros
 from deltakw.sizing.adjustments import Adjustments
 from deltakw.sizing.blocks import tertiary2_blocks
 from deltakw.sizing.tertiary2 import output_band, tertiary2_table, widened_bands

@@ -1,7 +1,7 @@
 import pytest
 
-from deltakw.home import Home
-from deltakw.store import Store
+from deltakw.store.home import Home
+from deltakw.store.store import Store
 
 
 @pytest.fixture

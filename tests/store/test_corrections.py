@@ -8,12 +8,12 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from deltakw.errors import UsageError
-from deltakw.home import Home
-from deltakw.series import SECOND
-from deltakw.store import Store
+from deltakw.grid.series import SECOND
+from deltakw.store.home import Home
 from deltakw.store.inputs import StoredInputs
 from deltakw.store.months import usual_step_s
+from deltakw.store.store import Store
+from deltakw.support.errors import UsageError
 from tests import world
 from tests.inputs import ORIGINAL
 from tests.store.tools import feed_tables, give, published

@@ -11,13 +11,14 @@ import duckdb
 import pyarrow as pa
 import pytest
 
-from deltakw.errors import DeltakwError, plain_reason
-from deltakw.home import Home
-from deltakw.store import Change, Store
 from deltakw.store.database import insert, transaction
+from deltakw.store.home import Home
 from deltakw.store.inbox import ingest_inbox
 from deltakw.store.publishing import finish_swap, next_warehouse
-from deltakw.warehouse import connect
+from deltakw.store.results import Change
+from deltakw.store.store import Store
+from deltakw.store.warehouse import connect
+from deltakw.support.errors import DeltakwError, plain_reason
 from tests import world
 from tests.store.tools import feed_tables, give, published
 
@@ -29,8 +30,8 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and l
 
 INGEST = """
 import os, resource, signal, sys
-from deltakw.home import Home
-from deltakw.store import Store
+from deltakw.store.home import Home
+from deltakw.store.store import Store
 from deltakw.store.inbox import ingest_inbox
 
 renames, replace, trouble = 0, os.replace, sys.argv[2]

@@ -2,7 +2,7 @@ import tempfile
 from pathlib import Path
 
 from deltakw.store.originals import Delivery
-from deltakw.warehouse import connect
+from deltakw.store.warehouse import connect
 
 _FEED_TABLES = ("telemetry", "telemetry_slots", "flagged_values", "findings", "superseded_values")
 

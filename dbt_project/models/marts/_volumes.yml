@@ -241,6 +241,12 @@ sources:
           - {name: subject, data_type: varchar, description: "Area or resource"}
           - {name: input, data_type: varchar, description: "What has changed"}
 
+      - name: messages
+        description: The data behind notes and warnings, for wording them in Japanese. One row per text.
+        columns:
+          - {name: text, data_type: varchar, description: "The English text, as a note has it"}
+          - {name: data, data_type: varchar, description: "Its key and values, as JSON"}
+
       - name: quality_checks
         description: >
           Each gate's latest verdicts, and each warning. One row per check and scope, or per thing
@@ -254,3 +260,34 @@ sources:
           - {name: verdict, data_type: varchar, description: "passed, warned or failed"}
           - {name: area, data_type: varchar, description: "Grid area, where the row concerns one"}
           - {name: detail, data_type: varchar, description: "What was found, and what to do"}
+
+  # What the sizing assets hand to one another. Each has the columns of the table it is published as.
+  - name: sizing
+    tables:
+      - name: monthly_percentiles
+        description: The normal parts, as last worked out. Keyed like monthly_requirements.
+        config: {meta: {columns_of: monthly_requirements}}
+        columns:
+          - {name: full_mw, data_type: double, description: "The 3σ value, MW"}
+          - {name: fingerprint, data_type: varchar, description: "Hash of all it depends on; an equal one is not worked out again"}
+          - &method {name: method, data_type: varchar, description: "Hash of the rules, options and program that gave it"}
+          - &inputs {name: inputs_id, data_type: varchar, description: "The document in evidence that lists the window's files"}
+          - &samples {name: samples_id, data_type: varchar, description: "The document in evidence that has the ranked samples"}
+
+      - name: tertiary2_cells
+        description: The 三次② cells, as last worked out. Keyed like tertiary2_table.
+        config: {meta: {columns_of: tertiary2_table}}
+        columns: [*method, *inputs, *samples]
+
+      - name: largest_unit_shares
+        description: The shares of the largest unit that have passed the volumes gate. Keyed like largest_units.
+        config: {meta: {columns_of: largest_units}}
+        columns: [*method]
+
+      - name: weekly_volumes
+        description: The volumes of weekly runs that have passed their gate and stand. Keyed like procurement.
+        config: {meta: {columns_of: procurement}}
+
+      - name: daily_volumes
+        description: The volumes of daily runs that have passed their gate and stand. Keyed like procurement.
+        config: {meta: {columns_of: procurement}}

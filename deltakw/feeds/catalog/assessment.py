@@ -1,7 +1,7 @@
 """Feeds of the assessment stage. The first five are needed; the rest add to the result."""
 
 from deltakw.feeds.model import Column, Feed
-from deltakw.reference import PRODUCTS
+from deltakw.grid.reference import PRODUCTS
 
 _LARGEST_KW = 20_000_000
 _TERTIARY = ("tertiary1", "tertiary2")

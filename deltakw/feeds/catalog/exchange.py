@@ -2,7 +2,7 @@
 
 from deltakw.feeds.catalog.grid import AREA
 from deltakw.feeds.model import Column, Feed
-from deltakw.reference import PRODUCTS
+from deltakw.grid.reference import PRODUCTS
 
 PRODUCT = Column("product", "choice", "Reserve product", required=True, choices=tuple(PRODUCTS))
 MONTH = Column("month", "date", "First day of the delivery month", required=True)

@@ -8,13 +8,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import cells, names, ranges, rows, spellings, words
 from deltakw.feeds.cells import Cells
 from deltakw.feeds.day_order import DayOrder
 from deltakw.feeds.rows import Row, Text
 from deltakw.feeds.source import Source
-from deltakw.periods import SLOT_MINUTES, SLOTS_PER_DAY
+from deltakw.grid.periods import SLOT_MINUTES, SLOTS_PER_DAY
+from deltakw.support.errors import RefusedFile
 
 SLOT_MICROSECONDS = SLOT_MINUTES * 60 * 10**6
 AREA_KEY = "エリア名?|area"

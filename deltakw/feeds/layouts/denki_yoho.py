@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 
 import pyarrow as pa
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import cells, headers, rows, spellings, statuses, totals, words
 from deltakw.feeds.catalog.grid import TELEMETRY
 from deltakw.feeds.layouts import common
 from deltakw.feeds.rows import Row, Text
 from deltakw.feeds.source import LINE, Reading, Source
+from deltakw.support.errors import RefusedFile
 
 _STEP = r"(5分(間隔|間|ごと|毎)?値?)?"
 _DATE, _TIME, _DEMAND, _SOLAR, _WIND = "DATE", "TIME", "当日実績", "太陽光発電実績", "風力発電実績"

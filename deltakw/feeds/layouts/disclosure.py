@@ -6,13 +6,13 @@ from datetime import datetime, timedelta
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import cells, headers, names, rows, statuses, totals, words
 from deltakw.feeds.catalog.grid import SLOTS
 from deltakw.feeds.layouts import common
 from deltakw.feeds.rows import Row, Text
 from deltakw.feeds.source import LINE, Reading, Source
-from deltakw.periods import SLOT_MINUTES, midnight
+from deltakw.grid.periods import SLOT_MINUTES, midnight
+from deltakw.support.errors import RefusedFile
 
 _DATE, _SLOT, _DEMAND, _RENEWABLE = "日付", "時間コマ", "エリア総需要量", "エリア風力・太陽光発電量"
 _COLUMNS = {

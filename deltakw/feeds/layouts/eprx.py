@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 
 import pyarrow as pa
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import names, rows, spellings, words
 from deltakw.feeds.catalog.exchange import (
     EXCHANGE_REQUIREMENTS,
@@ -21,7 +20,8 @@ from deltakw.feeds.model import Feed
 from deltakw.feeds.rows import Row, Text
 from deltakw.feeds.source import LINE, Reading, Source
 from deltakw.feeds.spellings import Unreadable
-from deltakw.periods import MINUTES_PER_DAY
+from deltakw.grid.periods import MINUTES_PER_DAY
+from deltakw.support.errors import RefusedFile
 
 _REQUIREMENT = re.compile(r"(.{1,12}?)_requirement_?(\[.*\])?")
 _TERTIARY2 = re.compile(r"3-2_(.*?)_?requirementtable_?(\[.*\])?")

@@ -8,13 +8,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import cells, headers, ranges, rows, spellings, statuses, totals, words
 from deltakw.feeds.catalog.grid import SLOTS
 from deltakw.feeds.cells import Cells
 from deltakw.feeds.layouts import common
 from deltakw.feeds.rows import Row, Text
 from deltakw.feeds.source import LINE, Reading, Source
+from deltakw.support.errors import RefusedFile
 
 _DATE, _TIME, _DEMAND = "DATE", "TIME", "エリア需要"
 _SOLAR, _WIND = "太陽光発電実績", "風力発電実績"

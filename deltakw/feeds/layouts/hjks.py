@@ -15,7 +15,7 @@ from deltakw.feeds.cells import Cells
 from deltakw.feeds.layouts import common
 from deltakw.feeds.rows import Text
 from deltakw.feeds.source import LINE, Reading, Source
-from deltakw.periods import midnight
+from deltakw.grid.periods import midnight
 
 _IDENTITY = {
     "エリア": "エリア名?",

@@ -8,7 +8,6 @@ from functools import partial, reduce
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import cells, headers, rows, spellings, words, zones
 from deltakw.feeds.catalog import FEEDS
 from deltakw.feeds.cells import Cells
@@ -22,6 +21,7 @@ from deltakw.feeds.rows import Row, Text
 from deltakw.feeds.source import LINE, Reading, Source
 from deltakw.feeds.statuses import Statuses
 from deltakw.feeds.totals import Totals
+from deltakw.support.errors import RefusedFile
 
 _NAMES = pa.dictionary(pa.int32(), pa.string())
 _CLEAN_TYPES = {"number": pa.float64(), "time": cells.TIME, "decimal": pa.string()}

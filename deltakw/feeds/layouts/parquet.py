@@ -8,11 +8,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from deltakw.errors import RefusedFile
 from deltakw.feeds import headers, limits, words
 from deltakw.feeds.cells import Cells
 from deltakw.feeds.layouts import own
 from deltakw.feeds.source import Reading, Source
+from deltakw.support.errors import RefusedFile
 
 _BATCH_ROWS = 250_000
 

@@ -12,8 +12,8 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from deltakw.periods import MINUTES_PER_DAY, block_label, month_start
-from deltakw.reference import AREAS
+from deltakw.grid.periods import MINUTES_PER_DAY, block_label, month_start
+from deltakw.grid.reference import AREAS
 from deltakw.report.export.rows import write_rows
 from deltakw.report.week import Week, evidence_of, tertiary2_tables
 from deltakw.sizing.evidence import parameters_of

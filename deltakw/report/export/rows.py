@@ -4,11 +4,11 @@ import csv
 from pathlib import Path
 from typing import Any
 
-from deltakw.files import replacing
-from deltakw.periods import block_label
-from deltakw.reference import AREAS, PRODUCTS
+from deltakw.grid.periods import block_label
+from deltakw.grid.reference import AREAS, PRODUCTS
 from deltakw.report.week import Week
 from deltakw.rules import DEFAULT_RULES
+from deltakw.support.files import replacing
 
 COLUMNS = (
     "rules",

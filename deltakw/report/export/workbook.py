@@ -10,12 +10,12 @@ from typing import Any
 import xlsxwriter
 from duckdb import DuckDBPyConnection
 
-from deltakw.files import replacing
-from deltakw.periods import block_label
-from deltakw.reference import PRODUCTS
+from deltakw.grid.periods import block_label
+from deltakw.grid.reference import PRODUCTS
 from deltakw.report.export.rows import COLUMNS, flat_rows
 from deltakw.report.week import Week, tertiary2_tables
 from deltakw.report.words import Words
+from deltakw.support.files import replacing
 
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14},

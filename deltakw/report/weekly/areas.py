@@ -7,7 +7,7 @@ from itertools import groupby
 
 from duckdb import DuckDBPyConnection
 
-from deltakw.periods import add_months, month_start
+from deltakw.grid.periods import add_months, month_start
 from deltakw.report.week import Row, Week, tertiary2_tables
 from deltakw.report.weekly import block_charts
 from deltakw.report.weekly.block_charts import Scale

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from deltakw.periods import MINUTES_PER_DAY, block_label
-from deltakw.reference import PRODUCTS
+from deltakw.grid.periods import MINUTES_PER_DAY, block_label
+from deltakw.grid.reference import PRODUCTS
 from deltakw.report.page import COLOURS, Markup, chart, number
 from deltakw.report.week import Row
 from deltakw.report.words import Words

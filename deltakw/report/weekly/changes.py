@@ -7,7 +7,7 @@ from datetime import timedelta
 
 import numpy as np
 
-from deltakw.periods import month_start
+from deltakw.grid.periods import month_start
 from deltakw.report.week import Row, Volumes, Week
 from deltakw.report.words import Words
 from deltakw.rules import Parameters

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from deltakw.periods import days_between, week_start
+from deltakw.grid.periods import days_between, week_start
 from deltakw.report.page import Markup, chart
 from deltakw.report.week import Row
 from deltakw.report.words import Words

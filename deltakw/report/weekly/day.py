@@ -6,15 +6,15 @@ from datetime import date, timedelta
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from deltakw.periods import SLOTS_PER_DAY, midnight, month_start
+from deltakw.grid.periods import SLOTS_PER_DAY, midnight, month_start
+from deltakw.grid.series import DAY, SECOND, Series, to_micros
 from deltakw.report.page import COLOURS, chart
 from deltakw.report.week import Row, Week
 from deltakw.report.weekly.block_charts import PRODUCT_COLOURS, hour_axis
 from deltakw.report.words import Words
 from deltakw.rules import Parameters
-from deltakw.series import DAY, SECOND, Series, to_micros
 from deltakw.sizing.kernel import MovingMeans, primary_samples, secondary1_samples, thin
-from deltakw.warehouse import records
+from deltakw.store.warehouse import records
 
 _POINT_S = 120  # a chart has a point for this long, which keeps the page small
 _PANEL_HEIGHT = 84

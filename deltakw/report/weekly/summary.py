@@ -6,12 +6,12 @@ from collections.abc import Mapping
 
 from duckdb import DuckDBPyConnection
 
-from deltakw.overview import refused_files
-from deltakw.reference import AREAS, PRODUCTS
+from deltakw.analysis.overview import refused_files
+from deltakw.grid.reference import AREAS, PRODUCTS
 from deltakw.report.week import Row, Volumes, Week
 from deltakw.report.words import Words
 from deltakw.sizing.influence import split_warnings
-from deltakw.warehouse import records
+from deltakw.store.warehouse import records
 
 _REFUSALS_SHOWN = 5
 _FIGURE = re.compile(r"(?<![\w.-])(\d+(?:[,.]\d+)*+)(?![\w-])", re.ASCII)  # not part of a date

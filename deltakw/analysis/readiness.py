@@ -6,13 +6,13 @@ from typing import Any
 
 import duckdb
 
-from deltakw.periods import midnight
-from deltakw.reference import AREAS, pool_members
+from deltakw.grid.periods import midnight
+from deltakw.grid.reference import AREAS, pool_members
 from deltakw.sizing.availability import NEEDS
 from deltakw.sizing.request import Request
 from deltakw.sizing.samples import TELEMETRY_PRODUCTS
 from deltakw.sizing.window import Window, sample_window
-from deltakw.warehouse import records
+from deltakw.store.warehouse import records
 
 
 def data_held(db: duckdb.DuckDBPyConnection) -> list[dict[str, Any]]:

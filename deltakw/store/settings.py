@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from deltakw.checked import checked_values, option, read_toml
-from deltakw.errors import UsageError
-from deltakw.reference import AREAS, PRODUCTS
+from deltakw.grid.reference import AREAS, PRODUCTS
 from deltakw.rules import BUILT_IN
+from deltakw.support.checked import checked_values, option, read_toml
+from deltakw.support.errors import UsageError
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,6 @@ def digest(*parts: object) -> str:
 @cache
 def code_digest(*folders: str) -> str:
     """A hash of these parts of the library, so that an upgrade voids what they computed."""
-    root = Path(__file__).parent
-    files = sorted(path for folder in folders for path in (root / folder).glob("*.py"))
+    root = Path(__file__).parents[1]
+    files = sorted(path for folder in (*folders, "grid") for path in (root / folder).glob("*.py"))
     return digest(*(path.read_bytes() for path in files))

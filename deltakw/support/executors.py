@@ -12,8 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
-from deltakw.errors import DeltakwError, plain_reason
-from deltakw.settings import Settings
+from deltakw.support.errors import DeltakwError, plain_reason
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -91,12 +90,6 @@ def _unpacked(packed: bytes) -> Any:
     if error:
         raise error
     return result
-
-
-def executor_for(settings: Settings) -> Executor:
-    if settings.dask_scheduler:
-        return DaskCluster(settings.dask_scheduler)
-    return LocalThreads(settings.threads)
 
 
 def run_all(

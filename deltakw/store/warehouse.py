@@ -10,8 +10,9 @@ from typing import Any
 
 import duckdb
 
-from deltakw.errors import DeltakwError
-from deltakw.home import Home
+from deltakw.store.home import Home
+from deltakw.support.errors import DeltakwError
+from deltakw.support.messages import Wording
 
 STATED_HOME = (
     "getvariable('deltakw_home'), "
@@ -77,3 +78,16 @@ def records(
     result = connection.execute(query, parameters)
     names = [column[0] for column in result.description]
     return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
+def has_table(connection: duckdb.DuckDBPyConnection, name: str) -> bool:
+    """A warehouse of an earlier version lacks the newer tables until a run replaces it."""
+    query = "from information_schema.tables where table_schema = 'marts' and table_name = ?"
+    return bool(connection.execute(query, [name]).fetchall())
+
+
+def wording(connection: duckdb.DuckDBPyConnection, language: str) -> Wording:
+    """Wording that knows the warehouse's notes."""
+    if language == "en" or not has_table(connection, "messages"):
+        return Wording(language)
+    return Wording(language, dict(connection.execute("from marts.messages").fetchall()))

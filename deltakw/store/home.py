@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from deltakw.errors import DeltakwError, UsageError
-from deltakw.files import write_text
-from deltakw.settings import Settings, load_settings
+from deltakw.store.settings import Settings, load_settings
+from deltakw.support.errors import DeltakwError, UsageError
+from deltakw.support.files import write_text
 
 FORMAT_VERSION = 2
 

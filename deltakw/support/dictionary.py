@@ -1,6 +1,6 @@
 """The published tables as the dbt YAML describes them: the one place their columns are written."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 import dbt_project
-from deltakw.digest import digest
+from deltakw.support.digest import digest
 
 DBT_PROJECT = Path(dbt_project.__file__).parent
 
@@ -30,6 +30,7 @@ class Table:
     published: bool
     is_view: bool = False
     """A view over the telemetry's Parquet files, made when the warehouse is published."""
+    schema: str = "marts"
 
 
 def _project_files(*suffixes: str) -> list[Path]:
@@ -62,8 +63,12 @@ def described_tables() -> dict[str, Table]:
         for entry in (*document.get("models", []), *document.get("seeds", [])):
             tables[entry["name"]] = _table(entry, False, entry["name"] in published)
         for source in document.get("sources", []):
-            for entry in source["tables"] if source["name"] == "marts" else ():
-                tables[entry["name"]] = _table(entry, True, True)
+            for entry in source["tables"] if source["name"] in ("marts", "sizing") else ():
+                table = replace(_table(entry, True, True), schema=source["name"])
+                if like := entry.get("config", {}).get("meta", {}).get("columns_of"):
+                    shared = (each for each in tables[like].fields if each.name != "revision")
+                    table = replace(table, fields=(*shared, *table.fields))
+                tables[entry["name"]] = table
     return tables | {
         name: Table(name, "", (), False, True) for name in published if name not in tables
     }

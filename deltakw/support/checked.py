@@ -7,7 +7,7 @@ from dataclasses import MISSING, field, fields
 from pathlib import Path
 from typing import Any, get_origin
 
-from deltakw.errors import UsageError, suggest
+from deltakw.support.errors import UsageError, suggest
 
 
 def option(

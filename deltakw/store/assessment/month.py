@@ -10,14 +10,14 @@ from duckdb import DuckDBPyConnection
 from tqdm import tqdm
 
 from deltakw.assessment import money
-from deltakw.assessment.load import load_cases, resources_on_duty
 from deltakw.assessment.parameters import Parameters
 from deltakw.assessment.resource import assess_resource
 from deltakw.assessment.tables import SCHEMAS
 from deltakw.assessment.timeline import Timeline, round_half_up
-from deltakw.errors import DeltakwError
 from deltakw.feeds.catalog.assessment import FEEDS
+from deltakw.store.assessment.load import load_cases, resources_on_duty
 from deltakw.store.database import insert
+from deltakw.support.errors import DeltakwError
 
 _ROWS_HELD = 50_000
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from deltakw.series import to_datetime
+from deltakw.grid.series import to_datetime
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from typing import Any
 
 import duckdb
 
-from deltakw.reference import AREAS, PRODUCTS
+from deltakw.grid.reference import AREAS, PRODUCTS
 from deltakw.rules import BUILT_IN
-from deltakw.warehouse import records
+from deltakw.store.warehouse import has_table, records
 
 Row = dict[str, Any]
 LEGEND = (
@@ -40,8 +40,8 @@ def _cell(rows: list[Mapping[str, Any]]) -> str:
 
 def stale_results(db: duckdb.DuckDBPyConnection) -> list[str]:
     """A line for each stale week and month, newest first, with the command that mends it."""
-    if not db.execute("from duckdb_tables() where table_name = 'stale_results'").fetchall():
-        return []  # a warehouse of format version 1, which no run has yet replaced
+    if not has_table(db, "stale_results"):
+        return []
     rows = db.execute("""
         select kind, period, rules, list(distinct input order by input),
                list(distinct subject order by subject)

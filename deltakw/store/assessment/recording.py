@@ -6,7 +6,7 @@ from datetime import date
 from duckdb import DuckDBPyConnection
 
 from deltakw.assessment.tables import SCHEMAS
-from deltakw.store import Change
+from deltakw.store.results import Change
 
 _RESOURCES_AT_ONCE = 100
 

@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from deltakw.feeds.catalog.grid import SLOTS
-from deltakw.quality.findings import Finding
+from deltakw.grid.findings import Finding
+from deltakw.grid.reference import AREAS
 from deltakw.quality.gates import Verdict, among, between, equal, judge
-from deltakw.reference import AREAS
 from deltakw.store.database import Connection
 from deltakw.store.refresh import Capacities
 

@@ -1,0 +1,1 @@
+"""The grid's fixed facts: areas, products, the calendar, and time series."""

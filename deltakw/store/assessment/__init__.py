@@ -1,0 +1,1 @@
+"""Loading a month for the assessment, checking its results, and recording them."""

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, messages, files, hashes, executors and table descriptions."""
