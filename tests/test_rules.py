@@ -77,7 +77,27 @@ def test_settings(tmp_path):
     path = tmp_path / "deltakw.toml"
     assert load_settings(path) == Settings()
     path.write_text('rules = "mine.toml"\nareas = ["tokyo"]\n')
-    assert load_settings(path) == Settings(rules=str(tmp_path / "mine.toml"), areas=("tokyo",))
+    assert load_settings(path) == Settings(
+        rules=str(tmp_path / "mine.toml"), areas=("tokyo",), rules_chosen=True
+    )
     path.write_text('langauge = "ja"')
     with pytest.raises(UsageError, match="Did you mean language"):
         load_settings(path)
+
+
+@pytest.mark.parametrize(
+    ("day", "fast", "slow"),
+    [
+        (date(2024, 3, 31), None, None),
+        (date(2024, 4, 1), 19.51, 7.21),
+        (date(2026, 3, 13), 19.51, 7.21),
+        (date(2026, 3, 14), 15, 7.21),
+        (date(2026, 8, 31), 15, 7.21),
+        (date(2026, 9, 1), 10, 7.21),
+    ],
+)
+def test_price_caps_follow_the_date(day, fast, slow):
+    products = ("primary", "secondary1", "composite", "secondary2", "tertiary1", "tertiary2")
+    paper, market = (load_rules(name).at(day, "tokyo").price_cap_yen_per_kw for name in BUILT_IN)
+    assert list(map(market, products)) == [fast, fast, fast, slow, slow, None]
+    assert set(map(paper, products)) == {None}

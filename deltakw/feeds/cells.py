@@ -337,6 +337,8 @@ def parser(column: Column, factor: Fraction = Fraction(1)) -> Parser:
         "date": partial(days, parse=spellings.month) if "month" in column.name else days,
         "time": times,
     }
+    if (column.name, column.kind) == ("month", "integer"):
+        return partial(days, parse=spellings.month_of_year)
     if column.kind == "integer" and factor != 1:
         return lambda cells: integers(scaled(numbers(cells), factor))
     return parsers[column.kind]

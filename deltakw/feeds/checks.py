@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from deltakw.feeds import cells, headers
+from deltakw.feeds import cells, headers, periods
 from deltakw.feeds.model import Column, Feed
 from deltakw.feeds.source import LINE
 from deltakw.grid.periods import SLOT_MINUTES
@@ -25,6 +25,7 @@ _STATE_UNIT = "If the values are in another unit, say so in the header, as in {}
 
 def checked(name: str, feed: Feed, table: pa.Table) -> pa.Table:
     """The rows that hold something, with every key column; refuses a row that breaks a rule."""
+    table = periods.settled(name, feed, table)
     for key in feed.key:
         if key not in table.column_names:
             table = table.append_column(key, pa.nulls(len(table), feed.column(key).arrow_type))

@@ -1,11 +1,13 @@
 """One cell's text as a number, a date or a time. Each function raises `Unreadable` or is sure."""
 
 import re
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
 
 from deltakw.feeds.words import plain
+from deltakw.support.messages import Message
 
 MISSING = ("", "-", "--", "---", "―", "—", "–", "‐", "−", "ー", "欠測", "欠損", "#N/A", "N/A", "NA")
 _MISSING = {word.casefold() for word in MISSING} | {"null", "none", "nat", "<na>", "\\n"}
@@ -143,6 +145,19 @@ def month(text: str) -> date | None:
     if re.fullmatch(r"[a-z]+\.?[-/ ]\d{4}", bare(text) or ""):
         return day(f"1 {text.strip()}")
     return day(f"{match[1]}-{match[2]}-1" if match and not match[0].isdigit() else text)
+
+
+def month_of_year(text: str) -> date | None:
+    """As `month`, and also `202404`. A bare `4`, `4月` or `Apr` is given the year 1."""
+    word = bare(text) or ""
+    if match := re.fullmatch(r"([12]\d{3}(?=\d\d))?0?(1[0-2]|[1-9])(?:\.0|月分?)?", word):
+        return date(int(match[1] or 1), int(match[2]), 1)
+    with suppress(Unreadable):
+        named = word.isascii() and word.isalpha() and month(f"{word} 2000")
+        return named.replace(year=1) if named else month(text)
+    with suppress(Unreadable):
+        return day(f"{text.strip()}1日")
+    raise Unreadable(Message("period-not-a-month"), Message("period-write-a-month"))
 
 
 @lru_cache(maxsize=4096)

@@ -7,6 +7,7 @@ from deltakw.support.checked import option
 
 _BLOCKS = (30, 60, 90, 180)
 _STEP = (1, 300)
+_PRICE = (0, 10_000)
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,17 @@ class Parameters:
     scale_to_installed_capacity: bool = option(
         "Whether past 三次② errors are scaled to the capacity installed at delivery"
     )
+    fast_price_cap_yen: float = option(
+        "Price cap of 一次, 二次① and 複合, per ΔkW and 30 minutes; 0 is none", between=_PRICE
+    )
+    slow_price_cap_yen: float = option("The same of 二次② and 三次①", between=_PRICE)
+    tertiary2_price_cap_yen: float = option("The same of 三次②", between=_PRICE)
+
+    def price_cap_yen_per_kw(self, product: str) -> float | None:
+        """上限価格 per 30 minutes. A 複合 bid has 複合's, even where it clears as one product."""
+        caps = dict.fromkeys(("primary", "secondary1", "composite"), self.fast_price_cap_yen)
+        caps |= dict.fromkeys(("secondary2", "tertiary1"), self.slow_price_cap_yen)
+        return (caps | {"tertiary2": self.tertiary2_price_cap_yen})[product] or None
 
     def block_minutes_of(self, product: str) -> int:
         return self.tertiary2_block_minutes if product == "tertiary2" else self.block_minutes

@@ -151,7 +151,8 @@ class StoredInputs:
         ).fetchall()
         stops = [Outage(a, u, s, e or datetime.max, r, p) for a, u, s, e, r, p in outages]
         capacities = self._db.execute(
-            "select area, fiscal_year, system_capacity_mw from raw.system_capacity"
+            "select area, fiscal_year, system_capacity_mw from raw.system_capacity "
+            "where month is null"
         ).fetchall()
         return Pools(
             [

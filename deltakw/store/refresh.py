@@ -28,8 +28,10 @@ class Capacities:
     """The system capacity that screening measures an area's values against."""
 
     def __init__(self, db: Connection) -> None:
-        query = "select area, fiscal_year, system_capacity_mw from raw.system_capacity order by all"
-        self.given = db.execute(query).fetchall()
+        self.given = db.execute(
+            "select area, fiscal_year, system_capacity_mw from raw.system_capacity "
+            "where month is null order by all"
+        ).fetchall()
 
     def of(self, area: str, year: int) -> float:
         own = [(abs(given - year), given, mw) for name, given, mw in self.given if name == area]

@@ -51,7 +51,8 @@ def warehouse(*frames):
         create schema marts; create schema raw;
         create table marts.procurement as from given;
         create table raw.system_capacity as
-            select 'okinawa' as area, 2024 as fiscal_year, 1600.0::double as system_capacity_mw;
+            select 'okinawa' as area, 2024 as fiscal_year, null::int as month,
+                1600.0::double as system_capacity_mw;
         create table marts.largest_units as
             select distinct rules, area, delivery_date, 250.0::double as unit_mw, status, note
             from (select * replace ('ok' as status, '' as note) from given);

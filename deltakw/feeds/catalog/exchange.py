@@ -29,7 +29,10 @@ REDUCTION_FACTORS = Feed(
             "Last delivery day; empty is until the next factor",
             aliases=("適用終了日", "終了日"),
         ),
-        THREE_HOURS,
+        BLOCK,
+        Column(
+            "block_minutes", "integer", "Length of the block, 180 or 30; empty is 180", minimum=30
+        ),
         Column(
             "factor",
             "number",
@@ -40,7 +43,7 @@ REDUCTION_FACTORS = Feed(
             aliases=("係数", "削減係数", "募集量削減係数"),
         ),
     ),
-    key=("area", "valid_from", "block"),
+    key=("area", "valid_from", "block", "block_minutes"),
     whole_rows=True,
     period=("valid_from", "valid_to"),
 )
@@ -78,7 +81,7 @@ DEDUCTIONS = Feed(
 
 RESERVE_MARGINS = Feed(
     "reserve_margins",
-    "Wide-area reserve margin (広域予備率) expected for each slot",
+    "Wide-area reserve margin (広域予備率) of each slot, as forecast two days ahead (翌々日)",
     (
         AREA,
         Column("slot_start", "time", "Start of the slot", required=True),

@@ -223,11 +223,16 @@ SYSTEM_CAPACITY = Feed(
         Column(
             "fiscal_year",
             "integer",
-            "Fiscal year",
-            required=True,
+            "Fiscal year; needed unless `month` has its year",
             minimum=1990,
             maximum=2100,
             aliases=("年度", "fy"),
+        ),
+        Column(
+            "month",
+            "integer",
+            "Month, as 4, 4月, 2024-04 or a date; empty is the whole year",
+            aliases=("月", "年月", "対象月", "対象年月"),
         ),
         Column(
             "system_capacity_mw",
@@ -238,7 +243,7 @@ SYSTEM_CAPACITY = Feed(
             aliases=("系統容量",),
         ),
     ),
-    key=("area", "fiscal_year"),
+    key=("area", "fiscal_year", "month"),
 )
 
 EXCLUSIONS = Feed(
