@@ -1,18 +1,20 @@
 """The run's log on standard error: the assets' own messages and each stage as it starts."""
 
 import logging
-import sys
 
 import dagster as dg
+
+from deltakw.support import terminal
+from deltakw.support.messages import Message
 
 _NOISE = ("Dependencies for step", "Skipping step")
 """Dagster's own lines about the steps after a failure, which would bury its reason."""
 
 
-def stage_name(step_key: str) -> str:
+def stage_name(step_key: str) -> Message:
     """`volumes gate` for the step `sizing__weekly_volumes_volumes_gate`."""
     words = step_key.split("__")[-1].split(".")[-1].split("_")
-    return " ".join(words[-2:] if words[-1] == "gate" else words)
+    return Message("terminal-stage", stage=" ".join(words[-2:] if words[-1] == "gate" else words))
 
 
 class _Console(logging.Handler):
@@ -21,14 +23,12 @@ class _Console(logging.Handler):
         event = meta.get("dagster_event") or getattr(record, "dagster_event", None)
         message = str(meta.get("orig_message", record.getMessage()))
         if event is None and record.levelno >= logging.INFO and not message.startswith(_NOISE):
-            prefix = "  " if record.levelno == logging.INFO else f"{record.levelname.lower()}: "
-            print(
-                prefix + message,
-                file=sys.stderr,
-                flush=True,
-            )
+            if record.levelno == logging.INFO:
+                terminal.err(f"  {terminal.say(message)}")
+            else:
+                terminal.tell(record.levelname.lower(), message)
         elif event is not None and event.is_step_start:
-            print(f"- {stage_name(event.step_key)}", file=sys.stderr, flush=True)
+            terminal.err(f"- {terminal.say(stage_name(event.step_key))}")
 
 
 @dg.logger({}, description="Plain progress on standard error; the full log is in the UI.")

@@ -4,14 +4,17 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from deltakw.store.settings import Settings, load_settings
 from deltakw.support.errors import DeltakwError, UsageError
 from deltakw.support.files import write_text
+from deltakw.support.messages import LANGUAGES
 
 FORMAT_VERSION = 2
+LANGUAGE_VARIABLE = "DELTAKW_LANG"
+"""Overrides the setting `language`. It is how `--lang` reaches a run's steps."""
 
 
 @dataclass(frozen=True)
@@ -19,10 +22,15 @@ class Home:
     path: Path
 
     @staticmethod
-    def locate(given: str | os.PathLike[str] | None = None) -> "Home":
-        """`given`, else DELTAKW_HOME, else ./deltakw-home. A newer format is refused untouched."""
+    def named(given: str | os.PathLike[str] | None = None) -> "Home":
+        """`given`, else DELTAKW_HOME, else ./deltakw-home."""
         chosen = given or os.environ.get("DELTAKW_HOME") or "deltakw-home"
-        home = Home(Path(chosen).expanduser().resolve())
+        return Home(Path(chosen).expanduser().resolve())
+
+    @staticmethod
+    def locate(given: str | os.PathLike[str] | None = None) -> "Home":
+        """The home `named`, if it can be one. A newer format is refused untouched."""
+        home = Home.named(given)
         if home.path.exists() and not home.path.is_dir():
             raise UsageError(f"{home.path} is a file, so it cannot be the home")
         home._check_format()
@@ -72,8 +80,13 @@ class Home:
         """Why the latest run failed; absent if it did not."""
         return self.work / "last-failure.json"
 
+    @property
+    def settings_file(self) -> Path:
+        return self.path / "deltakw.toml"
+
     def settings(self) -> Settings:
-        return load_settings(self.path / "deltakw.toml")
+        settings, language = load_settings(self.settings_file), os.environ.get(LANGUAGE_VARIABLE)
+        return replace(settings, language=language) if language in LANGUAGES else settings
 
     @contextmanager
     def locked(self) -> Iterator[None]:

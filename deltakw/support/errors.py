@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from deltakw.support.messages import Message
+
 _FULL_DISK = (
     "no space left",
     "disk is full",
@@ -16,7 +18,7 @@ _HISTORY_DAMAGED = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
 
 
 class DeltakwError(Exception):
-    """Something the user can put right; the message says what and how."""
+    """Something the user can put right; its Message, `str(error)`, says what and how."""
 
     exit_status = 1
 
@@ -42,20 +44,34 @@ class RefusedFile(DeltakwError):
         self.file, self.cause, self.line = file, cause, line
         self.column, self.remedy = column, remedy
 
-    def __str__(self) -> str:
-        place = self.file
+    @property
+    def message(self) -> Message:
+        """The whole refusal."""
+        place, cause = self.file, self.cause
         if self.line is not None:
-            place += f", line {self.line}"
+            place = Message("error-line", place=place, line=str(self.line))
         if self.column is not None:
-            place += f", column {self.column}"
-        return f"{place}: {self.cause}" + (f". {self.remedy}" if self.remedy else "")
+            place = Message("error-column", place=place, column=self.column)
+        if self.remedy:
+            cause = Message("error-remedy", cause=cause, remedy=self.remedy)
+        return Message("error-at", place=place, cause=cause)
+
+    def __str__(self) -> str:
+        return self.message
 
 
-def suggest(word: str, known: Iterable[str]) -> str:
+def suggest(word: str, known: Iterable[str]) -> Message:
     """A sentence offering the nearest known word, or all of them when none is near."""
     choices = list(known)
     near = get_close_matches(word, choices, n=1)
-    return f"Did you mean {near[0]}?" if near else f"Choose from {', '.join(choices)}."
+    return (
+        Message("error-nearest", word=near[0]) if near else Message("error-choose", words=choices)
+    )
+
+
+def system_reason(error: OSError) -> Message:
+    """The system's words, such as `Permission denied`."""
+    return Message("error-system", reason=error.strerror or error)
 
 
 def plain_reason(error: BaseException | None) -> str | None:
@@ -63,22 +79,15 @@ def plain_reason(error: BaseException | None) -> str | None:
     while error is not None:
         text = str(error).strip()
         if any(sign in text.lower() for sign in _FULL_DISK):
-            return (
-                f"the disk is full ({text.splitlines()[0]}). The last published warehouse stands. "
-                "Free some space and run the command again."
-            )
+            return Message("error-disk-full", detail=text.splitlines()[0])
         code = getattr(error, "sqlite_errorname", "")
         if code.startswith(_HISTORY_UNWRITABLE):
-            return (
-                f"the run history in the home's dagster folder cannot be written ({text}). "
-                "Check that the disk has free space and that the folder is writable."
-            )
+            return Message("error-history-unwritable", detail=text)
         if code.startswith(_HISTORY_DAMAGED):
-            return (
-                f"the run history in the home's dagster folder is damaged ({text}). Move that "
-                "folder away and run the command again; it holds no feed and no result."
-            )
+            return Message("error-history-damaged", detail=text)
+        if isinstance(error, OSError) and error.filename:
+            return Message("error-at", place=error.filename, cause=system_reason(error))
         if isinstance(error, DeltakwError | OSError) or type(error).__name__ == "IOException":
-            return text
+            return str(error) if isinstance(error, DeltakwError) else text
         error = error.__cause__
     return None

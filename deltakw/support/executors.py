@@ -10,8 +10,11 @@ import traceback
 from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
+from types import SimpleNamespace
 from typing import Any, Protocol, TypeVar
 
+from deltakw.support import terminal
 from deltakw.support.errors import DeltakwError, plain_reason
 
 Task = TypeVar("Task")
@@ -109,7 +112,8 @@ def run_all(
         return
     yield from tqdm(
         executor.map(work, map(prepare, tasks)),
-        desc=f"  {label}",
+        desc=f"  {terminal.wording().name(terminal.say(label), 'stage')}",
+        file=SimpleNamespace(write=partial(terminal.write, sys.stderr), flush=lambda: None),
         total=len(tasks),
         delay=2,
         mininterval=0.5 if sys.stderr.isatty() else 5,

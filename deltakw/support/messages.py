@@ -2,8 +2,8 @@
 
 The catalogues are the Fluent files in `deltakw/languages/`. A key's first word names its file.
 There, `FORMAT($mw, as: ",.1f")` formats a number as Python does, and `NAME($area)` gives the
-entry `name-tokyo` for the value `tokyo`, or the value itself if there is none. A list is joined
-with the language's comma.
+entry `name-tokyo` for the value `tokyo`, or the value itself if there is none; `in: "stage"` looks
+in another file. A list is joined with the language's comma.
 """
 
 import json
@@ -32,6 +32,10 @@ class Message(str):
         message = super().__new__(cls, _ENGLISH.word(key, plain))
         message.key, message.values = key, plain
         return message
+
+    def __str__(self) -> str:
+        """Itself, so that it comes whole through `str(error)` and through a logger."""
+        return self
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(Message, self.key, **self.values), ()
@@ -78,9 +82,9 @@ class Wording:
                 return self.say(text[: gap.start()]) + gap[0] + self.say(text[gap.end() :])
         return text
 
-    def name(self, word: str) -> str:
+    def name(self, word: str, file: str = "name") -> str:
         """What this language calls an area, a product, a status and the like."""
-        known = _bundle(self.language, "name").has_message(key := f"name-{word.replace(' ', '_')}")
+        known = _bundle(self.language, file).has_message(key := f"{file}-{word.replace(' ', '_')}")
         return self.word(key, {}) if known else word
 
     def word(self, key: str, values: Mapping[str, Any]) -> str:
@@ -106,9 +110,9 @@ _ENGLISH = Wording("en")
 def _bundle(language: str, file: str) -> Any:
     from fluent.runtime import FluentBundle, FluentResource
 
-    def names(text: object) -> str:
-        comma = _COMMAS[language]
-        return comma.join(map(Wording(language).name, str(text).split(comma)))
+    def names(text: object, **options: str) -> str:
+        comma, name = _COMMAS[language], Wording(language).name
+        return comma.join(name(each, options.get("in", "name")) for each in str(text).split(comma))
 
     functions: Any = {
         "FORMAT": lambda number, **options: format(number, options["as"]),
@@ -121,7 +125,7 @@ def _bundle(language: str, file: str) -> Any:
 
 def message_rows(value: Any) -> list[dict[str, str]]:
     """Rows of `marts.messages` for every message in some rows, documents or lists."""
-    found = {str(each): each for each in _within(value) if each.key != _JOINED}
+    found = {each[:]: each for each in _within(value) if each.key != _JOINED}
     return [
         {"text": text, "data": json.dumps(_to_json(each), ensure_ascii=False)}
         for text, each in found.items()

@@ -1,43 +1,45 @@
 """The command line. Each command is a module with `add_arguments(parser)` and `run(args)`.
 
 Command modules import the heavy libraries inside `run`, so that `--help` answers at once.
+A command's summary is the entry `command-NAME` of the catalogues. `args.lang` is always set.
 """
 
 import argparse
 import gc
 import os
+import re
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 
+from deltakw.store.home import LANGUAGE_VARIABLE, Home
+from deltakw.support import terminal
 from deltakw.support.errors import plain_reason
+from deltakw.support.messages import LANGUAGES, Message, Wording
+from orchestration.cli.parser import Parser
 
-COMMANDS = {
-    "demo": "make synthetic feeds for ten areas and run a week",
-    "inspect": "print a file as it is understood; store nothing",
-    "ingest": "load files, folders and zips",
-    "withdraw": "take back a file, restoring what it superseded",
-    "run": "ingest the inbox, size the volumes and publish them",
-    "status": "what data there is, what next week lacks, what was refused",
-    "sql": "query the published warehouse",
-    "explain": "show where one figure came from",
-    "report": "write a week's HTML report",
-    "export": "write a week's volumes as CSV, a workbook or the exchange's tables",
-    "compare": "set rule sets, revisions or the exchange's figures side by side",
-    "study": "share of H3, non-coincidence and annual reserve",
-    "backtest": "set past volumes against what happened",
-    "assess": "assess and settle a month of delivered reserve",
-    "simulate": "price forecast error in the ΔkW / kWh market model",
-    "rebuild": "rebuild the warehouse from the kept originals",
-    "ui": "serve Dagster's UI and run the schedules",
-}
+COMMANDS = (
+    "demo",
+    "inspect",
+    "ingest",
+    "withdraw",
+    "run",
+    "status",
+    "sql",
+    "explain",
+    "report",
+    "export",
+    "compare",
+    "study",
+    "backtest",
+    "assess",
+    "simulate",
+    "rebuild",
+    "ui",
+)
 
 _WITHOUT_PANDAS = ("inspect", "sql", "explain")
-
-_EPILOG = (
-    "exit status: 0 done; 1 input refused or a gate failed; 2 wrong usage; "
-    "3 published, but some rows are unavailable"
-)
 
 
 class _NoPandas:
@@ -50,50 +52,71 @@ class _NoPandas:
 
 def build_parser(chosen: str | None) -> argparse.ArgumentParser:
     """The parser, with the options of the `chosen` command only."""
-    parser = argparse.ArgumentParser(
-        prog="deltakw",
-        description="Reserve volumes (ΔkW) for Japan's balancing market.",
-        epilog=_EPILOG,
+    epilog = Message("command-exit-status")
+    parser = Parser(prog="deltakw", description=Message("command-deltakw"), epilog=epilog)
+    parser.add_argument("--lang", choices=LANGUAGES, help=Message("command-lang"))
+    commands = parser.add_subparsers(
+        prog="deltakw", dest="command", required=True, metavar="COMMAND"
     )
-    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, summary in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=summary, epilog=_EPILOG)
+    for name in COMMANDS:
+        summary = terminal.say(Message(f"command-{name}"))
+        command = commands.add_parser(name, help=summary, description=summary, epilog=epilog)
         if name == chosen:
             module = import_module(f"orchestration.cli.{name}")
             module.add_arguments(command)
-            command.add_argument(
-                "--home",
-                metavar="DIR",
-                help="folder that holds all state (default: DELTAKW_HOME, else ./deltakw-home)",
-            )
+            command.add_argument("--home", metavar="DIR", help=Message("command-home"))
+            command.add_argument("--lang", choices=LANGUAGES, help=Message("command-lang"))
             command.set_defaults(run=module.run)
     return parser
+
+
+def _first_look(words: list[str]) -> tuple[str | None, str]:
+    """The command and its language, which even a wrong option or setting is told in."""
+    parser = argparse.ArgumentParser(add_help=False, exit_on_error=False)
+    for flag in ("--lang", "--home"):
+        parser.add_argument(flag, nargs="?")
+    early, rest = parser.parse_known_args([word for word in words if word[:3] != "--="])
+    if early.lang in LANGUAGES:
+        os.environ[LANGUAGE_VARIABLE] = early.lang
+    language = os.environ.get(LANGUAGE_VARIABLE)
+    with suppress(OSError):
+        if language not in LANGUAGES:
+            text = Home.named(early.home).settings_file.read_text("utf-8-sig", "replace")
+            language = "ja" if re.search(r"""(?m)^\s*language\s*=\s*["']ja""", text) else "en"
+    return next(iter(rest), None), language if language in LANGUAGES else "en"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    args = build_parser(words[0] if words else None).parse_args(words)
-    if argv is None and args.command in _WITHOUT_PANDAS:
-        sys.meta_path.insert(0, _NoPandas())
+    inherited = os.environ.get(LANGUAGE_VARIABLE, "")
+    terminal.prepare(sys.stdout)
+    terminal.prepare(sys.stderr)
     try:
+        command, language = _first_look(words)
+        terminal.learn(Wording(language))
+        args = build_parser(command).parse_args(words)
+        args.lang = language
+        if command == "inspect" or getattr(args, "format", None) in ("csv", "json"):
+            terminal.prepare(sys.stdout, for_programs=command != "export")
+        if argv is None and command in _WITHOUT_PANDAS:
+            sys.meta_path.insert(0, _NoPandas())
         status = int(args.run(args))
-        sys.stdout.flush()
+        terminal.out()  # a full disk shows when the output is flushed
         return status
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        terminal.out()
         return 0
     except KeyboardInterrupt:
-        print("interrupted; the last published warehouse stands", file=sys.stderr)
+        terminal.err(Message("terminal-interrupted"))
         return 130
     except Exception as error:
         if (reason := plain_reason(error)) is None:
             raise
-        print(f"error: {reason}", file=sys.stderr)
+        terminal.tell("error", reason)
         return getattr(error, "exit_status", 1)
     finally:
+        terminal.learn(Wording("en"))
+        os.environ[LANGUAGE_VARIABLE] = inherited
         if argv is None:
             gc.freeze()  # the process is ending: spare it a last search for garbage

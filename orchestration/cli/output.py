@@ -1,39 +1,77 @@
-"""Printing results."""
+"""Printing results in the command's language. For single lines, see `support/terminal.py`."""
 
-import sys
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Number
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from deltakw.store.home import Home
+from deltakw.support import terminal
+from deltakw.support.messages import Message
+
+if TYPE_CHECKING:
+    import duckdb
+
+_NAMED = ("area", "product", "status", "method", "feed")
+
+
+def published(home: Home) -> "duckdb.DuckDBPyConnection":
+    """A connection to the warehouse. From now on its stored notes print in the language too."""
+    from deltakw.store.warehouse import connect, wording
+
+    db = connect(home.path)
+    terminal.learn(wording(db, terminal.wording().language))
+    return db
+
+
+def print_title(title: str, synthetic: bool = False) -> None:
+    terminal.out("", Message("terminal-synthetic", text=title) if synthetic else title, "")
 
 
 def print_table(rows: Sequence[Mapping[str, Any]], right: Iterable[str] = ()) -> None:
-    """Aligned columns on standard output, never cut short. Numbers and `right` align right."""
+    """Aligned columns on standard output, never cut short. Numbers and `right` align right.
+
+    A key is a Message, or a word of `column.ftl` or `name.ftl`. Cells are worded too.
+    """
+    words = terminal.wording()
+
+    def header(key: str) -> str:
+        if words.language == "en" or isinstance(key, Message):
+            return words.say(key)
+        return words.name(words.name(key, "column"))
+
+    def cell(key: str, value: Any) -> Any:
+        if words.language == "en" or not isinstance(value, str):
+            return value
+        return words.name(words.say(value)) if key in _NAMED else words.say(value)
+
     if rows:
-        print_columns(list(rows[0]), [list(row.values()) for row in rows], right)
+        cells = [[cell(*each) for each in row.items()] for row in rows]
+        print_columns(list(map(header, rows[0])), cells, list(map(header, right)))
 
 
 def print_columns(
     names: Sequence[str], rows: Sequence[Sequence[Any]], right: Iterable[str] = ()
 ) -> None:
-    from rich.cells import cell_len
-
+    """The same, with names and values as they are."""
     lines = [list(names), *([_text(value) for value in row] for row in rows)]
-    widths = [max(cell_len(line[index]) for line in lines) for index in range(len(names))]
+    widths = [max(terminal.width(line[index]) for line in lines) for index in range(len(names))]
     lines.insert(1, ["-" * width for width in widths])
     numeric = [
         name in right or any(_is_number(row[index]) for row in rows)
         for index, name in enumerate(names)
     ]
     for line in lines:
-        padding = [" " * (width - cell_len(text)) for text, width in zip(line, widths, strict=True)]
+        padding = [
+            " " * (width - terminal.width(text)) for text, width in zip(line, widths, strict=True)
+        ]
         cells = zip(line, padding, numeric, strict=True)
-        print("  ".join(pad + text if flush else text + pad for text, pad, flush in cells).rstrip())
+        terminal.out(
+            "  ".join(pad + text if flush else text + pad for text, pad, flush in cells).rstrip()
+        )
 
 
 def print_lines(lines: Iterable[str]) -> None:
-    print("\n".join(map(_text, lines)))
+    terminal.out(*(_text(terminal.say(line)) for line in lines))
 
 
 def print_reasons(rows: Iterable[Mapping[str, Any]], most: int = 10) -> None:
@@ -43,20 +81,21 @@ def print_reasons(rows: Iterable[Mapping[str, Any]], most: int = 10) -> None:
         if row["status"] != "ok":
             areas.setdefault((row["status"], row["note"]), {})[row["area"]] = None
     for status, note in sorted(areas, reverse=True)[:most]:
-        print(_text(f"{status}: {', '.join(areas[status, note])}: {note}"))
+        print_lines(
+            [Message("terminal-reason", status=status, areas=[*areas[status, note]], note=note)]
+        )
     if len(areas) > most:
-        print(f"{len(areas) - most} more reasons are in the table's note column")
+        terminal.out(Message("terminal-more-reasons", count=len(areas) - most))
 
 
 def warn_of_stale(home: Home) -> None:
     from deltakw.analysis.overview import stale_results
-    from deltakw.store.warehouse import connect
 
-    with connect(home.path) as db:
+    with published(home) as db:
         lines = stale_results(db)
-    more = [f"{len(lines) - 5:,} more are listed by deltakw status"] if lines[5:] else []
+    more = [Message("terminal-more-stale", count=len(lines) - 5)] if lines[5:] else []
     for line in (*lines[:5], *more):
-        print(f"warning: {_text(line)}", file=sys.stderr)
+        terminal.tell("warning", line)
 
 
 def _is_number(value: Any) -> bool:

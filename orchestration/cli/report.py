@@ -17,9 +17,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     options.add_rules(parser)
     parser.add_argument(
-        "--lang", choices=("en", "ja"), help="language (default: the settings', else en)"
-    )
-    parser.add_argument(
         "--output",
         type=Path,
         metavar="DIR",

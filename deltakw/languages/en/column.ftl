@@ -1,0 +1,10 @@
+column-area = area
+column-product = product
+column-status = status
+column-note = note
+column-month = month
+column-fiscal_year = fiscal_year
+column-days = days
+column-ratio = ratio
+column-resource = resource
+column-method = method

@@ -1,0 +1,10 @@
+error-at = { $place }: { $cause }
+error-line = { $place }, line { $line }
+error-column = { $place }, column { $column }
+error-remedy = { $cause }. { $remedy }
+error-nearest = Did you mean { $word }?
+error-choose = Choose from { $words }.
+error-system = { $reason }
+error-disk-full = the disk is full ({ $detail }). The last published warehouse stands. Free some space and run the command again.
+error-history-unwritable = the run history in the home's dagster folder cannot be written ({ $detail }). Check that the disk has free space and that the folder is writable.
+error-history-damaged = the run history in the home's dagster folder is damaged ({ $detail }). Move that folder away and run the command again; it holds no feed and no result.

@@ -1,0 +1,16 @@
+parser-usage = usage:
+parser-arguments = positional arguments:
+parser-options = options:
+parser-help = show this help message and exit
+parser-error = { $program }: error: { $text }
+parser-argument = argument { $name }: { $text }
+parser-required = the following arguments are required: { $text }
+parser-one-required = one of the arguments { $text } is required
+parser-unrecognised = unrecognized arguments: { $text }
+parser-not-with = not allowed with argument { $text }
+parser-no-value = takes no value, but was given { $text }
+parser-ambiguous = ambiguous option: { $text } could match { $matches }
+parser-one-value = expected one argument
+parser-values = expected { $text } arguments
+parser-not-number = { $text } is not a number of the kind it takes
+parser-choice = invalid choice: '{ $text }'. { $hint }

@@ -1,0 +1,1 @@
+stage-ingest_files = ingest files

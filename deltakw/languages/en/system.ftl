@@ -1,0 +1,9 @@
+system-Permission_denied = Permission denied
+system-Operation_not_permitted = Operation not permitted
+system-No_such_file_or_directory = No such file or directory
+system-Is_a_directory = Is a directory
+system-Not_a_directory = Not a directory
+system-File_exists = File exists
+system-File_name_too_long = File name too long
+system-Read-only_file_system = Read-only file system
+system-Address_already_in_use = Address already in use

@@ -1,0 +1,14 @@
+terminal-labelled = { $kind }: { $text }
+terminal-error = error
+terminal-warning = warning
+terminal-note = note
+terminal-approximate = approximate
+terminal-unavailable = unavailable
+terminal-stage = { $stage }
+terminal-interrupted = interrupted; the last published warehouse stands
+terminal-synthetic = SYNTHETIC DATA. { $text }
+terminal-warehouse = Warehouse: { $path }
+terminal-report = Report:    { $path }
+terminal-reason = { $status }: { $areas }: { $note }
+terminal-more-reasons = { $count } more reasons are in the table's note column
+terminal-more-stale = { $count } more are listed by deltakw status

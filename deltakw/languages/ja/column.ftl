@@ -1,0 +1,10 @@
+column-area = エリア
+column-product = 商品
+column-status = 状態
+column-note = 注記
+column-month = 年月
+column-fiscal_year = 年度
+column-days = 日数
+column-ratio = 比率
+column-resource = リソース
+column-method = 手法

@@ -1,0 +1,10 @@
+error-at = { $place }: { $cause }
+error-line = { $place } の { $line } 行目
+error-column = { $place } (列 { $column })
+error-remedy = { $cause }。{ $remedy }
+error-nearest = 「{ $word }」の誤りではありませんか。
+error-choose = { $words } から選んでください。
+error-system = { NAME($reason, in: "system") }
+error-disk-full = ディスクに空きがありません。前回公開したウェアハウスはそのまま残っています。空き容量を確保して、もう一度実行してください。
+error-history-unwritable = ホームの dagster フォルダに実行履歴を書き込めません ({ $detail })。ディスクの空き容量と、フォルダの書き込み権限を確認してください。
+error-history-damaged = ホームの dagster フォルダにある実行履歴が壊れています ({ $detail })。このフォルダを別の場所へ移して、もう一度実行してください。入力データや算定結果は入っていません。

@@ -1,0 +1,16 @@
+parser-usage = 使い方:
+parser-arguments = 引数:
+parser-options = オプション:
+parser-help = このヘルプを表示します
+parser-error = { $program }: エラー: { $text }
+parser-argument = { $name }: { $text }
+parser-required = { $text } を指定してください
+parser-one-required = { $text } のどれか 1 つを指定してください
+parser-unrecognised = このコマンドにない引数です: { $text }
+parser-not-with = { $text } と同時には指定できません
+parser-no-value = 値をとらないオプションに { $text } が付いています
+parser-ambiguous = { $text } が { $matches } のどれを指すのか分かりません
+parser-one-value = 値を指定してください
+parser-values = 値を { $text } 個指定してください
+parser-not-number = { $text } は、ここに指定できる数値ではありません
+parser-choice = 「{ $text }」は指定できません。{ $hint }

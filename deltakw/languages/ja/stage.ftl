@@ -1,0 +1,1 @@
+stage-ingest_files = ファイルの取り込み

@@ -1,0 +1,9 @@
+system-Permission_denied = アクセス権がありません
+system-Operation_not_permitted = 許可されていない操作です
+system-No_such_file_or_directory = ファイルまたはフォルダがありません
+system-Is_a_directory = ファイルではなくフォルダです
+system-Not_a_directory = フォルダではありません
+system-File_exists = 同じ名前のファイルがあります
+system-File_name_too_long = ファイル名が長すぎます
+system-Read-only_file_system = 読み取り専用のディスクです
+system-Address_already_in_use = ほかのプログラムが使用中です

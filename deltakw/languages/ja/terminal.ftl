@@ -1,0 +1,14 @@
+terminal-labelled = { NAME($kind, in: "terminal") }: { $text }
+terminal-error = エラー
+terminal-warning = 警告
+terminal-note = 注記
+terminal-approximate = 概算
+terminal-unavailable = 算定不可
+terminal-stage = { NAME($stage, in: "stage") }
+terminal-interrupted = 中断しました。前回公開したウェアハウスはそのまま残っています
+terminal-synthetic = 【合成データ】{ $text }
+terminal-warehouse = ウェアハウス: { $path }
+terminal-report = レポート:     { $path }
+terminal-reason = { NAME($status) }: { NAME($areas) }: { $note }
+terminal-more-reasons = ほか { $count } 件の理由は、テーブルの note 列にあります
+terminal-more-stale = ほか { $count } 件は deltakw status で確認できます
