@@ -21,6 +21,7 @@ from deltakw.feeds.model import Column
 from deltakw.feeds.spellings import Unreadable
 from deltakw.grid.reference import AREAS
 from deltakw.support.errors import RefusedFile, suggest
+from deltakw.support.messages import Message
 
 TIME = pa.timestamp("us")
 SPAN = pa.duration("us")
@@ -57,13 +58,14 @@ class Cells:
         try:
             return parse(self.columns[position])
         except BadCell as bad:
-            raise self.refuse(bad.index, position, bad.problem.cause, bad.problem.remedy) from None
+            raise self.refuse(bad.index, position, *bad.problem.args) from None
 
-    def refuse(self, row: int, position: int, cause: str, remedy: str | None = None) -> RefusedFile:
+    def refuse(self, row: int, position: int, cause: Message) -> RefusedFile:
         """A refusal that quotes the cell; `cause` is the rest of the sentence."""
         cell = words.quoted(self.columns[position].slice(row, 1).cast(pa.string())[0].as_py() or "")
+        cause = Message("cell-quoted", cell=cell, cause=cause)
         column = words.plain(self.header[position])
-        return RefusedFile(self.file, f"{cell} {cause}", int(self.lines[row]), column, remedy)
+        return RefusedFile(self.file, cause, int(self.lines[row]), column)
 
 
 def whole(values: pa.ChunkedArray) -> pa.Array:
@@ -184,7 +186,7 @@ def decimals(cells: pa.Array, kind: pa.DataType, factor: Fraction, percent: Deci
             return None
         value = value * factor.numerator / factor.denominator
         if not value.is_finite() or abs(value) >= 10 ** (kind.precision - kind.scale) - 1:
-            raise Unreadable("is not a finite number of at most 12 digits before the point")
+            raise Unreadable(Message("cell-too-large"))
         return value.quantize(Decimal(10) ** -kind.scale, ROUND_HALF_EVEN)
 
     return decoded(cells, parse, kind)
@@ -198,7 +200,7 @@ def _integer(text: str) -> int | None:
     if value is None:
         return None
     if not value.is_finite() or abs(value) >= 10**18 or value != int(value):
-        raise Unreadable("is not a whole number")
+        raise Unreadable(Message("cell-not-whole"))
     return int(value)
 
 
@@ -274,15 +276,14 @@ def _area(text: str) -> str | None:
         return None
     area = names.area_named(text)
     if area is None:
-        raise Unreadable("is an unknown area", suggest(words.key(text)[:40], AREAS))
+        raise Unreadable(Message("cell-not-area", hint=suggest(words.key(text)[:40], AREAS)))
     return area
 
 
 def _text(text: str) -> str | None:
     name = words.same_width(text)
     if re.fullmatch(r"\d(\.\d+)?[eE]\+\d\d", name):
-        remedy = "Format the column as text, and enter the values again."
-        raise Unreadable("is a long code that a spreadsheet has rounded", remedy)
+        raise Unreadable(Message("cell-rounded-code"))
     return None if name in spellings.MISSING and name != "NA" else name
 
 
@@ -292,7 +293,7 @@ def _boolean(text: str) -> bool | None:
         return None
     word = {"1.0": "1", "0.0": "0", "○": "1", "〇": "1", "×": "0"}.get(word, word)
     if word not in _YES + _NO:
-        raise Unreadable("is neither yes nor no", "Write true or false, or on or off.")
+        raise Unreadable(Message("cell-not-boolean"))
     return word in _YES
 
 
@@ -306,7 +307,8 @@ def _choice(column: Column, text: str) -> str | None:
         return None
     if set(column.choices) == {"on", "off"}:
         return "on" if _boolean(text) else "off"
-    raise Unreadable(f"is not a known {column.name}", suggest(text[:40], column.choices))
+    hint = suggest(text[:40], column.choices)
+    raise Unreadable(Message("cell-not-choice", column=column.name, hint=hint))
 
 
 def areas(cells: pa.Array) -> pa.Array:

@@ -1,8 +1,9 @@
 """What refuses a file once its cells are read: empty keys, values out of range, a wrong unit."""
 
 from collections import Counter
+from collections.abc import Callable
 from datetime import datetime
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 import pyarrow as pa
@@ -14,13 +15,13 @@ from deltakw.feeds.source import LINE
 from deltakw.grid.periods import SLOT_MINUTES
 from deltakw.grid.reference import AREAS
 from deltakw.support.errors import RefusedFile
+from deltakw.support.messages import Message
 
 _YEARS = (1990, 2100)
 _EPOCH = datetime(1970, 1, 1)
 _TIMES_CAPACITY = {"telemetry": 5, "slots": 5, "system_capacity": 50}
 _ENOUGH_VALUES = 12
 _NINES = [10.0**digits - 1 for digits in range(4, 11)]
-_STATE_UNIT = "If the values are in another unit, say so in the header, as in {}_kw."
 
 
 def checked(name: str, feed: Feed, table: pa.Table) -> pa.Table:
@@ -31,39 +32,32 @@ def checked(name: str, feed: Feed, table: pa.Table) -> pa.Table:
             table = table.append_column(key, pa.nulls(len(table), feed.column(key).arrow_type))
     columns = {label: cells.whole(table[label]) for label in table.column_names}
 
-    def refuse_first(wrong: pa.Array, column: str, cause: str, remedy: str | None = None) -> None:
-        row = cells.first_true(wrong)
-        if row is not None:
+    def refuse_first(column: str, wrong: pa.Array, key: str, **facts: object) -> None:
+        if (row := cells.first_true(wrong)) is not None:
             value = columns[column].slice(row, 1).cast(pa.string())[0].as_py() or ""
-            text = cause.format(value.removesuffix(".000000"))
-            raise RefusedFile(name, text, columns[LINE][row].as_py(), column, remedy)
+            cause = Message(key, value=value.removesuffix(".000000"), **facts)
+            raise RefusedFile(name, cause, columns[LINE][row].as_py(), column)
 
     for column in feed.columns:
-        values = columns.get(column.name)
-        if values is None:
-            continue
-        if column.required and values.null_count:
-            refuse_first(values.is_null(), column.name, "the cell is empty, and needs a value")
-        for wrong, cause, remedy in _broken_rules(feed, column, values):
-            refuse_first(wrong, column.name, cause, remedy)
+        if column.name in columns:
+            _check_column(feed, column, columns[column.name], partial(refuse_first, column.name))
     if feed.period and all(label in columns for label in feed.period):
         start, end = feed.period
-        refuse_first(pc.less(columns[end], columns[start]), end, f"{{}} is before {start}")
+        refuse_first(end, pc.less(columns[end], columns[start]), "cell-before", start=start)
         if feed.column(end).kind == "time" and feed.column(end).required:
-            cause = f"{{}} equals {start}, so the period is empty"
-            remedy = "The end is not included: for a whole day, end at 0:00 of the next."
-            refuse_first(pc.equal(columns[end], columns[start]), end, cause, remedy)
+            refuse_first(end, pc.equal(columns[end], columns[start]), "cell-no-period", start=start)
     given = [columns[label] for label in feed.values if label in columns]
     if feed.drops_empty_rows and given and all(values.null_count for values in given):
         return table.filter(reduce(pc.or_, (values.is_valid() for values in given)))
     return table
 
 
-def _broken_rules(
-    feed: Feed, column: Column, values: pa.Array
-) -> list[tuple[pa.Array, str, str | None]]:
-    """Masks of the rows that may break one of the column's rules, each with cause and remedy."""
-    rules: list[tuple[pa.Array, str, str | None]] = []
+def _check_column(
+    feed: Feed, column: Column, values: pa.Array, refuse: Callable[..., None]
+) -> None:
+    """Hand `refuse` a mask of the rows that break each rule, with the key of its message."""
+    if column.required and values.null_count:
+        refuse(values.is_null(), "cell-empty")
     if column.kind in ("time", "date") and len(values) > values.null_count:
         low, high = (_YEARS[0], _YEARS[1]) if column.name == feed.time_column else (1800, 9999)
         step = 10**6 if column.kind == "time" else 1 / 86_400
@@ -73,29 +67,19 @@ def _broken_rules(
         edges = pc.min_max(ticks).as_py()
         if edges["min"] < first or edges["max"] > last:
             outside = pc.or_(pc.less(ticks, first), pc.greater(ticks, last))
-            rules.append((outside, f"{{}} is not between the years {low} and {high}", None))
+            refuse(outside, "cell-years", low=str(low), high=str(high))
     if column.name == "slot_start":
         off = values.view(pa.int64()).fill_null(0).to_numpy() % (SLOT_MINUTES * 60 * 10**6) != 0
-        remedy = (
-            "Slots start on the hour and half hour. Combine 15-minute or finer rows into 30-minute "
-            "slots, or give them as another feed."
-        )
-        rules.append((pa.array(off), "{} is not the start of a 30-minute slot", remedy))
+        refuse(pa.array(off), "cell-off-slot")
     if column.minimum is not None or column.maximum is not None:
         numbers = values.cast(pa.float64(), safe=False)
-        rules.append((pc.invert(pc.is_finite(numbers)), "{} is not a finite number", None))
+        refuse(pc.invert(pc.is_finite(numbers)), "cell-not-finite")
         if column.minimum is not None:
-            cause = f"{{}} is below the least allowed, {column.minimum:,g}"
-            rules.append((pc.less(numbers, column.minimum), cause, None))
+            refuse(pc.less(numbers, column.minimum), "cell-below", least=column.minimum)
         if column.maximum is not None:
-            cause = f"{{}} is above the most allowed, {column.maximum:,.10g}"
-            hint = _unit_hint(column.name) if column.name.endswith("_mw") else None
-            rules.append((pc.greater(numbers, column.maximum), cause, hint))
-    return rules
-
-
-def _unit_hint(column: str) -> str:
-    return _STATE_UNIT.format(column.removesuffix("_mw"))
+            stem = column.name.removesuffix("_mw")
+            key = "cell-above" if stem == column.name else "cell-above-mw"
+            refuse(pc.greater(numbers, column.maximum), key, most=column.maximum, stem=stem)
 
 
 class UnitCheck:
@@ -134,11 +118,13 @@ class UnitCheck:
         for (area, column), above in sorted(self._above.items()):
             most = 2 * above > self._positive[area, column]
             if most and (above >= _ENOUGH_VALUES or 2 * above > self._rows[area, column]):
-                raise RefusedFile(
-                    self._name,
-                    f"the file is off by a unit (kW as MW?) or is another area's: {above:,} of "
-                    f"{self._rows[area, column]:,} values are over {self._times} times {area}'s "
-                    f"system capacity of {AREAS[area].reference_capacity_mw:,.0f} MW",
-                    column=column,
-                    remedy=_unit_hint(column),
+                cause = Message(
+                    "reader-off-by-unit",
+                    above=above,
+                    count=self._rows[area, column],
+                    times=self._times,
+                    area=area,
+                    mw=AREAS[area].reference_capacity_mw,
+                    stem=column.removesuffix("_mw"),
                 )
+                raise RefusedFile(self._name, cause, column=column)

@@ -15,6 +15,7 @@ from deltakw.feeds.model import Feed
 from deltakw.feeds.source import LINE
 from deltakw.grid.reference import AREAS
 from deltakw.support.errors import RefusedFile
+from deltakw.support.messages import Message
 
 ONE_CHUNK_BYTES = 32 * limits.MIB
 _MINUTE = 60 * 10**6
@@ -33,7 +34,7 @@ class _Names:
             values = values.cast(pa.string()).dictionary_encode(null_encoding="encode")
         codes = [self._codes.setdefault(n, len(self._codes)) for n in values.dictionary.to_pylist()]
         if len(self._codes) > limits.NAMES:
-            cause = f"more different names than the limit of {limits.NAMES:,}"
+            cause = Message("reader-many-names", limit=limits.NAMES)
             raise RefusedFile(self._file, cause, column=self._column)
         kind = np.int8 if self._is_area else np.int32
         if len(codes) == 1:
@@ -82,14 +83,14 @@ def collate(file: str, feed: Feed, tables: Iterable[pa.Table], scratch: Path) ->
             groups.add(table)
             count += len(table)
             if count > limits.ROWS:
-                raise RefusedFile(file, f"more rows than the limit of {limits.ROWS:,}")
+                raise RefusedFile(file, Message("reader-many-rows", limit=limits.ROWS))
         start.clear()
         for table in groups.tables():
             yield _finished(file, feed, table, names)
 
 
 def numbered(
-    feed: Feed, tables: Iterable[pa.Table], note: Callable[[str], None]
+    feed: Feed, tables: Iterable[pa.Table], note: Callable[[Message], None]
 ) -> Iterator[pa.Table]:
     """Name the second and later of different rows with one key `#2`, `#3`, so that each stands."""
     seen: dict[tuple[object, ...], list[tuple[object, ...]]] = defaultdict(list)
@@ -108,10 +109,7 @@ def numbered(
         position = table.column_names.index(feed.numbered)
         yield table.set_column(position, feed.numbered, pa.array(names, pa.string()))
     if repeats:
-        note(
-            f"{len(repeats):,} rows repeat an earlier one and count once, the first on line "
-            f"{repeats[0]}; if they are separate, give each its own {feed.numbered}"
-        )
+        note(Message("reader-repeats", count=len(repeats), line=repeats[0], column=feed.numbered))
 
 
 def _encoded(table: pa.Table, names: dict[str, _Names]) -> pa.Table:
@@ -214,16 +212,13 @@ def _conflict(
 ) -> RefusedFile:
     first, second = two.to_pylist()
     key = ", ".join(
-        str(names[part].names[first[part]].as_py() if part in names else first[part] or "(empty)")
+        str(names[part].names[first[part]].as_py() if part in names else first[part] or "-")
         for part in feed.key
     )
-    one, other = ("empty" if row[label] is None else row[label] for row in (first, second))
-    cause = (
-        f"conflicting duplicates for {key}: {one} on line {first[LINE]} "
-        f"and {other} on line {second[LINE]}"
+    one, other = (
+        Message("reader-no-value") if row[label] is None else str(row[label])
+        for row in (first, second)
     )
-    remedy = "Keep one of the two rows; a correction goes in a file of its own."
-    if lost_seconds:
-        cause += "; many values share each minute, as when Excel saves a CSV and drops the seconds"
-        remedy = "Use the original file, or format the times as yyyy/mm/dd hh:mm:ss before saving."
-    return RefusedFile(file, cause, second[LINE], label, remedy)
+    facts = {"rows": key, "one": one, "other": other, "first": first[LINE], "second": second[LINE]}
+    cause = Message("reader-lost-seconds" if lost_seconds else "reader-conflict", **facts)
+    return RefusedFile(file, cause, second[LINE], label)

@@ -14,19 +14,20 @@ from tempfile import mkstemp
 
 from deltakw.feeds import limits
 from deltakw.feeds.source import Member
-from deltakw.support.errors import RefusedFile
+from deltakw.support.errors import RefusedFile, system_reason
+from deltakw.support.messages import Message
 
 _JUNK = {".ds_store", "thumbs.db", "desktop.ini", "__macosx"}
 _NOT_READ = {
-    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook",
-    b"%PDF": "a PDF",
-    b"7z\xbc\xaf": "a 7z archive",
-    b"Rar!": "a RAR archive",
-    b"\xfd7zXZ": "an xz archive",
-    b"\x28\xb5\x2f\xfd": "a zstd archive",
-    b"BZh91AY": "a bzip2 archive",
-    b"\x89PNG": "a picture",
-    b"\xff\xd8\xff": "a picture",
+    b"\xd0\xcf\x11\xe0": "reader-kind-xls",
+    b"%PDF": "reader-kind-pdf",
+    b"7z\xbc\xaf": "reader-kind-sevenzip",
+    b"Rar!": "reader-kind-rar",
+    b"\xfd7zXZ": "reader-kind-xz",
+    b"\x28\xb5\x2f\xfd": "reader-kind-zstd",
+    b"BZh91AY": "reader-kind-bzip2",
+    b"\x89PNG": "reader-kind-picture",
+    b"\xff\xd8\xff": "reader-kind-picture",
 }
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -58,12 +59,13 @@ def members(path: Path, name: str, scratch: Path) -> Found:
         return
     try:
         if not path.is_file():
-            yield RefusedFile(name, "not an ordinary file" if path.exists() else "no such file")
+            cause = Message("reader-not-file" if path.exists() else "reader-absent")
+            yield RefusedFile(name, cause)
             return
         size = path.stat().st_size
         path.open("rb").close()
     except OSError as error:
-        yield RefusedFile(name, f"the file cannot be read: {error.strerror}")
+        yield RefusedFile(name, Message("reader-unreadable", why=system_reason(error)))
         return
     if size > limits.FILE_BYTES:
         yield _too_large(name)
@@ -91,8 +93,7 @@ class _Unpacker:
                 path = self._copy(member.name, _gunzipped(member))
                 yield from self.unpack(replace(member, path=path), depth + 1)
             elif kind := next((k for mark, k in _NOT_READ.items() if start.startswith(mark)), None):
-                remedy = "Give CSV, TSV, Parquet or xlsx, plain or in a zip or gzip."
-                yield RefusedFile(member.name, f"this is {kind}, which is not read", remedy=remedy)
+                yield RefusedFile(member.name, Message("reader-not-read", kind=Message(kind)))
             else:
                 yield member
         except RefusedFile as refusal:
@@ -116,7 +117,7 @@ class _Unpacker:
             if self.members_left < 0:
                 raise _too_many(member.name)
             if not entries:
-                raise RefusedFile(member.name, "the zip holds no data file")
+                raise RefusedFile(member.name, Message("reader-empty-zip"))
             if sum(entry.file_size for _, entry in entries) > self.bytes_left:
                 raise _expands(member.name)
             for inner, entry in sorted(entries, key=lambda pair: pair[0]):
@@ -132,10 +133,9 @@ class _Unpacker:
 
     def _extract(self, name: str, archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Path:
         if entry.flag_bits & 1:
-            raise RefusedFile(name, "the zip is protected by a password", remedy="Unpack it first.")
+            raise RefusedFile(name, Message("reader-password"))
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            cause = "the zip uses another compression than Deflate"
-            raise RefusedFile(name, cause, remedy="Unpack it first.")
+            raise RefusedFile(name, Message("reader-compression"))
         if entry.file_size > limits.FILE_BYTES:
             raise _too_large(name)
         with archive.open(entry) as stream:
@@ -196,30 +196,26 @@ def _check_directory(member: Member) -> None:
 
 def _check_depth(member: Member, depth: int) -> None:
     if depth >= limits.ARCHIVE_DEPTH:
-        cause = f"archives are nested deeper than the limit of {limits.ARCHIVE_DEPTH}"
-        raise RefusedFile(member.name, cause, remedy="Unpack the outer ones first.")
+        raise RefusedFile(member.name, Message("reader-nested", limit=limits.ARCHIVE_DEPTH))
 
 
 def _too_large(name: str) -> RefusedFile:
-    cause = f"the file is larger than the limit of {limits.in_words(limits.FILE_BYTES)}"
-    return RefusedFile(name, cause, remedy="Split it, by year for instance.")
+    return RefusedFile(name, Message("reader-too-large", size=limits.in_words(limits.FILE_BYTES)))
 
 
 def _too_many(name: str) -> RefusedFile:
-    return RefusedFile(name, f"more members than the limit of {limits.ARCHIVE_MEMBERS:,}")
+    return RefusedFile(name, Message("reader-many-members", limit=limits.ARCHIVE_MEMBERS))
 
 
 def _expands(name: str) -> RefusedFile:
-    cause = (
-        f"the archive expands past the limit: {limits.ARCHIVE_RATIO} times its size, "
-        f"or {limits.in_words(limits.ARCHIVE_BYTES)}"
+    cause = Message(
+        "reader-expands", ratio=limits.ARCHIVE_RATIO, size=limits.in_words(limits.ARCHIVE_BYTES)
     )
-    return RefusedFile(name, cause, remedy="If it is real data, unpack it first.")
+    return RefusedFile(name, cause)
 
 
 def _damaged(name: str, error: Exception) -> RefusedFile:
     """The refusal of a broken archive. A fault of our own disk is not the file's."""
     if isinstance(error, OSError) and error.errno in _DISK_FAULTS:
         raise error
-    cause = f"the archive is damaged or truncated ({str(error)[:100]!r})"
-    return RefusedFile(name, cause, remedy="Copy or download it again.")
+    return RefusedFile(name, Message("reader-damaged-archive", why=repr(str(error)[:100])))

@@ -9,11 +9,11 @@ import pyarrow.compute as pc
 
 from deltakw.feeds import cells
 from deltakw.feeds.cells import Cells
+from deltakw.support.messages import Message
 
 _YEAR_LAST = r"^\s*(?P<one>\d\d?)[-/.](?P<other>\d\d?)[-/.](?P<year>\d{4})\b"
 _MONTH_FIRST, _DAY_FIRST = r"\3/\1/\2", r"\3/\2/\1"
 _SAMPLE = 200
-_REMEDY = "Write every date with its year first, as in 2024-04-01."
 
 
 class DayOrder:
@@ -26,20 +26,15 @@ class DayOrder:
         columns = dict(piece.columns)
         for position, text, one, other in self._found(piece):
             month = one if self._order == _MONTH_FIRST else other
-            for wrong, cause in (
-                (
-                    pc.and_(pc.not_equal(one, other), self._order is None),
-                    "is ambiguous: no date in the file shows whether the day or the month is first",
-                ),
-                (pc.greater(month, 12), "does not fit the order of day and month in other rows"),
-                # A spreadsheet converts only the dates that fit its own order, and swaps those.
-                (
-                    pc.match_substring_regex(text, r"^\s*\d{4}[-/.]\d\d?[-/.](0?\d|1[012])\b"),
-                    "is among dates that end in their year, so its day and month may be swapped",
-                ),
+            # A spreadsheet converts only the dates that fit its own order, and swaps those.
+            converted = r"^\s*\d{4}[-/.]\d\d?[-/.](0?\d|1[012])\b"
+            for wrong, key in (
+                (pc.and_(pc.not_equal(one, other), self._order is None), "cell-order-unknown"),
+                (pc.greater(month, 12), "cell-order-differs"),
+                (pc.match_substring_regex(text, converted), "cell-order-swapped"),
             ):
                 if (row := cells.first_true(wrong)) is not None:
-                    raise piece.refuse(row, position, cause, _REMEDY)
+                    raise piece.refuse(row, position, Message(key))
             columns[position] = pc.replace_substring_regex(
                 text, _YEAR_LAST, self._order or _DAY_FIRST
             )

@@ -11,6 +11,7 @@ import numpy as np
 from deltakw.feeds import limits
 from deltakw.feeds.source import Member
 from deltakw.support.errors import RefusedFile
+from deltakw.support.messages import Message
 
 BLOCK_BYTES = 8 * limits.MIB
 _MARKS = (
@@ -21,7 +22,6 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _NOT_CP932 = "\x80\uf8f0\uf8f1\uf8f2\uf8f3"  # what Python makes of bytes that the code page lacks
-_SAVE_AGAIN = "Save it again as CSV in UTF-8."
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,8 @@ def blocks(member: Member, size: int | None = None) -> Iterator[Block]:
                 yield Block(data, line, breaks)
                 line += breaks
         except UnicodeError:
-            cause = f"the text is damaged or truncated: it is not valid {str(encoding).upper()}"
-            raise RefusedFile(member.name, cause, remedy=_SAVE_AGAIN) from None
+            cause = Message("reader-damaged-text", encoding=str(encoding).upper())
+            raise RefusedFile(member.name, cause) from None
 
 
 def count(data: bytes, byte: bytes) -> int:
@@ -120,17 +120,12 @@ def _last_break(data: bytes) -> int:
 
 def _check_shape(name: str, data: bytes, line: int) -> None:
     if (zero := data.find(b"\0")) >= 0:
-        raise RefusedFile(
-            name,
-            "this is not text: it holds zero bytes, as a binary or half-copied file does",
-            line + data.count(b"\n", 0, zero),
-            remedy="Give CSV, TSV, Parquet or xlsx, plain or in a zip or gzip.",
-        )
+        raise RefusedFile(name, Message("reader-binary"), line + data.count(b"\n", 0, zero))
     start = 0
     while len(data) - start > limits.LINE_BYTES:
         end = data.rfind(b"\n", start, start + limits.LINE_BYTES + 1)
         if end < 0:
-            cause = f"the line is longer than the limit of {limits.in_words(limits.LINE_BYTES)}"
+            cause = Message("reader-long-line", size=limits.in_words(limits.LINE_BYTES))
             raise RefusedFile(name, cause, line + data.count(b"\n", 0, start))
         start = end + 1
 
@@ -157,5 +152,4 @@ def _as_utf8(name: str, data: bytes, encoding: str, line: int) -> bytes:
         if not odd:
             return text.encode()
         line += text.count("\n", 0, min(odd))
-    cause = "the encoding is not UTF-8, CP932 or UTF-16 throughout, or the text is damaged"
-    raise RefusedFile(name, cause, line, remedy=_SAVE_AGAIN)
+    raise RefusedFile(name, Message("reader-encoding"), line)

@@ -6,6 +6,7 @@ from pathlib import Path
 from deltakw.feeds.containers import is_junk
 from deltakw.feeds.names import areas_in_path
 from deltakw.support.errors import UsageError
+from deltakw.support.messages import Message
 
 
 def files_at(paths: Iterable[Path]) -> Iterator[tuple[Path, str]]:
@@ -13,7 +14,7 @@ def files_at(paths: Iterable[Path]) -> Iterator[tuple[Path, str]]:
     for given in paths:
         path = given.expanduser().absolute()
         if not path.exists():
-            raise UsageError(f"{given}: no such file or folder")
+            raise UsageError(Message("reader-no-path", path=given))
         base = path.resolve() if path.is_dir() else path
         for file in sorted(filter(Path.is_file, base.rglob("*"))) if path.is_dir() else [base]:
             if not is_junk(file.relative_to(base.parent).as_posix()):

@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from deltakw.feeds import limits
 from deltakw.support.errors import RefusedFile
+from deltakw.support.messages import Message
 
 HELD_BYTES = 192 * limits.MIB
 _BUCKETS = 64
@@ -43,11 +44,12 @@ class Groups(ExitStack):
             self._rows[group] += len(part)
             self._bytes[group] += size * len(part) // len(table)
             if self._rows[group] > limits.GROUP_ROWS or self._bytes[group] > limits.GROUP_BYTES:
-                cause = (
-                    f"one area's or name's month is past the limit of {limits.GROUP_ROWS:,} rows "
-                    f"or {limits.in_words(limits.GROUP_BYTES)}"
+                cause = Message(
+                    "reader-large-month",
+                    rows=limits.GROUP_ROWS,
+                    size=limits.in_words(limits.GROUP_BYTES),
                 )
-                raise RefusedFile(self._file, cause, remedy="Use a step of 1 s or longer.")
+                raise RefusedFile(self._file, cause)
         self._held_bytes += size
         if self._held_bytes > HELD_BYTES:
             self._write_out()

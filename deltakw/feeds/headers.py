@@ -76,13 +76,16 @@ class Match:
 
     @property
     def lacking(self) -> list[str]:
-        """What the header must have and does not. The area can come from elsewhere."""
+        """What the header must have and does not. The area can come from elsewhere.
+
+        An empty name stands for any column of values.
+        """
         feed, found = self.feed, {*self.positions, "area"}
         if "date" in self.parts:
             found.add(str(feed.axis))
         lacking = [c.name for c in feed.columns if c.required and c.name not in found]
         if not lacking and feed.drops_empty_rows and not set(self.positions) & set(feed.values):
-            return ["of values"]
+            return [""]
         return lacking
 
 

@@ -14,6 +14,7 @@ from deltakw.feeds.model import Feed
 from deltakw.feeds.series import DAY, HOUR, MINUTE, SLOT, Series
 from deltakw.feeds.source import LINE, Source
 from deltakw.support.errors import RefusedFile
+from deltakw.support.messages import Message
 
 LENGTH = "_length"
 """The length of a row's interval, where the file gives it. The label is then the start."""
@@ -24,7 +25,6 @@ AT_24 = "_at_24"
 
 _PER_SLOT = re.compile(r"30 ?(分|-?min)|per[ _]?slot|/ ?(slot|コマ)|half[ -]?hour", re.IGNORECASE)
 _PER_HOUR = re.compile(r"hourly|per hour|(1時間|60分)(値|ごと|毎)|毎時", re.IGNORECASE)
-_NAME_THE_EDGE = "name the column start_time or end_time to settle it"
 
 
 @dataclass(frozen=True)
@@ -73,18 +73,15 @@ class Intervals:
                     first, last = min(first, edges["min"].value), max(last, edges["max"].value)
             yield self._finished(table)
         if first < last and first % DAY in (MINUTE, 5 * MINUTE) and not last % DAY:
-            self.source.note(
-                f"the times run to 24:00 as ends do, but are read as given; {_NAME_THE_EDGE}"
-            )
+            self.source.note(Message("label-to-24"))
 
     def _step(self, table: pa.Table) -> int:
         ticks = cells.whole(table["timestamp"]).drop_null().view(pa.int64()).to_numpy()
         gaps = np.diff(np.unique((ticks + 500_000) // 10**6))
         if not len(gaps):
-            cause = "the time is an interval's end, and one time alone does not give its length"
-            raise RefusedFile(self.source.name, cause, remedy="Give the interval's start.")
+            raise RefusedFile(self.source.name, Message("label-lone-end"))
         seconds = int(np.bincount(np.minimum(gaps, 86_400)).argmax())
-        self.source.note(f"the times are the ends of {seconds} s intervals; read by their starts")
+        self.source.note(Message("label-sample-ends", seconds=seconds))
         return seconds * 10**6
 
     def _periods(self, tables: Iterator[pa.Table]) -> Iterator[pa.Table]:
@@ -107,11 +104,8 @@ class Intervals:
         elif count <= limits.SURVEYED_ROWS:
             yield self._finished(settled)
         else:
-            cause = (
-                "rows that are not labelled by the starts of 30-minute slots are past their "
-                f"limit of {limits.SURVEYED_ROWS:,}"
-            )
-            raise RefusedFile(self.source.name, cause, remedy="Split the file.")
+            cause = Message("label-many-rows", limit=limits.SURVEYED_ROWS)
+            raise RefusedFile(self.source.name, cause)
 
     def _settled(self, table: pa.Table) -> pa.Table:
         """The rows by the starts of their slots; the table itself if they already are."""
@@ -134,12 +128,12 @@ class Intervals:
             steps = self._steps(table, series)
         ends = is_open & self._ends(table, series, steps, wrapped)
         if ends.any():
-            self.source.note("the times are read as each slot's end")
+            self.source.note(Message("label-ends"))
             starts = np.where(ends, series.labels - steps, labels)
             table = self._labelled(table, pa.array(starts, cells.TIME))
         hourly = is_open & (steps == HOUR) & (self.feed.axis == "slot_start")
         if hourly.any() and not self.energies and not ends.any():
-            self.source.note("the rows are hourly, so the slots at half past have no value")
+            self.source.note(Message("label-on-the-hour"))
             return table
         return self._in_slots(table, np.where(is_open, steps, stated))
 
@@ -148,9 +142,7 @@ class Intervals:
         if np.array_equal(np.unique(labels % DAY), np.arange(24) * SLOT) and (
             np.ptp(labels) > DAY or _PER_HOUR.search(self.wording)
         ):
-            cause = "every day has only slots 1 to 24, so the rows seem to be hourly"
-            remedy = "Give each row its times, as in 09:00-10:00."
-            raise RefusedFile(self.source.name, cause, _line(table, 0), remedy=remedy)
+            raise RefusedFile(self.source.name, Message("label-24-slots"), _line(table, 0))
 
     def _ends(
         self, table: pa.Table, series: Series, steps: np.ndarray, wrapped: np.ndarray
@@ -173,9 +165,7 @@ class Intervals:
             ends[:] = True
         doubtful = written_24 | ((late | closes) & (series.count > 2))
         if doubtful.any() and not ends.any() and not opens.any():
-            self.source.note(
-                f"the times are read as the slots' starts, but may be ends; {_NAME_THE_EDGE}"
-            )
+            self.source.note(Message("label-may-be-ends"))
         return ends
 
     def _steps(self, table: pa.Table, series: Series) -> np.ndarray:
@@ -196,14 +186,10 @@ class Intervals:
             doubtful &= (usual < DAY) | ~series.any(series.labels % DAY != 0)
             if self.energies and doubtful.any():
                 row = int(doubtful.argmax())
-                cause = (
-                    f"the rows are {usual[row] / HOUR:g} hours apart, so their energy may be that "
-                    "of the whole step"
-                )
-                remedy = "Give a row for each 30-minute slot, or write the unit as kWh per slot."
-                raise RefusedFile(self.source.name, cause, _line(table, row), remedy=remedy)
+                cause = Message("label-far-apart", hours=usual[row] / HOUR)
+                raise RefusedFile(self.source.name, cause, _line(table, row))
             if self.energies and alone and (~hourly & (usual == HOUR)).any():
-                self.source.note("two rows an hour apart are read as 30-minute energy, not hourly")
+                self.source.note(Message("label-two-rows"))
         for name in self.energies:
             self._hourly_days(table, name, series, steps)
         return steps
@@ -220,14 +206,10 @@ class Intervals:
             sizes = np.abs(values)
             ratio = series.mean(sizes, sparse) / series.mean(sizes, others)
         if (doubled := sparse & ~(ratio <= 1.5)).any():
-            cause = "the values of this day seem to be hourly energy, among half-hourly rows"
-            remedy = "Give hourly values in a file of their own, or write the unit as kWh per slot."
             line = _line(table, int(doubled.argmax()))
-            raise RefusedFile(self.source.name, cause, line, name, remedy)
-        self.source.note(
-            f"{name} has days with values on the hour only, from line "
-            f"{_line(table, int(sparse.argmax()))}; read as 30-minute energy with gaps, not hourly"
-        )
+            raise RefusedFile(self.source.name, Message("label-hourly-day"), line, name)
+        note = Message("label-gaps", column=name, line=_line(table, int(sparse.argmax())))
+        self.source.note(note)
 
     def _in_slots(self, table: pa.Table, lengths: np.ndarray) -> pa.Table:
         """A row for each slot that a row covers: power repeats, and energy is shared out."""
@@ -236,11 +218,9 @@ class Intervals:
         counts, rest = np.divmod(lengths, SLOT)
         if (wrong := (rest != 0) | (counts < 1) | (lengths > DAY)).any():
             row = int(wrong.argmax())
-            cause = f"the row covers {lengths[row] / MINUTE:,g} minutes, not 30-minute slots"
-            remedy = "Give a row for each 30-minute slot."
-            raise RefusedFile(self.source.name, cause, _line(table, row), remedy=remedy)
-        step = "hourly" if counts.max() == 2 else f"up to {counts.max() / 2:g} hours long"
-        self.source.note(f"the rows are {step}: each 30-minute slot gets its row's mean")
+            cause = Message("label-not-slots", minutes=lengths[row] / MINUTE)
+            raise RefusedFile(self.source.name, cause, _line(table, row))
+        self.source.note(Message("label-spread", hours=counts.max() / 2))
         for name in self.energies:
             values = cells.whole(table[name])
             kept = pc.is_in(values, pa.array(cells.SENTINELS))

@@ -7,6 +7,7 @@ from deltakw.feeds.catalog import FEEDS
 from deltakw.feeds.words import key, plain
 from deltakw.grid.reference import AREAS
 from deltakw.support.errors import UsageError, suggest
+from deltakw.support.messages import Message
 
 ACTUAL, PLAN, FORECAST = "disclosure_actual", "disclosure_plan", "disclosure_forecast"
 
@@ -92,7 +93,8 @@ def parse_area(text: str) -> str:
     """The area that an option names."""
     area = area_named(text)
     if area is None:
-        raise UsageError(f"unknown area {text!r}. {suggest(text.lower(), AREAS)}")
+        hint = suggest(text.lower(), AREAS)
+        raise UsageError(Message("reader-unknown-area", text=repr(text), hint=hint))
     return area
 
 
@@ -107,8 +109,8 @@ def parse_feed(text: str) -> str:
             return kind
     if word in _LAYOUT_OPTIONS:
         return _LAYOUT_OPTIONS[word]
-    known = [*FEEDS, "actuals", "plan", "forecast"]
-    raise UsageError(f"unknown feed {text!r}. {suggest(text.lower(), known)}")
+    hint = suggest(text.lower(), [*FEEDS, "actuals", "plan", "forecast"])
+    raise UsageError(Message("reader-unknown-feed", text=repr(text), hint=hint))
 
 
 def areas_in_path(path: str) -> list[str]:

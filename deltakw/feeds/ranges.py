@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from deltakw.feeds import cells, spellings
 from deltakw.feeds.cells import Cells
 from deltakw.feeds.spellings import Unreadable
+from deltakw.support.messages import Message
 
 _CLOCK = r"(?:午[前後])?\d\d?(?::\d\d(?::\d\d)?|時(?:\d\d?分)?)(?: ?[ap]m)?"
 _JOIN = r" ?(?P<join>[-~〜∼‐‑–—―−ー→/]|to|から) ?"
@@ -92,5 +93,5 @@ def _length(cell: str) -> timedelta | None:
         since = (other or timedelta()) - (one or timedelta())
         since += _DAY * (since < timedelta() and not other)
     if since <= timedelta():
-        raise Unreadable("is a range that does not end after it starts", "Mend the label.")
+        raise Unreadable(Message("cell-backwards"))
     return length(since)

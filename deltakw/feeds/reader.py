@@ -14,6 +14,7 @@ from deltakw.feeds.layouts import denki_yoho, disclosure, eprx, eria_jukyu, hjks
 from deltakw.feeds.names import parse_area, parse_feed
 from deltakw.feeds.source import Member, Reading, Source
 from deltakw.support.errors import RefusedFile
+from deltakw.support.messages import Message
 
 __all__ = ["FeedFile", "Member", "is_junk", "members", "open_feed", "parse_area", "parse_feed"]
 
@@ -54,22 +55,22 @@ class FeedFile:
             empty = False
             yield chunk
         unit_check.finish()
-        if empty and not any("nothing to load" in note for note in self.notes):
-            self._source.note("no row has a value: nothing to load")
+        if empty and "layout-next-day" not in (note.key for note in self.notes):
+            self._source.note(Message("reader-no-values"))
 
     def _note_on(self, chunk: pa.Table) -> None:
         present, option = chunk.column_names, self._source.area_option
         if self.feed.name == "telemetry" and "residual_demand_mw" not in present:
             for part in ("demand", "solar"):
                 if f"{part}_mw" not in present:
-                    self._source.note(f"no {part} column, so no residual demand")
+                    self._source.note(Message("reader-no-part", part=part))
         if "margin_pct" in present and len(chunk) > 1:
             sizes = np.abs(chunk["margin_pct"].to_numpy())
             if 0 < sizes.max() < 1:
-                self._source.note("every margin is below 1%: if 0.08 stands for 8%, write 8")
+                self._source.note(Message("reader-small-margins"))
         by_column = option and self.area is None and "area" in present
         if by_column and chunk["area"].unique().to_pylist() != [option]:
-            self._source.note(f"the file names its own areas, so --area {option} does not apply")
+            self._source.note(Message("reader-own-areas", area=option))
 
 
 def open_feed(
@@ -85,8 +86,8 @@ def open_feed(
     reading = _recognise(source)
     asked = source.feed_option
     if asked and reading.feed.name != (asked if asked in FEEDS else "slots"):
-        cause = f"--feed says {asked}, but the content is of the {reading.feed.name} feed"
-        raise RefusedFile(member.name, cause, remedy="Leave --feed out for this file.")
+        cause = Message("reader-other-feed", asked=asked, feed=reading.feed.name)
+        raise RefusedFile(member.name, cause)
     return FeedFile(source, reading, scratch)
 
 
@@ -94,9 +95,7 @@ def _check_zone(source: Source, text: rows.Text) -> None:
     """Publishers write Japan time, so a title that says otherwise leaves a doubt."""
     for row in text.head[:_TITLE_ROWS]:
         if rows.width(row.cells) <= 2 and zones.in_titles(source, [row]) not in (None, zones.JAPAN):
-            cause = "the line names another time zone than Japan's, which this layout is always in"
-            remedy = "Remove the line, or give the rows in the product's own format."
-            raise RefusedFile(source.name, cause, row.line, remedy=remedy)
+            raise RefusedFile(source.name, Message("label-published-zone"), row.line)
 
 
 def _recognise(source: Source) -> Reading:
@@ -117,9 +116,8 @@ def _recognise(source: Source) -> Reading:
                     _check_zone(source, text)
                 return reading
     if not heads[0]:
-        raise RefusedFile(source.name, "the file is empty: it starts with blank lines only")
+        raise RefusedFile(source.name, Message("reader-blank"))
     if block.data.lstrip()[:1] == b"<":
-        cause = "this is a web page or XML, not a table; a download may have failed"
-        raise RefusedFile(source.name, cause)
+        raise RefusedFile(source.name, Message("reader-web-page"))
     widest = max(heads[0][:10], key=lambda row: rows.width(row.cells))
     raise own.unrecognised(source, widest.cells, widest.line)

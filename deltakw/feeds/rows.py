@@ -17,12 +17,12 @@ from deltakw.feeds.cells import Cells
 from deltakw.feeds.decoding import Block
 from deltakw.feeds.source import Member
 from deltakw.support.errors import RefusedFile
+from deltakw.support.messages import Message
 
 DELIMITERS = ",\t;|"
 REMARK_MARKS = ("※", "# ", "注:", "注：", "注)", "注）")
 _HEAD_BYTES = 2 * limits.LINE_BYTES
 _END = "\0"  # never in a file's text, so as a row of its own it shows that every quote was closed
-_FETCH_AGAIN = "Copy or download the file again."
 
 
 class Row(NamedTuple):
@@ -53,21 +53,19 @@ def split(name: str, block: Block, delimiter: str) -> Iterator[Row]:
             last = block.first_line + reader.line_num - 1
             if last == end_line:
                 if cells != [_END]:
-                    cause = "a quotation mark is never closed, or the file is truncated mid-row"
-                    raise RefusedFile(name, cause, line)
+                    raise RefusedFile(name, Message("reader-open-quote"), line)
             elif "".join(cells).strip():
                 if len(cells) > limits.COLUMNS:
                     cells = _within_limit(name, cells, line)
                 yield Row(line, cells, last, last == open_line)
             line = last + 1
     except csv.Error:
-        cause = "the row has a quotation mark that is never closed, or a stray carriage return"
-        raise RefusedFile(name, cause, line) from None
+        raise RefusedFile(name, Message("reader-stray-return"), line) from None
 
 
 def _within_limit(name: str, cells: list[str], line: int) -> list[str]:
     if "".join(cells[limits.COLUMNS :]).strip():
-        raise RefusedFile(name, f"more columns than the limit of {limits.COLUMNS:,}", line)
+        raise RefusedFile(name, Message("reader-many-columns", limit=limits.COLUMNS), line)
     return cells[: limits.COLUMNS]
 
 
@@ -75,7 +73,7 @@ def head_block(member: Member) -> Block:
     """The start of a file, which holds its header."""
     for block in decoding.blocks(member, _HEAD_BYTES):
         return block
-    raise RefusedFile(member.name, "the file is empty")
+    raise RefusedFile(member.name, Message("reader-empty"))
 
 
 def delimiters(block: Block) -> list[str]:
@@ -103,9 +101,8 @@ class Text:
             kept = list(islice(filterfalse(is_remark, found), limits.PUBLISHED_ROWS + 1))
             if len(kept) <= limits.PUBLISHED_ROWS:
                 return kept
-        size = f"{limits.in_words(limits.PUBLISHED_BYTES)} or {limits.PUBLISHED_ROWS:,} rows"
-        cause = f"the file is past the limit for a publisher's layout, {size}"
-        raise RefusedFile(name, cause, remedy="Split it.")
+        size, count = limits.in_words(limits.PUBLISHED_BYTES), limits.PUBLISHED_ROWS
+        raise RefusedFile(name, Message("reader-large-published", size=size, rows=count))
 
     def below(self, header: Row) -> list[Row]:
         return [row for row in self.rows if row.line > header.line]
@@ -148,16 +145,11 @@ def as_cells(
 def _fit(name: str, row: Row, full: int, lengths: Container[int]) -> list[str]:
     count = len(row.cells)
     if "".join(row.cells[full:]).strip():
-        raise RefusedFile(
-            name,
-            f"the row has {width(row.cells)} cells and the header {full}",
-            row.line,
-            remedy="Name every column, and quote numbers that have thousands separators.",
-        )
+        cause = Message("reader-wide-row", count=width(row.cells), full=full)
+        raise RefusedFile(name, cause, row.line)
     if count < full and (row.unfinished or count not in lengths) and not row.is_total:
-        cause = f"the row has {count} of the header's {full} cells: it is truncated or incomplete"
-        remedy = _FETCH_AGAIN if row.unfinished else "Give every row all its cells, even if empty."
-        raise RefusedFile(name, cause, row.line, remedy=remedy)
+        key = "reader-cut-row" if row.unfinished else "reader-short-row"
+        raise RefusedFile(name, Message(key, count=count, full=full), row.line)
     return row.cells + [""] * (full - count)
 
 
@@ -174,13 +166,8 @@ def check_last_number(name: str, rows: Sequence[Row], positions: Collection[int]
         before = [spellings.number(row.cells[position]) for row in rows[-6:-1]]
         value = spellings.number(cell)
         if position in positions and value and _lacks_digits(float(value), before):
-            raise RefusedFile(
-                name,
-                f"the file seems truncated mid-row: it ends in {words.quoted(cell)} with no line "
-                f"break, after values near {before[-1]}",
-                last.line,
-                remedy=f"{_FETCH_AGAIN} If the row is whole, end it with a line break.",
-            )
+            cause = Message("reader-cut-number", cell=words.quoted(cell), before=before[-1])
+            raise RefusedFile(name, cause, last.line)
 
 
 def _lacks_digits(value: float, before: Sequence[Decimal | None]) -> bool:

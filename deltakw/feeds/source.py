@@ -10,6 +10,7 @@ import pyarrow as pa
 from deltakw.feeds import names
 from deltakw.feeds.model import Feed
 from deltakw.support.errors import RefusedFile
+from deltakw.support.messages import Message
 
 LINE = "_line"
 """The column in which each row carries its line number until the file is checked."""
@@ -24,7 +25,7 @@ class Member:
     path: Path
     part: str = ""
     """The sheet's name, if the member is one of a workbook's several."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
 
 @dataclass
@@ -34,13 +35,13 @@ class Source:
     member: Member
     area_option: str | None = None
     feed_option: str | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
 
     @property
     def name(self) -> str:
         return self.member.name
 
-    def note(self, text: str) -> None:
+    def note(self, text: Message) -> None:
         if text not in self.notes:
             self.notes.append(text)
 
@@ -49,15 +50,13 @@ class Source:
         named = names.areas_in_path(self.name)
         if self.area_option:
             if len(named) == 1 and named != [self.area_option]:
-                self.note(f"read as {self.area_option} (--area), though its name says {named[0]}")
+                self.note(Message("reader-area-option", option=self.area_option, named=named[0]))
             return self.area_option
         if len(named) == 1:
             return named[0]
-        found = f"its name fits {' and '.join(named)}" if named else "its name does not say"
+        found = Message("reader-areas", areas=named[:-1], last=named[-1]) if named else None
         raise RefusedFile(
-            self.name,
-            f"the area is not known: the file has no area column, and {found}",
-            remedy="Give --area, or put the file in a folder named for its area.",
+            self.name, Message("reader-no-area", why=found or Message("reader-unnamed"))
         )
 
 

@@ -52,15 +52,10 @@ _PACKED_AS_NUMBER = re.compile(r"\d{8}\.0+|\d\d,\d{3},\d{3}|\d\.\d{7}e\+0?7")
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _DAY_SECONDS = 86_400
 _JAPAN_OFFSET = timedelta(hours=9)
-_WRITE_TIME = "Write it as 2024-04-01 00:30:00."
 
 
 class Unreadable(Exception):
-    """A cell that cannot be read: what is wrong with it, and what to do."""
-
-    def __init__(self, cause: str, remedy: str | None = None) -> None:
-        super().__init__(cause)
-        self.cause, self.remedy = cause, remedy
+    """A cell that cannot be read. Its one message says what is wrong with it, and what to do."""
 
 
 def bare(text: str) -> str | None:
@@ -85,10 +80,10 @@ def number(text: str, percent: Decimal | None = None) -> Decimal | None:
     if _NUMBER.fullmatch(word):
         return Decimal(word)
     if re.fullmatch(r"-?[\d. ]+,\d+", word):
-        raise Unreadable("seems to have a decimal comma", "Write decimals with a point.")
+        raise Unreadable(Message("cell-decimal-comma"))
     if word.startswith("#"):
-        raise Unreadable("is a spreadsheet's error, not a number", "Mend or empty the cell.")
-    raise Unreadable("is not a number", "Write the number alone, or leave the cell empty.")
+        raise Unreadable(Message("cell-error"))
+    raise Unreadable(Message("cell-not-number"))
 
 
 @lru_cache(maxsize=4096)
@@ -115,7 +110,7 @@ def moment(text: str) -> datetime | None:
     try:
         return datetime(year, month, day) + (_time_of_day(rest) if rest else timedelta())
     except (ValueError, OverflowError):
-        raise Unreadable("is not a day of the calendar") from None
+        raise Unreadable(Message("cell-no-such-day")) from None
 
 
 def _month_as_number(word: str) -> str:
@@ -135,7 +130,7 @@ def day(text: str) -> date | None:
     if value is None:
         return None
     if value != datetime(value.year, value.month, value.day):
-        raise Unreadable("has a time of day, and this column takes a date", "Write 2024-04-01.")
+        raise Unreadable(Message("cell-has-time"))
     return value.date()
 
 
@@ -157,7 +152,7 @@ def month_of_year(text: str) -> date | None:
         return named.replace(year=1) if named else month(text)
     with suppress(Unreadable):
         return day(f"{text.strip()}1日")
-    raise Unreadable(Message("period-not-a-month"), Message("period-write-a-month"))
+    raise Unreadable(Message("period-not-a-month"))
 
 
 @lru_cache(maxsize=4096)
@@ -174,7 +169,7 @@ def clock(text: str) -> timedelta | None:
 def _time_of_day(word: str) -> timedelta:
     match = _CLOCK.fullmatch(word)
     if not match:
-        raise Unreadable("has no time of day that can be read", _WRITE_TIME)
+        raise Unreadable(Message("cell-no-clock"))
     hour = int(match["h"] or match["ph"])
     minute = int(match["m"] or match["jm"] or match["pm"] or 0)
     second = float((match["s"] or match["js"] or match["ps"] or "0").replace(",", "."))
@@ -182,7 +177,7 @@ def _time_of_day(word: str) -> timedelta:
     past_24 = (hour, minute, second) > (24, 0, 0)
     unsure = half and (hour > 12 or (hour == 12 and match["before"]))
     if past_24 or unsure or minute > 59 or second >= 60 or int(match["zh"] or 0) > 14:
-        raise Unreadable("is not a time between 0:00 and 24:00", _WRITE_TIME)
+        raise Unreadable(Message("cell-bad-clock"))
     if half:
         hour = hour % 12 + (12 if half in ("午後", "pm") else 0)
     since = timedelta(hours=hour, minutes=minute, seconds=second)
@@ -205,11 +200,8 @@ def _part_of_day(digits: str) -> timedelta:
 
 def _not_a_date(word: str) -> Unreadable:
     if re.match(r"\d\d?[-/.]\d\d?[-/.]\d{1,4}(?!\d)", word):
-        cause = "is ambiguous: a date must start with its four-digit year"
-    elif re.fullmatch(r"\d\d?:\d\d(:\d\d)?(\.\d+)?", word):
-        cause = "is a time without a date"
-    elif re.fullmatch(r"#+|\d\.\d+e\+\d+", word):
-        cause = "is what a spreadsheet showed in a narrow column; the date is lost"
-    else:
-        cause = "is not a date"
-    return Unreadable(cause, _WRITE_TIME)
+        return Unreadable(Message("cell-year-last"))
+    if re.fullmatch(r"\d\d?:\d\d(:\d\d)?(\.\d+)?", word):
+        return Unreadable(Message("cell-no-date"))
+    is_lost = re.fullmatch(r"#+|\d\.\d+e\+\d+", word)
+    return Unreadable(Message("cell-narrow") if is_lost else Message("cell-not-date"))

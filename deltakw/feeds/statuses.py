@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from deltakw.feeds import cells, spellings, words
 from deltakw.feeds.cells import Cells
 from deltakw.feeds.source import Source
+from deltakw.support.messages import Message
 
 _STANDS_FOR_A_NUMBER = re.compile(
     r"[-+.,▲oli| ]+|[a-z]|#+|#(div|ref|value|name|num|null|spill|calc)\b.*"
@@ -64,7 +65,7 @@ class Statuses:
         bad = [cell for cell, word in others.items() if _BAD.fullmatch(word)]
         if len(bad) < len(others):
             column = words.quoted(piece.header[position])
-            self._source.note(f"{column} has marks that are not known; their rows are read as good")
+            self._source.note(Message("reader-unknown-marks", column=column))
         return self._counted(piece, text, bad)
 
     def _counted(self, piece: Cells, text: pa.Array, found: list[str]) -> pa.Array | None:
@@ -79,12 +80,10 @@ class Statuses:
     def finish(self) -> None:
         if total := self._counts.total():
             common = self._counts.most_common(_WORDS_SHOWN)
-            shown = ", ".join(f"{words.quoted(word)} ({count:,})" for word, count in common)
-            more = ", …" * (len(self._counts) > _WORDS_SHOWN)
-            self._source.note(
-                f"{total:,} cell{'s' * (total > 1)} with a status word read as missing, "
-                f"the first on line {self._first_line}: {shown}{more}"
-            )
+            shown = [f"{words.quoted(word)} ({count:,})" for word, count in common]
+            shown += ["…"] * (len(self._counts) > _WORDS_SHOWN)
+            note = Message("reader-statuses", count=total, line=self._first_line, words=shown)
+            self._source.note(note)
 
 
 def emptied(source: Source, piece: Cells, positions: list[int]) -> Cells:

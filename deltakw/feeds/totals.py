@@ -13,6 +13,7 @@ from deltakw.feeds.cells import Cells
 from deltakw.feeds.headers import ABOUT_VALUES, Match
 from deltakw.feeds.rows import Row
 from deltakw.feeds.source import Source
+from deltakw.support.messages import Message
 
 _EVERY_AREA = re.compile(r"全国|全エリア|全体|\d+(社|エリア)|all(areas)?|japan|nationwide|national")
 _ADDING_UP = ("telemetry", "slots", "units", "system_capacity")
@@ -87,6 +88,6 @@ def without(source: Source, body: Sequence[Row]) -> list[Row]:
 
 def _note(source: Source, lines: Sequence[int]) -> None:
     if len(lines) == 1:
-        source.note(f"line {lines[0]} is a total; skipped")
+        source.note(Message("reader-total", line=lines[0]))
     elif lines:
-        source.note(f"{len(lines):,} rows are totals, the first on line {lines[0]}; skipped")
+        source.note(Message("reader-totals", count=len(lines), line=lines[0]))

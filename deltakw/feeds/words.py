@@ -134,4 +134,5 @@ def is_total(text: str, or_statistic: bool = True) -> bool:
 def quoted(text: object) -> str:
     """A cell as a message shows it: short, with control characters escaped."""
     whole = str(text)
-    return repr(whole if len(whole) <= 40 else whole[:40] + "…")
+    most = 40 if len(repr(whole[:40])) < 80 else 8
+    return repr(whole if len(whole) <= most else whole[:most] + "…")

@@ -17,6 +17,7 @@ import openpyxl
 from deltakw.feeds import headers, limits, names, words
 from deltakw.feeds.source import Member
 from deltakw.support.errors import RefusedFile
+from deltakw.support.messages import Message
 
 _UNCALCULATED = re.compile(
     rb'<c (?![^<>]*t="str")r="(\w+)"[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
@@ -44,14 +45,14 @@ def sheets(member: Member, archive: zipfile.ZipFile, scratch: Path) -> Iterator[
     except Exception as error:  # openpyxl lets through whatever a damaged part causes
         if isinstance(error, OSError) and error.errno:
             raise
-        cause = f"the workbook is damaged ({words.quoted(error)})"
-        raise RefusedFile(member.name, cause, remedy="Open it and save it again.") from None
+        cause = Message("reader-damaged-book", why=words.quoted(error))
+        raise RefusedFile(member.name, cause) from None
     filled = {title: found for title, found in written.items() if found[0].stat().st_size}
     if not filled:
-        raise RefusedFile(member.name, "the workbook has no visible sheet with anything in it")
+        raise RefusedFile(member.name, Message("reader-empty-book"))
     chosen = [title for title, (_, is_data) in filled.items() if is_data] or list(filled)[:1]
-    notes = [f"sheet {title!r} is hidden; not read" for title in hidden]
-    notes += [f"sheet {t!r} has no header of any feed; not read" for t in filled if t not in chosen]
+    notes = [Message("reader-hidden-sheet", sheet=repr(title)) for title in hidden]
+    notes += [Message("reader-other-sheet", sheet=repr(t)) for t in filled if t not in chosen]
     for title in chosen:
         name = (
             f"{member.name}/{title}"
@@ -67,14 +68,15 @@ def _check_parts(name: str, archive: zipfile.ZipFile) -> None:
     held = sum(e.file_size for e in entries if not re.search("worksheets/|media/", e.filename))
     too_large = sum(entry.file_size for entry in entries) > limits.WORKBOOK_BYTES
     if too_large or held > limits.WORKBOOK_PART_BYTES:
-        cause = (
-            f"the workbook expands past the limit of {limits.in_words(limits.WORKBOOK_BYTES)}, "
-            f"or {limits.in_words(limits.WORKBOOK_PART_BYTES)} of text and styles"
+        cause = Message(
+            "reader-large-book",
+            size=limits.in_words(limits.WORKBOOK_BYTES),
+            part=limits.in_words(limits.WORKBOOK_PART_BYTES),
         )
-        raise RefusedFile(name, cause, remedy="Save the sheet as CSV.")
+        raise RefusedFile(name, cause)
     for entry in entries:
         if entry.flag_bits & 1 or entry.compress_type not in (0, zipfile.ZIP_DEFLATED):
-            raise RefusedFile(name, "the workbook is encrypted or damaged")
+            raise RefusedFile(name, Message("reader-encrypted-book"))
         if "worksheets/" in entry.filename:
             with archive.open(entry) as stream:
                 _check_sheet(name, stream)
@@ -85,10 +87,9 @@ def _check_sheet(name: str, stream: IO[bytes]) -> None:
     while data := stream.read(limits.MIB):
         since_row = 0 if b"row>" in data or b"row " in data else since_row + len(data)
         if since_row > 8 * limits.MIB:
-            raise RefusedFile(name, "a row of the workbook is past the limit on line length")
+            raise RefusedFile(name, Message("reader-long-book-row"))
         if b"</f>" in tail + data and (formula := _UNCALCULATED.search(tail + data)):
-            cause = f"the formula in cell {formula[1].decode()} has never been calculated"
-            raise RefusedFile(name, cause, remedy="Open the workbook in Excel and save it.")
+            raise RefusedFile(name, Message("reader-uncalculated", cell=formula[1].decode()))
         tail = data[-4096:]
 
 
@@ -105,8 +106,8 @@ def _write(name: str, sheet: Any, scratch: Path) -> tuple[Path, bool]:
             while texts and not texts[-1]:
                 texts.pop()
             if number > limits.WORKBOOK_ROWS or len(texts) > limits.COLUMNS:
-                cause = (
-                    f"past the limit of {limits.WORKBOOK_ROWS:,} rows or {limits.COLUMNS:,} columns"
+                cause = Message(
+                    "reader-large-sheet", rows=limits.WORKBOOK_ROWS, columns=limits.COLUMNS
                 )
                 raise RefusedFile(f"{name}/{sheet.title}", cause, number)
             if not texts:
@@ -117,7 +118,7 @@ def _write(name: str, sheet: Any, scratch: Path) -> tuple[Path, bool]:
             blank = 0
             size += writer.writerow(texts + [""] * (width - len(texts)))
             if size > limits.WORKBOOK_BYTES:
-                raise RefusedFile(name, "the workbook's text expands past the limit")
+                raise RefusedFile(name, Message("reader-book-text"))
             is_data = is_data or (seen <= limits.HEADER_ROWS and _is_like_header(texts))
     return Path(path), is_data or seen > limits.HEADER_ROWS
 

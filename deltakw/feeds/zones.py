@@ -12,9 +12,9 @@ from deltakw.feeds import words
 from deltakw.feeds.rows import Row
 from deltakw.feeds.source import Source
 from deltakw.support.errors import RefusedFile
+from deltakw.support.messages import Message
 
 JAPAN = timezone(timedelta(hours=9))
-REMEDY = "State it in the time column's header, as in timestamp (UTC) or timestamp (JST)."
 
 _LABEL = re.compile(
     r"(?:time[ _-]?zone|(?<![a-z])tz(?![a-z])|タイムゾーン|時刻系|時差(?= ?[:=])"
@@ -54,7 +54,7 @@ def in_titles(source: Source, titles: Sequence[Row]) -> tzinfo | None:
     stated = [(zone, row) for row in titles if (zone := _in_line(source, row))]
     for zone, row in stated:
         if zone != stated[0][0]:
-            raise _doubt(source, row, f"names another time zone than line {stated[0][1].line}")
+            raise _doubt(source, row, Message("label-zone-differs", line=stated[0][1].line))
     return stated[0][0] if stated else None
 
 
@@ -77,22 +77,22 @@ def _in_line(source: Source, row: Row) -> tzinfo | None:
     of_rows = [z for z, match in found if not _AFTER_A_TIME.search(match.string[: match.start()])]
     if of_rows:
         if of_rows[0] != JAPAN and JAPAN in of_rows:
-            raise _doubt(source, row, "names two time zones")
+            raise _doubt(source, row, Message("label-zone-two"))
         return of_rows[0]
     if found[0][0] != JAPAN:
         if not _WRITTEN_AT.search(line):
-            raise _doubt(source, row, "names a time zone that may or may not be that of the rows")
-        source.note(f"the time zone on line {row.line} is taken for that line's own, not the rows'")
+            raise _doubt(source, row, Message("label-zone-unsure"))
+        source.note(Message("label-own-zone", line=row.line))
     return None
 
 
 def _unknown(source: Source, row: Row) -> tzinfo:
-    raise _doubt(source, row, "names a time zone that is not known")
+    raise _doubt(source, row, Message("label-zone-unknown"))
 
 
-def _doubt(source: Source, row: Row, cause: str) -> RefusedFile:
+def _doubt(source: Source, row: Row, cause: Message) -> RefusedFile:
     shown = words.quoted(" ".join(row.cells).strip())
-    return RefusedFile(source.name, f"{shown} {cause}", row.line, remedy=REMEDY)
+    return RefusedFile(source.name, Message("label-zone", text=shown, cause=cause), row.line)
 
 
 def to_japan(zone: tzinfo, labels: np.ndarray) -> np.ndarray:

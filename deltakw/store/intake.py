@@ -17,6 +17,7 @@ from deltakw.store.originals import Kept, is_synthetic, original_path, sha256_of
 from deltakw.store.parts import Part, lacks_wind, write_part
 from deltakw.support.digest import digest
 from deltakw.support.errors import DeltakwError, RefusedFile
+from deltakw.support.messages import Message, joined
 
 _SPOOL_ROWS = 20_000
 
@@ -46,7 +47,7 @@ def read_original(task: ReadTask) -> list[ReadFile]:
         return [_refused(kept, kept.name, None, kept.refusal or "")]
     original = original_path(task.home, kept.sha256)
     if not original.exists():
-        raise DeltakwError(f"{original}, the original of {kept.name}, is missing. Restore it.")
+        raise DeltakwError(Message("reader-no-original", path=original, name=kept.name))
     scratch = Path(tempfile.mkdtemp(dir=task.scratch))
     try:
         return [
@@ -104,10 +105,8 @@ def _read_chunks(task: ReadTask, file: FeedFile, result: ReadFile) -> None:
             result.parts.append(part)
             areas.add(part.area)
             if lacks_wind(chunk):
-                file.notes.append(
-                    f"wind_mw is empty for {part.area} {part.month:%Y-%m}, so counts as 0 "
-                    "unless another file gives it"
-                )
+                month = f"{part.month:%Y-%m}"
+                file.notes.append(Message("reader-no-wind", area=part.area, month=month))
             moments += [chunk["timestamp"][0].as_py(), chunk["timestamp"][-1].as_py()]
             continue
         if "area" in chunk.column_names:
@@ -127,7 +126,7 @@ def _read_chunks(task: ReadTask, file: FeedFile, result: ReadFile) -> None:
         "first_time": min(moments, default=None),
         "last_time": max(moments, default=None),
         "updated_at": file.stamp,
-        "note": "; ".join(file.notes) or None,
+        "note": joined(file.notes),
     }
 
 

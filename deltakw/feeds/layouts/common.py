@@ -15,6 +15,7 @@ from deltakw.feeds.rows import Row, Text
 from deltakw.feeds.source import Source
 from deltakw.grid.periods import SLOT_MINUTES, SLOTS_PER_DAY
 from deltakw.support.errors import RefusedFile
+from deltakw.support.messages import Message
 
 SLOT_MICROSECONDS = SLOT_MINUTES * 60 * 10**6
 AREA_KEY = "エリア名?|area"
@@ -42,23 +43,22 @@ def locate(
     for name, pattern in patterns.items():
         places = [n for n, key in enumerate(labels) if re.fullmatch(pattern, key)]
         if len(places) > 1:
-            both = " and ".join(words.quoted(header.cells[n]) for n in places[:2])
-            raise RefusedFile(file, f"{both} could each be {name}", header.line)
+            one, other = (words.quoted(header.cells[n]) for n in places[:2])
+            cause = Message("layout-either", one=one, other=other, column=name)
+            raise RefusedFile(file, cause, header.line)
         if places:
             found[name] = places[0]
         elif name not in optional:
-            shown = ", ".join(words.quoted(cell) for cell in header.cells[:24] if cell)
-            raise RefusedFile(file, f"no column {name} among {shown}", header.line)
+            shown = [words.quoted(cell) for cell in header.cells[:24] if cell]
+            cause = Message("layout-no-column", column=name, cells=shown)
+            raise RefusedFile(file, cause, header.line)
     return found
 
 
 def note_ignored(source: Source, headers: Sequence[str]) -> None:
     if headers := [cell for cell in headers if not re.fullmatch(AREA_KEY, words.key(cell))]:
-        shown = ", ".join(
-            words.quoted(cell) if cell else "one with no name" for cell in headers[:12]
-        )
-        more = f" and {len(headers) - 12} more" if len(headers) > 12 else ""
-        source.note(f"columns ignored: {shown}{more}")
+        shown = [words.quoted(c) if c else Message("layout-nameless") for c in headers[:12]]
+        source.note(Message("layout-ignored", columns=shown, more=len(headers) - len(shown)))
 
 
 def is_unit_row(row: Row) -> bool:
@@ -79,14 +79,14 @@ def units(
     overall = next(iter(stated)) if len(stated) == 1 else None
     for row in titles if overall is None else ():
         if match := _UNKNOWN_UNIT.search(words.plain(" ".join(row.cells))):
-            cause = f"{words.quoted(match[0])} is not one known unit of power or energy"
-            raise RefusedFile(source.name, cause, row.line, remedy="State it in each header.")
+            cause = Message("layout-unknown-unit", text=words.quoted(match[0]))
+            raise RefusedFile(source.name, cause, row.line)
     below = dict(enumerate(unit_row.cells)) if unit_row else {}
     found = []
     for position, cell in enumerate(header.cells):
         own, under = words.heading(cell).unit, words.unit(below.get(position, ""))
         if own and under and own != under:
-            cause = f"the row of units says {words.quoted(below[position])}, unlike the header"
+            cause = Message("layout-unit-row", text=words.quoted(below[position]))
             raise RefusedFile(source.name, cause, header.line + 1, words.plain(cell))
         found.append(own or under or overall)
     return found
@@ -104,10 +104,8 @@ def check_titles(source: Source, head: Sequence[Row], place: int) -> None:
         is_full = 2 * len(filled) > rows.width(head[place].cells)
         like_data = not below or any(filled <= other or other <= filled for other in below)
         if is_full and like_data and any(is_digit for _, is_digit in filled):
-            cause = (
-                f"this looks like data, but the header comes after it, on line {head[place].line}"
-            )
-            raise RefusedFile(source.name, cause, row.line, remedy="Move the header to the top.")
+            cause = Message("layout-data-above", line=head[place].line)
+            raise RefusedFile(source.name, cause, row.line)
 
 
 def one_area(source: Source, text: Text, header: Row) -> str:
@@ -118,8 +116,7 @@ def one_area(source: Source, text: Text, header: Row) -> str:
     named = {names.area_named("".join(row.cells[at["エリア"] :][:1])) for row in text.below(header)}
     found = [area for area in named if area]
     if len(found) != 1:
-        cause = f"a file in this layout holds one area, and its area column names {len(found)}"
-        raise RefusedFile(source.name, cause, header.line, remedy="Give a file for each area.")
+        raise RefusedFile(source.name, Message("layout-one-area", count=len(found)), header.line)
     return found[0]
 
 
@@ -139,7 +136,7 @@ def slot_starts(piece: Cells, date: int, slot: int) -> pa.Array:
     numbers = piece.read(slot, cells.integers)
     wrong = cells.first_true(pc.or_(pc.less(numbers, 1), pc.greater(numbers, SLOTS_PER_DAY)))
     if wrong is not None:
-        raise piece.refuse(wrong, slot, f"is not a slot from 1 to {SLOTS_PER_DAY}")
+        raise piece.refuse(wrong, slot, Message("cell-not-slot", last=SLOTS_PER_DAY))
     offsets = pc.multiply(pc.subtract(numbers, 1), SLOT_MICROSECONDS).cast(cells.SPAN)
     return _on_days(piece, date, slot, offsets)
 
@@ -150,7 +147,7 @@ def _on_days(piece: Cells, date: int, other: int, offsets: pa.Array) -> pa.Array
         row = cells.first_true(pc.xor(days.is_null(), offsets.is_null()))
         if row is not None:
             empty = other if days[row].is_valid else date
-            raise piece.refuse(row, empty, "means missing, and every row needs its date and time")
+            raise piece.refuse(row, empty, Message("cell-no-time"))
     return pc.add(days.cast(cells.TIME), offsets)
 
 
@@ -188,5 +185,5 @@ def _stamp(source: Source, row: Row, day: str, clock: str) -> datetime | None:
         start, since = spellings.moment(day), spellings.clock(clock)
         return None if start is None or since is None else start + since
     except (spellings.Unreadable, OverflowError):
-        cause = f"the update stamp {words.quoted(','.join(row.cells))} is not a date and time"
+        cause = Message("layout-bad-stamp", text=words.quoted(",".join(row.cells)))
         raise RefusedFile(source.name, cause, row.line) from None

@@ -11,6 +11,7 @@ from deltakw.feeds.layouts import common
 from deltakw.feeds.rows import Row, Text
 from deltakw.feeds.source import LINE, Reading, Source
 from deltakw.support.errors import RefusedFile
+from deltakw.support.messages import Message
 
 _STEP = r"(5分(間隔|間|ごと|毎)?値?)?"
 _DATE, _TIME, _DEMAND, _SOLAR, _WIND = "DATE", "TIME", "当日実績", "太陽光発電実績", "風力発電実績"
@@ -55,10 +56,9 @@ def read(source: Source, text: Text) -> Reading | None:
     def tables() -> Iterator[pa.Table]:
         if not fine:
             _check_next_day(source, series, found)
-            source.note("no 5-minute table, as in a next-day file: nothing to load")
+            source.note(Message("layout-next-day"))
         elif len({tuple(filter(None, common.keys(header))) for header, _ in fine}) > 1:
-            cause = "the 5-minute tables in this file have different columns"
-            raise RefusedFile(source.name, cause, fine[-1][0].line, remedy="Give them one by one.")
+            raise RefusedFile(source.name, Message("layout-unlike-tables"), fine[-1][0].line)
         for table in fine:
             yield _telemetry(source, area, table)
 
@@ -102,23 +102,16 @@ def _check_next_day(source: Source, series: Sequence[Table], found: Sequence[Row
     for header, body in series:
         rows.as_cells(source.name, header.cells, body[-1:], ())
         if len(body) > 48:
-            raise RefusedFile(
-                source.name,
-                "this でんき予報 file holds hourly values only, which are too coarse to size from",
-                header.line,
-                remedy="Give the daily files, which have the 5-minute table.",
-            )
+            raise RefusedFile(source.name, Message("layout-hourly-demand"), header.line)
     last = found[-1]
     if len(found) - sum(len(body) for _, body in series) > _SUMMARY_ROWS:
-        cause = "the 5-minute table's header, DATE,TIME,当日実績…, is missing or damaged"
-        raise RefusedFile(source.name, cause, remedy="Copy or download the file again.")
+        raise RefusedFile(source.name, Message("layout-no-fine-header"))
     in_heading = len(found) < 2 or (not re.search(r"\d", last.cells[0]) and last.cells[0].strip())
     in_hours = any(last in body and len(body) < 24 for _, body in series)
     if last.unfinished and (
         in_heading or in_hours or len(last.cells) < rows.width(found[-2].cells)
     ):
-        cause = "the file is truncated before its 5-minute table"
-        raise RefusedFile(source.name, cause, last.line, remedy="Copy or download it again.")
+        raise RefusedFile(source.name, Message("layout-cut-early"), last.line)
 
 
 def _telemetry(source: Source, area: str, table: Table) -> pa.Table:
@@ -129,11 +122,11 @@ def _telemetry(source: Source, area: str, table: Table) -> pa.Table:
     unknown = [cell for n, cell in enumerate(named.cells) if cell.strip() and n not in at.values()]
     for cell in unknown:
         if re.search("太陽光|風力|再エネ", cell) and not re.search("予測|予想|想定", cell):
-            cause = f"{words.quoted(cell)} is not a known column of でんき予報"
+            cause = Message("layout-denki-column", column=words.quoted(cell))
             raise RefusedFile(source.name, cause, header.line)
     common.note_ignored(source, unknown)
     if header.unfinished:
-        raise RefusedFile(source.name, "the file is truncated in its header", header.line)
+        raise RefusedFile(source.name, Message("layout-cut-header"), header.line)
     body = _corrected(source, totals.without(source, body), at[_TIME] + 1, rows.width(header.cells))
     piece = rows.as_cells(source.name, header.cells, body, at.values(), [at[_TIME] + 1])
     present = {column: at[name] for name, column in _FEED_COLUMNS.items() if name in at}
@@ -160,5 +153,5 @@ def _corrected(source: Source, body: list[Row], first: int, last: int) -> list[R
         for n in range(first, min(last, len(mended), len(row.cells))):
             mended[n] = row.cells[n].strip() or mended[n]
         kept[-1] = kept[-1]._replace(cells=mended)
-        source.note(f"line {row.line} ({_CORRECTION}) replaces the values of the row above it")
+        source.note(Message("layout-corrected-row", line=row.line))
     return kept

@@ -13,6 +13,7 @@ from deltakw.feeds.rows import Row, Text
 from deltakw.feeds.source import LINE, Reading, Source
 from deltakw.grid.periods import SLOT_MINUTES, midnight
 from deltakw.support.errors import RefusedFile
+from deltakw.support.messages import Message
 
 _DATE, _SLOT, _DEMAND, _RENEWABLE = "日付", "時間コマ", "エリア総需要量", "エリア風力・太陽光発電量"
 _COLUMNS = {
@@ -23,7 +24,6 @@ _COLUMNS = {
 }
 _UNUSED = ("時間帯自", "時間帯至", "エリア総発電量", "")
 _TITLES = {"実績値": names.ACTUAL, "計画値": names.PLAN, "予測値": names.FORECAST}
-_GIVE_KIND = "Give --feed actuals, --feed plan or --feed forecast."
 
 
 def _is_header(keys: list[str]) -> bool:
@@ -41,11 +41,7 @@ def read(source: Source, text: Text) -> Reading | None:
     kind, area = _kind(source, titles), common.one_area(source, text, header)
     stamp = common.update_stamp(source, titles)
     if kind == names.FORECAST and stamp is None:
-        raise RefusedFile(
-            source.name,
-            "the forecast has no update stamp, which tells an ahead forecast from a later one",
-            remedy="Keep the lines above the header as they were published.",
-        )
+        raise RefusedFile(source.name, Message("layout-no-stamp"))
     unknown = [n for n, key in enumerate(common.keys(header)) if key not in _UNUSED]
     common.note_ignored(source, [header.cells[n] for n in unknown if n not in at.values()])
 
@@ -53,8 +49,7 @@ def read(source: Source, text: Text) -> Reading | None:
         body = totals.without(source, text.below(header))
         unit_row = body.pop(0) if body and common.is_unit_row(body[0]) else None
         if (again := common.find_row(body, _is_header)) is not None:
-            cause = "several files are joined into one, and each needs its own update stamp"
-            raise RefusedFile(source.name, cause, body[again].line, remedy="Give them one by one.")
+            raise RefusedFile(source.name, Message("layout-joined"), body[again].line)
         units = common.units(source, header, unit_row, titles)
         piece = rows.as_cells(source.name, header.cells, body, at.values())
         rows.check_last_number(source.name, body, (at[_DEMAND], at[_RENEWABLE]))
@@ -84,16 +79,15 @@ def _kind(source: Source, titles: Sequence[Row]) -> str:
     named = names.disclosure_kinds(source.name)
     if source.feed_option in _TITLES.values():
         if named and source.feed_option not in named:
-            source.note(f"read as {source.feed_option} (--feed), though its name says {named[0]}")
+            source.note(Message("layout-kind-option", option=source.feed_option, named=named[0]))
         return str(source.feed_option)
     if len(named) != 1:
-        cause = "the name does not say whether this disclosure is actuals, a BG plan or a forecast"
-        raise RefusedFile(source.name, cause, remedy=_GIVE_KIND)
+        raise RefusedFile(source.name, Message("layout-kind-unknown"))
     for row in titles:
         titled = _TITLES.get(words.heading(row.cells[0]).stem, named[0])
         if titled != named[0]:
-            cause = f"the name says {named[0]}, but the title says {titled}"
-            raise RefusedFile(source.name, cause, row.line, remedy=_GIVE_KIND)
+            cause = Message("layout-kind-differs", named=named[0], titled=titled)
+            raise RefusedFile(source.name, cause, row.line)
     return named[0]
 
 
@@ -103,7 +97,7 @@ def _actuals(
     if stamp is not None:
         unfinished = pc.greater(starts, stamp - timedelta(minutes=SLOT_MINUTES)).fill_null(False)
         if early := pc.and_(unfinished, pc.not_equal(demand, 0)).true_count:
-            source.note(f"{early} slots have values but end after the file's stamp; left out")
+            source.note(Message("layout-after-stamp", count=early))
         demand, renewable = (pc.if_else(unfinished, None, v) for v in (demand, renewable))
     demand, renewable = common.blank_the_future(starts, demand, renewable)
     return {"demand_actual_mw": demand, "renewable_actual_mw": renewable}

@@ -22,6 +22,7 @@ from deltakw.feeds.source import LINE, Reading, Source
 from deltakw.feeds.spellings import Unreadable
 from deltakw.grid.periods import MINUTES_PER_DAY
 from deltakw.support.errors import RefusedFile
+from deltakw.support.messages import Message
 
 _REQUIREMENT = re.compile(r"(.{1,12}?)_requirement_?(\[.*\])?")
 _TERTIARY2 = re.compile(r"3-2_(.*?)_?requirementtable_?(\[.*\])?")
@@ -34,7 +35,6 @@ _METRICS = {
 }
 _LIKE_A_METRIC = re.compile("(募集量|落札量合計|平均落札価格)(?!電源属地別)")
 _TOTALS = ("合計", "全国", "計")
-_TRUNCATED = "Copy or download the file again."
 
 Record = dict[str, Any]
 Value = TypeVar("Value")
@@ -76,7 +76,7 @@ def _cell(name: str, row: Row, position: int, parse: Callable[[str], Value | Non
     """A cell that must be there and readable."""
     value = _optional(name, row, position, parse)
     if value is None:
-        cause = f"{words.quoted(row.cells[position])} is not what this layout has here"
+        cause = Message("layout-unexpected", cell=words.quoted(row.cells[position]))
         raise RefusedFile(name, cause, row.line, str(position + 1))
     return value
 
@@ -85,12 +85,14 @@ def _optional(
     name: str, row: Row, position: int, parse: Callable[[str], Value | None]
 ) -> Value | None:
     if position >= len(row.cells):
-        raise RefusedFile(name, "the row is truncated", row.line, remedy=_TRUNCATED)
+        raise RefusedFile(name, Message("layout-cut-row"), row.line)
     try:
         return parse(row.cells[position])
     except Unreadable as problem:
-        cause = f"{words.quoted(row.cells[position])} {problem.cause}"
-        raise RefusedFile(name, cause, row.line, str(position + 1), problem.remedy) from None
+        cause = Message(
+            "cell-quoted", cell=words.quoted(row.cells[position]), cause=problem.args[0]
+        )
+        raise RefusedFile(name, cause, row.line, str(position + 1)) from None
 
 
 def _number(name: str, row: Row, position: int, factor: Fraction) -> float | None:
@@ -101,7 +103,7 @@ def _number(name: str, row: Row, position: int, factor: Fraction) -> float | Non
 def _to_mw(name: str, row: Row, text: str | None) -> Fraction:
     unit = words.unit(text) if text else words.MW
     if unit is None or unit.energy:
-        raise RefusedFile(name, f"{words.quoted(text)} is not a unit of power", row.line)
+        raise RefusedFile(name, Message("layout-not-power", text=words.quoted(text)), row.line)
     return unit.factor_to(words.MW)
 
 
@@ -123,7 +125,7 @@ def _month(text: str) -> date | None:
 
 def _check_width(name: str, header: Row, row: Row) -> None:
     if rows.width(row.cells) > rows.width(header.cells):
-        raise RefusedFile(name, "the row has more cells than its header", row.line)
+        raise RefusedFile(name, Message("layout-wide-row"), row.line)
 
 
 def _sections(body: list[Row], opens: Callable[[Row], object]) -> Iterator[list[Row]]:
@@ -138,9 +140,10 @@ def _requirements(name: str, body: list[Row]) -> Iterator[Record]:
         match = _REQUIREMENT.fullmatch(_title(title))
         product = names.product_named(match[1]) if match else None
         if not match or not product:
-            raise RefusedFile(name, f"{words.quoted(title.cells[0])} is no known table", title.line)
+            cause = Message("layout-unknown-table", title=words.quoted(title.cells[0]))
+            raise RefusedFile(name, cause, title.line)
         if len(table) < 2:
-            raise RefusedFile(name, "the table is truncated", title.line, remedy=_TRUNCATED)
+            raise RefusedFile(name, Message("layout-cut-table"), title.line)
         header, *lines = table
         factor, minutes = _to_mw(name, title, match[2]), _cell(name, lines[0], 0, _block)[1]
         label, month = 0, _cell(name, header, 0, _month)
@@ -163,8 +166,8 @@ def _check_table(name: str, header: Row, lines: list[Row], wanted: int) -> None:
     for row in lines:
         _check_width(name, header, row)
     if len(lines) < wanted:
-        cause = f"the table has {len(lines)} of its {wanted} rows: it is truncated or incomplete"
-        raise RefusedFile(name, cause, lines[-1].line, remedy=_TRUNCATED)
+        cause = Message("layout-short-table", count=len(lines), wanted=wanted)
+        raise RefusedFile(name, cause, lines[-1].line)
 
 
 def _band(text: str) -> tuple[int, int] | None:
@@ -191,7 +194,7 @@ def _tertiary2(name: str, body: list[Row]) -> Iterator[Record]:
         for table in _sections(rest, lambda row: not _band(row.cells[0])) if rest else [[title]]:
             header, *lines = table
             if not lines:
-                raise RefusedFile(name, "the table is truncated", header.line, remedy=_TRUNCATED)
+                raise RefusedFile(name, Message("layout-cut-table"), header.line)
             label, (area, month) = 0, _cell(name, header, 0, _area_and_month)
             for position, cell in enumerate(header.cells[: rows.width(header.cells)]):
                 block = _block(cell)
@@ -218,8 +221,7 @@ def _results(name: str, body: list[Row]) -> Iterator[Record]:
     """Records H and P state the product, TT the areas; then a row per block and metric, and E."""
     for heads, *rest in _sections(body, lambda row: _title(row) == "h"):
         if [_title(row) for row in (*rest[:2], *rest[-1:])] != ["p", "tt", "e"]:
-            cause = "the records P, TT and a closing E are not all there: the file is truncated"
-            raise RefusedFile(name, cause, (rest or [heads])[-1].line, remedy=_TRUNCATED)
+            raise RefusedFile(name, Message("layout-cut-results"), (rest or [heads])[-1].line)
         stated, header, *lines, _ = rest
         at = common.locate(name, heads, {"商品区分": "商品区分", "ブロック数": "ブロック数"})
         product = _cell(name, stated, at["商品区分"], names.product_named)
@@ -233,11 +235,11 @@ def _results(name: str, body: list[Row]) -> Iterator[Record]:
             _check_width(name, header, row)
             day, block = _cell(name, row, 0, _delivery)
             if block * minutes > MINUTES_PER_DAY:
-                raise RefusedFile(name, f"block {block} is past the end of the day", row.line)
+                raise RefusedFile(name, Message("layout-late-block", block=block), row.line)
             metric = _cell(name, row, 1, words.heading)
             column = _METRICS.get(metric.key)
             if column is None and _LIKE_A_METRIC.match(metric.key):
-                cause = f"{words.quoted(row.cells[1])} is not a known metric"
+                cause = Message("layout-unknown-metric", cell=words.quoted(row.cells[1]))
                 raise RefusedFile(name, cause, row.line, "2")
             if column is None:
                 continue

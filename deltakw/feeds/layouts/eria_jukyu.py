@@ -15,6 +15,7 @@ from deltakw.feeds.layouts import common
 from deltakw.feeds.rows import Row, Text
 from deltakw.feeds.source import LINE, Reading, Source
 from deltakw.support.errors import RefusedFile
+from deltakw.support.messages import Message
 
 _DATE, _TIME, _DEMAND = "DATE", "TIME", "エリア需要"
 _SOLAR, _WIND = "太陽光発電実績", "風力発電実績"
@@ -97,8 +98,8 @@ def _check_other_columns(source: Source, header: Row, at: dict[str, int]) -> Non
     ]
     for cell in unknown:
         if _MATTERS.search(cell):
-            cause = f"{words.quoted(cell)} is not a known column, and it may belong in a total"
-            raise RefusedFile(source.name, cause, header.line, remedy="Remove it if it does not.")
+            cause = Message("layout-part-of-total", column=words.quoted(cell))
+            raise RefusedFile(source.name, cause, header.line)
     common.note_ignored(source, unknown)
 
 
@@ -112,7 +113,7 @@ def _total(source: Source, parts: dict[str, pa.Array], lacked: set[str]) -> pa.A
     if not filled:
         return next(iter(parts.values()))
     for name in sorted(parts.keys() - filled.keys()):
-        source.note(f"{name} is empty throughout, and counts as 0")
+        source.note(Message("layout-empty-part", column=name))
     total = pc.round(reduce(pc.add, filled.values()), 6)
     for part in filled.values():
         total = pc.if_else(pc.is_in(part, pa.array(cells.SENTINELS)), part, total)
@@ -128,7 +129,7 @@ def _slot_starts(source: Source, area: str, piece: Cells, date: int, clock: int)
     when = labels.to_numpy(zero_copy_only=False)
     since = cells.steadied(piece.read(clock, cells.clocks)).to_numpy(zero_copy_only=False)
     if len(when) > 2 and not (since % (2 * _SLOT)).any():
-        cause = "the rows are hourly, as before fiscal 2024, and 30-minute slots are needed"
+        cause = Message("layout-hourly-supply")
         raise RefusedFile(source.name, cause, int(piece.lines[0]), piece.header[clock])
     if lengths is not None:
         return labels
@@ -144,5 +145,5 @@ def _slot_starts(source: Source, area: str, piece: Cells, date: int, clock: int)
     else:
         ends = area == "kyushu" or bool((since == _DAY).any())
     if ends != (area == "kyushu"):
-        source.note(f"the times are read as each slot's {'end' if ends else 'start'}")
+        source.note(Message("label-ends") if ends else Message("label-starts"))
     return pa.array(when - _SLOT if ends else when, cells.TIME)

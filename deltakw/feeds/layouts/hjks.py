@@ -16,6 +16,7 @@ from deltakw.feeds.layouts import common
 from deltakw.feeds.rows import Text
 from deltakw.feeds.source import LINE, Reading, Source
 from deltakw.grid.periods import midnight
+from deltakw.support.messages import Message
 
 _IDENTITY = {
     "エリア": "エリア名?",
@@ -91,7 +92,7 @@ def _code(text: str) -> str:
     """A plant's code, with the leading zeros that a spreadsheet takes off put back."""
     code = (spellings.bare(text) or "").upper()
     if re.search(r"E\+\d", code):
-        raise spellings.Unreadable("is a code that a spreadsheet has rounded", "Use the original.")
+        raise spellings.Unreadable(Message("cell-rounded-plant"))
     return code.zfill(_CODE_DIGITS) if code.isdigit() else code
 
 
@@ -105,7 +106,7 @@ def _open_or_moment(text: str) -> datetime | None:
 
 def _kind(text: str) -> str:
     if words.key(text) not in _KINDS:
-        raise spellings.Unreadable(f"is none of {', '.join(_KINDS)}")
+        raise spellings.Unreadable(Message("cell-none-of", choices=_KINDS))
     return words.key(text)
 
 
@@ -141,10 +142,10 @@ def _latest(records: Sequence[Record], *same: str) -> list[Record]:
     return kept
 
 
-def _note_lines(source: Source, lines: Sequence[int], text: str) -> None:
+def _note_lines(source: Source, lines: Sequence[int], key: str) -> None:
     if lines:
-        shown = ", ".join(map(str, sorted(lines)[:5])) + (", …" if len(lines) > 5 else "")
-        source.note(f"{text} (line {shown})" if len(lines) == 1 else f"{text} (lines {shown})")
+        shown = [*map(str, sorted(lines)[:5]), *["…"] * (len(lines) > 5)]
+        source.note(Message("layout-lines", text=Message(key), count=len(lines), lines=shown))
 
 
 def _units(source: Source, records: Sequence[Record]) -> list[Record]:
@@ -173,8 +174,8 @@ def _units(source: Source, records: Sequence[Record]) -> list[Record]:
             for mw, start, end in periods
             if mw is not None
         ]
-    _note_lines(source, unsized, "left out: no 認可出力")
-    _note_lines(source, undated, "a changed output has no 適用開始日; the larger is used")
+    _note_lines(source, unsized, "layout-unsized-unit")
+    _note_lines(source, undated, "layout-undated-change")
     return found
 
 
@@ -201,7 +202,7 @@ def _outages(source: Source, records: Sequence[Record]) -> list[Record]:
         kind = max(weight for weight, _ in group)[-1]
         found += [row for weight, row in group if weight[-1] == kind]
         hidden += [row[LINE] for weight, row in group if weight[-1] != kind]
-    _note_lines(source, backwards, "left out: 復旧予定日 is before 停止日時")
-    _note_lines(source, unsized, "left out: 出力低下 with no positive 低下量")
-    _note_lines(source, hidden, "left out: a larger outage of the unit starts at the same time")
+    _note_lines(source, backwards, "layout-backwards-outage")
+    _note_lines(source, unsized, "layout-unsized-outage")
+    _note_lines(source, hidden, "layout-hidden-outage")
     return found

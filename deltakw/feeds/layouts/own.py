@@ -22,6 +22,7 @@ from deltakw.feeds.source import LINE, Reading, Source
 from deltakw.feeds.statuses import Statuses
 from deltakw.feeds.totals import Totals
 from deltakw.support.errors import RefusedFile
+from deltakw.support.messages import Message, joined
 
 _NAMES = pa.dictionary(pa.int32(), pa.string())
 _CLEAN_TYPES = {"number": pa.float64(), "time": cells.TIME, "decimal": pa.string()}
@@ -88,11 +89,12 @@ def _note_points(source: Source, header: Row, body: Sequence[Row], numeric: Sequ
     for position in numeric:
         pointed = [cell for row in body for cell in row.cells[position:][:1] if "." in cell]
         if pointed and all(re.fullmatch(r" ?-?[1-9]\d{0,2}\.\d{3} ?", cell) for cell in pointed):
-            source.note(
-                f"the point in {words.quoted(pointed[0])} under "
-                f"{words.quoted(header.cells[position])} is read as a decimal point; "
-                "if it separates thousands, remove it"
+            note = Message(
+                "layout-point",
+                cell=words.quoted(pointed[0]),
+                column=words.quoted(header.cells[position]),
             )
+            source.note(note)
 
 
 def _with_titles(
@@ -110,7 +112,7 @@ def _with_titles(
         stated = words.unit_in_title(" ".join(row.cells))
         if stated and stated not in (filled[n] for n in powers):
             shown = words.quoted(header[powers[0]])
-            source.note(f"line {row.line} states another unit than {shown}; the header's is used")
+            source.note(Message("layout-other-unit", line=row.line, column=shown))
     return filled
 
 
@@ -121,8 +123,8 @@ def _check_footnote(
     zone = zones.in_titles(source, [row])
     other_zone = zone is not None and zone != (zones.in_titles(source, titles) or zones.JAPAN)
     if other_zone or (None in units and words.unit_in_title(row.cells[0])):
-        cause = f"the remark states the rows' {'time zone' if other_zone else 'unit'}"
-        raise RefusedFile(source.name, cause, row.line, remedy="Move it above the header.")
+        cause = Message("layout-late-zone" if other_zone else "layout-late-unit")
+        raise RefusedFile(source.name, cause, row.line)
 
 
 def choose(source: Source, header: Sequence[str], line: int | None) -> Match:
@@ -138,39 +140,31 @@ def choose(source: Source, header: Sequence[str], line: int | None) -> Match:
     found = matches[0]
     if found.lacking:
         others = [words.quoted(c) for n, c in enumerate(header) if c and n not in found.used]
-        raise RefusedFile(
-            source.name,
-            f"the header is nearest to the {found.feed.name} feed, but has no column "
-            + ", ".join(found.lacking)
-            + (f"; not known: {', '.join(others[:8])}" if others else ""),
-            line,
-            remedy=f"That feed's columns are {', '.join(found.feed.schema.names)}.",
-        )
+        lacking = [name or Message("layout-of-values") for name in found.lacking]
+        said = [Message("layout-lacking", feed=found.feed.name, columns=lacking)]
+        said += [Message("layout-not-known", columns=others[:8])] if others else []
+        remedy = Message("layout-feed-columns", columns=found.feed.schema.names)
+        raise RefusedFile(source.name, joined(said) or "", line, remedy=remedy)
     if len(matches) > 1:
-        feeds = " and ".join(other.feed.name for other in matches)
-        raise RefusedFile(source.name, f"the header fits {feeds}", line, remedy="Give --feed.")
+        *feeds, last = (other.feed.name for other in matches)
+        raise RefusedFile(source.name, Message("layout-fits", feeds=feeds, last=last), line)
     if found.twice:
         one, other = (words.quoted(header[n]) for n in found.twice)
-        cause = f"{one} and {other} are the same column twice"
-        raise RefusedFile(source.name, cause, line, remedy="Remove or rename one.")
+        raise RefusedFile(source.name, Message("layout-twice", one=one, other=other), line)
     ignored = [cell for n, cell in enumerate(header[: rows.width(header)]) if n not in found.used]
     for cell in ignored:
         if headers.shifts_time(found, header, cell):
-            cause = f"{words.quoted(cell)} is part of the time, and is not read as a column"
-            remedy = "Put the whole time in one column, as in 2024-04-01 00:30:00+09:00."
-            raise RefusedFile(source.name, cause, line, remedy=remedy)
+            cause = Message("layout-time-part", column=words.quoted(cell))
+            raise RefusedFile(source.name, cause, line)
         if meant := headers.misspelt(found, cell):
-            raise RefusedFile(
-                source.name,
-                f"{words.quoted(cell)} is not a column of the {found.feed.name} feed",
-                line,
-                remedy=f"If it is {meant.name}, name it so; if not, remove it.",
+            cause = Message(
+                "layout-misspelt", column=words.quoted(cell), feed=found.feed.name, meant=meant.name
             )
+            raise RefusedFile(source.name, cause, line)
         bare_periods = found.feed.name == "exclusions" and "reason" not in found.positions
         if bare_periods and words.heading(cell).unit and not asked:
-            cause = f"{words.quoted(cell)} is not known, and without it the rows are exclusions"
-            remedy = "Name it as in docs/feeds.md, or give --feed exclusions."
-            raise RefusedFile(source.name, cause, line, remedy=remedy)
+            cause = Message("layout-bare-periods", column=words.quoted(cell))
+            raise RefusedFile(source.name, cause, line)
     common.note_ignored(source, ignored)
     return found
 
@@ -242,8 +236,7 @@ def _row_unit(
         if not words.unit(text):
             return None  # `unit` also heads a column of generating units
         if in_use and words.unit(text) not in in_use:
-            remedy = "Give all rows in one unit, and state it in each header."
-            raise spellings.Unreadable("is not the one unit of this file's values", remedy)
+            raise spellings.Unreadable(Message("cell-other-unit"))
         return text
 
     stated = piece.read(position, partial(cells.decoded, parse=parse, kind=pa.string())).drop_null()
@@ -270,27 +263,18 @@ def _factor(
     if kept is None or (words.key(title) == words.key(column.name) and stated is None):
         return Fraction(1)
     if stated is None:
-        source.note(f"{words.quoted(title)} states no unit; read as {column.name}")
+        source.note(Message("layout-no-unit", title=words.quoted(title), column=column.name))
         return Fraction(1)
     if words.heading(title).unit is None and stated != kept:
-        source.note(f"{words.quoted(title)} is read in the unit stated outside the header")
+        source.note(Message("layout-outside-unit", title=words.quoted(title)))
     if stated.energy != kept.energy and found.feed.time_column != "slot_start":
-        given, wanted = ("energy", "power") if stated.energy else ("power", "energy")
-        raise RefusedFile(
-            source.name,
-            f"the unit is one of {given}, and the {found.feed.name} feed takes {wanted}",
-            column=words.plain(title),
-            remedy=f"Convert the values, and name the column {column.name}.",
-        )
+        key = "layout-takes-power" if stated.energy else "layout-takes-energy"
+        cause = Message(key, feed=found.feed.name, column=column.name)
+        raise RefusedFile(source.name, cause, column=words.plain(title))
     return stated.factor_to(kept)
 
 
 def unrecognised(source: Source, first_row: Sequence[str], line: int | None) -> RefusedFile:
     """The refusal of a file that is in no known layout, quoting its likeliest header."""
-    shown = ", ".join(words.quoted(cell) for cell in first_row[:8])
-    return RefusedFile(
-        source.name,
-        f"not a known feed or layout: no row is a header that is recognised (it has {shown})",
-        line,
-        remedy="Name the columns as in docs/feeds.md, and separate them by commas or tabs.",
-    )
+    shown = [words.quoted(cell) for cell in first_row[:8]]
+    return RefusedFile(source.name, Message("layout-unrecognised", cells=shown), line)

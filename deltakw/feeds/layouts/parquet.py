@@ -13,6 +13,7 @@ from deltakw.feeds.cells import Cells
 from deltakw.feeds.layouts import own
 from deltakw.feeds.source import Reading, Source
 from deltakw.support.errors import RefusedFile
+from deltakw.support.messages import Message
 
 _BATCH_ROWS = 250_000
 
@@ -23,7 +24,7 @@ def read(source: Source) -> Reading:
         header = schema.names
         _check_expansion(source, metadata)
     if len(header) > limits.COLUMNS or metadata.num_rows > limits.ROWS:
-        cause = f"past the limit of {limits.COLUMNS:,} columns or {limits.ROWS:,} rows"
+        cause = Message("reader-large-parquet", columns=limits.COLUMNS, rows=limits.ROWS)
         raise RefusedFile(source.name, cause)
     if sum(map(headers.is_known, header)) < 2:
         raise own.unrecognised(source, header, None)
@@ -31,7 +32,7 @@ def read(source: Source) -> Reading:
     wanted = [header[n] for n in found.used]
     for name in wanted:
         if pa.types.is_nested(kind := schema.field(name).type):
-            raise RefusedFile(source.name, f"holds {kind}, not single values", column=name)
+            raise RefusedFile(source.name, Message("reader-nested-values", kind=kind), column=name)
 
     def pieces() -> Iterator[Cells]:
         row = 1
@@ -59,7 +60,7 @@ def _short(name: str, values: pa.Array) -> pa.Array:
         longest = pc.max(pc.binary_length(values.dictionary.cast(pa.string()))).as_py() or 0
         if longest > limits.PARQUET_CELL_BYTES:
             limit = limits.in_words(limits.PARQUET_CELL_BYTES)
-            raise RefusedFile(name, f"a cell of {longest:,} bytes is past the limit of {limit}")
+            raise RefusedFile(name, Message("reader-long-cell", bytes=longest, size=limit))
     return values
 
 
@@ -68,7 +69,7 @@ def _check_expansion(source: Source, metadata: pq.FileMetaData) -> None:
     for group in map(metadata.row_group, range(metadata.num_row_groups)):
         allowed = group.num_rows * group.num_columns * limits.PARQUET_MEAN_BYTES
         if group.total_byte_size > max(allowed, limits.ARCHIVE_FREE_BYTES):
-            cause = f"the cells average more than the limit of {limits.PARQUET_MEAN_BYTES} bytes"
+            cause = Message("reader-long-cells", bytes=limits.PARQUET_MEAN_BYTES)
             raise RefusedFile(source.name, cause)
 
 
@@ -80,5 +81,5 @@ def _damage_refused(source: Source) -> Iterator[None]:
         if isinstance(error, MemoryError) or getattr(error, "errno", None):
             raise
         detail = words.plain(str(error)).partition("\n")[0][:120]
-        cause = f"the Parquet file is damaged, truncated or of a kind not read ({detail!r})"
-        raise RefusedFile(source.name, cause, remedy="Copy or write it again.") from None
+        cause = Message("reader-damaged-parquet", why=repr(detail))
+        raise RefusedFile(source.name, cause) from None

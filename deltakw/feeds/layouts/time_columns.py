@@ -16,6 +16,7 @@ from deltakw.feeds.intervals import AT_24, LENGTH, SHIFT
 from deltakw.feeds.layouts import common
 from deltakw.feeds.rows import Row
 from deltakw.feeds.source import Source
+from deltakw.support.messages import Message
 
 _OWN_ZONE = (
     r"(?i)(\d ?z|jst|utc|gmt"
@@ -69,7 +70,7 @@ class TimeColumns:
         """Which edge of its interval a label is, if the file says."""
         end = self._others.get("end")
         if end is not None and words.heading(header[end]).key == "終了日":
-            source.note("a period ends at 0:00 of its 終了日, so that day is not included")
+            source.note(Message("label-end-day"))
 
     def _stated_zones(self, positions: list[int], titles: Sequence[Row]) -> dict[int, tzinfo]:
         """Each column's zone, if not Japan's: its header's, else another's, else the title's."""
@@ -87,8 +88,7 @@ class TimeColumns:
         columns = {}
         for name, position in self._others.items():
             if ranges.opened(piece, position)[1] is not None:
-                cause = "is in a column of ranges, and this column takes one time"
-                raise piece.refuse(0, position, cause, "Give the start and the end a column each.")
+                raise piece.refuse(0, position, Message("cell-range"))
             labels = cells.steadied(piece.read(position, cells.times))
             shift = self._shift(piece, position, labels)
             columns[name] = labels if shift is None else pc.add(labels, shift)
@@ -149,15 +149,14 @@ class TimeColumns:
         if is_zoned.all():
             return zone and pa.array(np.zeros(len(labels), "m8[us]"))
         if zone is None:
-            self._source.note(f"the name has a time zone, but Japan time is read. {zones.REMEDY}")
+            self._source.note(Message("label-named-zone"))
             return None
-        self._source.note(f"the times are in the zone {zone}, and are converted to Japan time")
+        self._source.note(Message("label-converted", zone=zone))
         added = zones.to_japan(zone, labels.to_numpy(zero_copy_only=False))
         shift = pa.array(np.where(is_zoned, np.timedelta64(0, "us"), added), cells.SPAN)
         row = cells.first_true(pc.and_(shift.is_null(), labels.is_valid()))
         if row is not None:
-            cause = f"is repeated or skipped when the clocks change in the zone {zone}"
-            raise piece.refuse(row, position, cause, "Give the times in UTC or Japan time.")
+            raise piece.refuse(row, position, Message("cell-clock-change", zone=zone))
         return shift
 
 

@@ -1,5 +1,4 @@
-period-not-a-month = is not a month
-period-write-a-month = Write 4, 4月 or 2024-04.
+period-not-a-month = is not a month. Write 4, 4月 or 2024-04.
 period-block-length = a block lasts 180 or 30 minutes, not { $minutes }
 period-no-such-block = { $block } is above the most allowed, { $most }
 period-give-length = For 30-minute slots, add a column block_minutes that holds 30.
