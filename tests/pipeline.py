@@ -82,10 +82,10 @@ def materialise(deltakw, assets, partition=None, **options):
     """Some assets alone, as the UI's Materialize button launches them."""
     import dagster as dg
 
-    with mock.patch.dict(os.environ, DELTAKW_HOME=str(deltakw.store.home)):
+    with mock.patch.dict(os.environ, DELTAKW_HOME=str(deltakw.home)):
         from orchestration.definitions import defs
 
-        with dg.DagsterInstance.from_config(str(deltakw.store.home / "dagster")) as instance:
+        with dg.DagsterInstance.from_config(str(deltakw.home / "dagster")) as instance:
             return defs.resolve_implicit_global_asset_job_def().execute_in_process(
                 {"resources": {"options": {"config": options}}},
                 instance,

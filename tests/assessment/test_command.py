@@ -42,7 +42,7 @@ def deltakw(tmp_path_factory):
     for name, text in FIVE_FEEDS.items():
         deltakw.put(name, text)
     deltakw.first = assess(deltakw, "--rules", "in-force")
-    write_resource_feeds(deltakw.store.home / "inbox", 1)
+    write_resource_feeds(deltakw.home / "inbox", 1)
     deltakw.second = assess(deltakw)
     return deltakw
 
@@ -78,7 +78,7 @@ def test_sample_shows_its_faults_and_no_others(deltakw):
 
 
 def test_statement_marks_the_failed_minutes_and_keeps_names_as_text(deltakw):
-    folder = deltakw.store.home / "reports" / "assessment-2026-08-original"
+    folder = deltakw.home / "reports" / "assessment-2026-08-original"
     name = file_names([ODD])[ODD]
     with chromium() as browser:
         seen = visit(browser, folder / name)
@@ -122,7 +122,7 @@ def test_overlay_wins_over_settings_and_withdrawn_awards_leave_no_rows(deltakw, 
     assess(deltakw, "--rules", overlay)
     deltakw.configure()
     assert deltakw.sql("from marts.assessment_slots where resource = 'stray'") == []
-    assert len(list(deltakw.store.home.glob("reports/*-mild/statement-*"))) == 3
+    assert len(list(deltakw.home.glob("reports/*-mild/statement-*"))) == 3
 
 
 def test_reissued_award_counts_once_and_a_month_without_awards_is_cleared(tmp_path):
@@ -138,7 +138,7 @@ def test_reissued_award_counts_once_and_a_month_without_awards_is_cleared(tmp_pa
     deltakw("withdraw", "awards.csv", "corrected.csv")
     assert "results are cleared" in assess(deltakw).out
     assert [table for table in SCHEMAS if deltakw.sql(f"from marts.{table}")] == []
-    assert not list(deltakw.store.home.glob("reports/*/statement-*"))
+    assert not list(deltakw.home.glob("reports/*/statement-*"))
 
 
 def test_mistakes_are_explained_before_anything_runs(tmp_path):

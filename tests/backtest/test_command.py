@@ -46,7 +46,7 @@ def test_every_product_is_scored_or_says_what_it_lacks(deltakw):
     }
     assert "no telemetry of 60 s or finer" in deltakw.first.err
     assert all(row["coverage"] is None for row in rows if row["product"] == "primary")
-    report = deltakw.store.home / "reports" / "backtest-rule-original-2024-05-14-2024-05-16.html"
+    report = deltakw.home / "reports" / "backtest-rule-original-2024-05-14-2024-05-16.html"
     assert str(report) in deltakw.first.out
     assert report.read_text(encoding="utf-8").count('data-name="shortfalls"') == 5
 

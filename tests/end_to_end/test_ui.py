@@ -24,7 +24,7 @@ RUNS = "{ runsOrError { ... on Runs { results { id jobName status } } } }"
 @pytest.fixture(scope="module")
 def served(small, tmp_path_factory):
     deltakw = Deltakw(shutil.copytree(small.home, tmp_path_factory.mktemp("ui") / "home"))
-    with serving(COMMAND, deltakw.store.home) as server:
+    with serving(COMMAND, deltakw.home) as server:
         yield deltakw, server
 
 

@@ -59,7 +59,7 @@ print(json.dumps({
 
 def write(deltakw, files):
     for name, text in files.items():
-        path = deltakw.store.home / "dbt/models" / name
+        path = deltakw.home / "dbt/models" / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text, encoding="utf-8")
 
@@ -76,7 +76,7 @@ def analyst(small, tmp_path_factory):
     write(deltakw, {"bad_sql.sql": "select 1 as n", "removed.sql": "select 1 as n"})
     deltakw("rebuild")
     assert tables(deltakw) == {"bad_sql", "removed"}
-    (deltakw.store.home / "dbt/models/removed.sql").unlink()
+    (deltakw.home / "dbt/models/removed.sql").unlink()
     write(deltakw, GOOD | BROKEN | dict.fromkeys(["described.sql", "tested.sql"], "select null n"))
     deltakw.ran = deltakw("run", "--week", "2024-04-06")
     return deltakw

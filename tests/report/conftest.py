@@ -31,7 +31,7 @@ def weeks(demo, tmp_path_factory):
     Only July to September have data, so July's and September's tables are partial.
     """
     deltakw = Deltakw(shutil.copytree(demo.home, tmp_path_factory.mktemp("weeks") / "home"))
-    overlay = deltakw.store.home / "mid-week.toml"
+    overlay = deltakw.home / "mid-week.toml"
     overlay.write_text(MID_WEEK, encoding="utf-8")
     areas = ("--areas", "tokyo,okinawa")
     deltakw("run", "--week", "2026-07-25", *areas, "--allow-partial")

@@ -116,11 +116,9 @@ def sized(tmp_path_factory):
         for area, way in ways.items():
             for number, frame in enumerate(WAYS[way]):
                 frame.assign(area=area).reset_index().to_parquet(folder / f"{area}{number}.parquet")
-        (deltakw.store.home / "rules.toml").write_text(RULES)
+        (deltakw.home / "rules.toml").write_text(RULES)
         deltakw("ingest", folder)
-        deltakw(
-            "run", "--week", "2023-05-13", "--rules", deltakw.store.home / "rules.toml", expect=None
-        )
+        deltakw("run", "--week", "2023-05-13", "--rules", deltakw.home / "rules.toml", expect=None)
         for row in deltakw.sql("from marts.monthly_requirements"):
             found.setdefault(ways[row["area"]], {})[row["product"], row["block"]] = row
     assert all(len(found[way]) == 8 * len(PRODUCTS) for way in WAYS)

@@ -188,7 +188,7 @@ def test_a_burst_of_faster_samples_marks_its_day_for_thinning(store):
     give(store, ("slow.csv", world.telemetry("tokyo", "2024-04-01", "2024-04-03", 300)))
     give(store, ("fast.csv", world.telemetry("tokyo", "2024-04-02 12:00", "2024-04-02 12:20", 10)))
     days = StoredInputs(store.db, store.home).telemetry("tokyo").days
-    assert [days[day] for day in sorted(days)] == [(300, False), (300, True)]
+    assert [days[day] for day in sorted(days)] == [(300, False, ()), (300, True, ())]
 
 
 def test_each_slot_is_judged_at_its_own_step(store):
@@ -209,7 +209,9 @@ def test_each_slot_is_judged_at_its_own_step(store):
         store, "select distinct step_s, sample_count from marts.telemetry_slots order by 1"
     )
     assert slots == [(1, 1800), (10, 30), (60, 30)]
-    assert list(StoredInputs(store.db, store.home).telemetry("tokyo").days.values()) == [(60, True)]
+    assert list(StoredInputs(store.db, store.home).telemetry("tokyo").days.values()) == [
+        (60, True, ())
+    ]
 
 
 def test_an_empty_wind_column_is_as_none(store):
