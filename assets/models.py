@@ -112,6 +112,14 @@ def _build(store: Store, names: list[str]) -> tuple[list[str], dict[str, Any]]:
     return stale, short
 
 
+def is_built(store: Store, folder: str) -> bool:
+    """Whether a folder's models were built on the feeds as they stand, and passed their tests."""
+    feeds = f"{store.feeds_version} {project_digest()}"
+    built = json.loads(get_state(store.db, "models") or "{}")
+    own = (name for name, node in _NODES.items() if node["fqn"][1] == folder)
+    return all(built.get(name) in (feeds, f"{feeds}warn") for name in own)
+
+
 def _reason(store: Store, result: Any) -> str:
     if result.status == "error":
         return f"{result.node.name}: {result.message}"
@@ -186,6 +194,7 @@ lone_tests = [
     if node["resource_type"] == "test" and not any(name in _tests(each) for each in dbt_models)
 ]
 
+ASSESSMENT_MODELS = [_KEYS[n] for n in _NODES if n in _KEYS and _NODES[n]["fqn"][1] == "assessment"]
 _ALL = dg.AssetSelection.assets(*dbt_models)
 EVERY_RUN = (_ALL - dg.AssetSelection.groups("assessment")).upstream() & _ALL
 """The models that each job brings up to date."""

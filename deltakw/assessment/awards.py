@@ -13,6 +13,7 @@ from deltakw.assessment.parameters import Parameters
 from deltakw.assessment.patterns import CustomerLists
 from deltakw.assessment.timeline import Flags, Floats
 from deltakw.grid.reference import PRODUCTS
+from deltakw.support.messages import Message
 
 TESTED = ("tertiary1", "tertiary2")
 
@@ -33,10 +34,6 @@ def per_slot(case: Case, values: Floats | Flags) -> Floats:
     """A value of each award, summed by slot."""
     total = np.bincount(case.award_slots.slot, weights=values, minlength=case.timeline.slots)
     return total.astype(np.float64)
-
-
-def product_name(product: str) -> str:
-    return f"{product} ({PRODUCTS[product].name_ja})"
 
 
 def judge_awards(case: Case, rules: Parameters) -> Judged:
@@ -72,9 +69,9 @@ def _assessed(case: Case, duty: Duty, notes: Notes) -> tuple[Flags, dict[str, in
     cannot be told from theirs.
     """
     slots, lfc = case.slots, case.slots.lfc | case.resource.lfc
-    notes.add(lfc & (duty.kw > 0), "not assessed: LFC in use")
-    notes.add(slots.spare_capacity, "not assessed: used as spare capacity")
-    notes.add(slots.frequency_event, "not assessed: large frequency event")
+    notes.add(lfc & (duty.kw > 0), Message("assess-lfc-in-use"))
+    notes.add(slots.spare_capacity, Message("assess-spare-capacity"))
+    notes.add(slots.frequency_event, Message("assess-frequency-event"))
     due = ~slots.spare_capacity & ~slots.frequency_event
     others = sorted(set(case.award_slots.product) - set(TESTED))
     lacking = {product: _holds(case, product) & due for product in others}
@@ -82,7 +79,7 @@ def _assessed(case: Case, duty: Duty, notes: Notes) -> tuple[Flags, dict[str, in
     for product in lacking.keys() - {"primary"}:
         assessed &= ~lacking[product]
     for product, where in lacking.items():
-        reason = f"Assessment II was not done for {product_name(product)}, which has no test"
-        notes.add(where & assessed, reason, "approximate")
-        notes.add(where & ~assessed, reason, "unavailable")
+        reason = Message("assess-no-test", product=product, japanese=PRODUCTS[product].name_ja)
+        notes.doubt(where & assessed, reason)
+        notes.void(where & ~assessed, reason)
     return assessed, {product: int(where.sum()) for product, where in lacking.items()}

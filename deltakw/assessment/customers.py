@@ -11,6 +11,7 @@ from deltakw.assessment.case import Award, Case, Finding
 from deltakw.assessment.parameters import Parameters
 from deltakw.assessment.patterns import CustomerLists, some
 from deltakw.assessment.timeline import Flags, Floats
+from deltakw.support.messages import Message
 
 Group = frozenset[str]
 """Customers; none when they are not known."""
@@ -55,7 +56,7 @@ class Customers:
             elif load is not None:
                 unrated.append(row.customer)
         if unrated:
-            detail = f"no loss rate for {some(unrated)}: give loss_pct in the feed or the settings"
+            detail = Message("assess-no-loss-rate", customers=some(unrated))
             self.findings.append(Finding("no_loss_rate", None, detail))
         return loads
 

@@ -20,6 +20,7 @@ from deltakw.assessment.timeline import (
     per_minute,
 )
 from deltakw.grid.periods import SLOT_MINUTES
+from deltakw.support.messages import Message
 
 
 class Duty(NamedTuple):
@@ -129,14 +130,14 @@ def assess_delivery(
         output = np.where(per_minute(duty.governor), smooth, metered)
     unmetered = by_slot(np.isnan(metered)).sum(axis=1)
     billed = ~duty.by_minute & (unmetered > 0) & ~np.isnan(duty.billed_kw)
-    notes.add(assessed & billed, "the slot's mean is taken from the customers' energy")
+    notes.add(assessed & billed, Message("assess-mean-of-customers"))
     output = np.where(per_minute(billed), per_minute(duty.billed_kw), output)
     response = resource.sign * (output - baseline)
 
     no_baseline = by_slot(np.isnan(baseline)).all(axis=1)
     no_command = by_slot(np.isnan(low) & ~np.isnan(baseline)).any(axis=1)
     _note_no_baseline(case, assessed & no_baseline, notes)
-    notes.add(assessed & no_command, "two commands share a timestamp", "unavailable")
+    notes.void(assessed & no_command, Message("assess-commands-clash"))
     judged = assessed & ~no_baseline & ~no_command
     judged &= ~doubts.untestable(case, judged, duty.by_minute, response, duty.billed_kw, notes)
     present = by_slot(~np.isnan(response)).sum(axis=1)
@@ -153,36 +154,26 @@ def assess_delivery(
     failed = judged & ~passed
 
     unforecast = by_slot(np.isnan(baseline)).sum(axis=1)
+    by_mean, needed = judged & ~duty.by_minute & (present > 0), rules.points_required
+    gaps = judged & ~billed & (unmetered > 0)
+    notes.add(gaps, lambda slot: Message("assess-meter-gaps", minutes=unmetered[slot]))
+    gaps = judged & (unforecast > 0)
+    notes.add(gaps, lambda slot: Message("assess-forecast-gaps", minutes=unforecast[slot]))
     notes.add(
-        judged & ~billed & (unmetered > 0),
-        lambda slot: f"meter missing for {unmetered[slot]} of 30 minutes",
+        failed & duty.by_minute,
+        lambda slot: Message("assess-minutes-in-band", points=points[slot], needed=needed),
     )
+    kw, lo, hi = np.fmax.reduce(by_slot(response), axis=1), by_slot(low)[:, 0], by_slot(high)[:, 0]
     notes.add(
-        judged & (unforecast > 0),
-        lambda slot: f"forecast baseline missing or late for {unforecast[slot]} of 30 minutes",
+        by_mean & (points == 0),
+        lambda slot: Message("assess-mean-outside", kw=kw[slot], low=lo[slot], high=hi[slot]),
     )
-    notes.add(
-        judged & duty.by_minute & ~passed,
-        lambda slot: f"{points[slot]} of 30 minutes in band, {rules.points_required} needed",
-    )
-    notes.add(
-        judged & ~duty.by_minute & (present > 0) & (points == 0),
-        lambda slot: (
-            f"mean response {np.nanmax(by_slot(response)[slot]):,.1f} kW is outside "
-            f"{low[slot * SLOT_MINUTES]:,.1f} to {high[slot * SLOT_MINUTES]:,.1f} kW"
-        ),
-    )
-    notes.add(
-        judged & ~duty.by_minute & (present > 0) & (present < SLOT_MINUTES),
-        lambda slot: f"the mean is of {present[slot]} minutes",
-        "approximate",
-    )
+    gaps = by_mean & (present < SLOT_MINUTES)
+    notes.doubt(gaps, lambda slot: Message("assess-partial-mean", minutes=present[slot]))
     # A missing minute is in its neighbours' GF means too, so it may have cost more than a point.
     decisive = duty.governor | (points + SLOT_MINUTES - present >= rules.points_required)
-    notes.add(
-        failed & duty.by_minute & (present < SLOT_MINUTES) & decisive,
-        "the slot might pass if its missing minutes were given",
-        "approximate",
+    notes.doubt(
+        failed & duty.by_minute & (present < SLOT_MINUTES) & decisive, Message("assess-might-pass")
     )
     doubts.note_commands(case, standing, span.command, judged, failed, notes)
     doubts.note_scale(metered, expected, judged, failed, notes)
@@ -205,10 +196,9 @@ def _note_no_baseline(case: Case, without: Flags, notes: Notes) -> None:
     if method == "plan":
         # Without a plan the whole award falls short, so no penalty hangs on this verdict.
         no_plan = np.isnan(case.slots.plan_kw)
-        notes.add(without & no_plan, "not assessed: no baseline without a plan", "approximate")
-        notes.add(without & ~no_plan, "no baseline: 電源Ⅰ´ calls overlap", "unavailable")
+        notes.doubt(without & no_plan, Message("assess-no-plan-no-baseline"))
+        notes.void(without & ~no_plan, Message("assess-baseline-calls-overlap"))
     elif method == "measured":
-        reason = "no baseline: the meter is missing in the five minutes before the first block"
-        notes.add(without, reason, "unavailable")
+        notes.void(without, Message("assess-no-measured-baseline"))
     else:
-        notes.add(without, "no baseline: the forecast is missing or was filed late", "unavailable")
+        notes.void(without, Message("assess-no-forecast-baseline"))

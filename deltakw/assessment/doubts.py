@@ -8,6 +8,7 @@ from deltakw.assessment.case import Case, run_seconds
 from deltakw.assessment.following import Commands
 from deltakw.assessment.notes import Notes
 from deltakw.assessment.timeline import EPOCH, Flags, Floats, by_slot, per_minute
+from deltakw.support.messages import Message
 
 _JUST_AHEAD_S = 90 * 60
 _UNSETTLING = ("award_given_twice", "waiver_given_twice", "contracts_overlap", "plan_off_slots")
@@ -24,18 +25,12 @@ def untestable(
     only_billed = ~np.isnan(billed_kw) & np.isnan(case.meter_kw).all()
     sent = np.abs(case.commands.kw[case.commands.kw != 0])
     causes = {
-        "三次① is tested each minute, but the meter or the forecast baseline is coarser": (
-            by_minute & ((some & ~in_a_row) | only_billed)
-        ),
-        "the slot has no mean, as the meter and the customers' energy are missing": (
-            ~by_minute & ~some
-        ),
-        "the commands look like up and down pulses, so their target_kw is needed": (
-            due & (len(sent) > 1 and bool((sent == 1).all()))
-        ),
+        Message("assess-coarse"): (by_minute & ((some & ~in_a_row) | only_billed)),
+        Message("assess-no-mean"): (~by_minute & ~some),
+        Message("assess-pulses"): (due & (len(sent) > 1 and bool((sent == 1).all()))),
     }
     for cause, where in causes.items():
-        notes.add(due & where, cause, "unavailable")
+        notes.void(due & where, cause)
     return np.logical_or.reduce(list(causes.values()))
 
 
@@ -45,18 +40,15 @@ def note_commands(
     """Note the verdicts that rest on an absent log, or on a command from long before its block."""
     opens = case.timeline.slot_minutes * 60.0
     if not (case.commands.second >= opens[0] - _JUST_AHEAD_S).any():
-        reason = "the month has no commands, so none is taken to have been sent"
-        notes.add(failed, reason, "approximate")
+        notes.doubt(failed, Message("assess-no-commands"))
     sent = np.r_[np.inf, standing.second][np.searchsorted(standing.second, opens + 60)]
     starts, _ = run_seconds(case.runs)
     run_start = np.r_[-np.inf, starts][np.searchsorted(starts, opens, side="right")]
-    notes.add(
+    notes.doubt(
         judged & (by_slot(command_kw)[:, 0] != 0) & (sent < run_start - _JUST_AHEAD_S),
-        lambda slot: (
-            f"the command of {EPOCH + timedelta(seconds=sent[slot]):%Y-%m-%d %H:%M}, "
-            "sent outside any block, is taken to hold still"
+        lambda slot: Message(
+            "assess-old-command", sent=f"{EPOCH + timedelta(seconds=sent[slot]):%F %R}"
         ),
-        "approximate",
     )
 
 
@@ -69,8 +61,7 @@ def note_scale(
         return
     ratio = float(np.median(meter_kw[usable] / expected_kw[usable]))
     if any(abs(ratio / scale - 1) < 0.1 for scale in _WRONG_SCALES):
-        reason = f"the meter is {ratio:.4g} times the level asked, as if in another unit or sign"
-        notes.add(failed, reason, "approximate")
+        notes.doubt(failed, Message("assess-wrong-scale", ratio=ratio))
 
 
 def note_findings(case: Case, notes: Notes) -> None:
@@ -81,4 +72,4 @@ def note_findings(case: Case, notes: Notes) -> None:
             where = case.timeline.covering(row.start, row.end)
             touched[row.detail] = where | touched.get(row.detail, False)
     for detail, where in touched.items():
-        notes.add(where, detail, "approximate")
+        notes.doubt(where, detail)

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 import numpy as np
-import pyarrow as pa
 
 from deltakw.assessment import money, prime
 from deltakw.assessment.case import Case, Finding
@@ -15,8 +14,9 @@ from deltakw.assessment.notes import Notes
 from deltakw.assessment.parameters import Parameters
 from deltakw.assessment.patterns import some
 from deltakw.assessment.reference import Reference
-from deltakw.assessment.tables import rows
+from deltakw.assessment.tables import Rows, rows
 from deltakw.assessment.timeline import SLOT_HOURS, Flags, Floats, by_slot, round_half_up
+from deltakw.support.messages import Message
 
 _METERS_AGREE_WITHIN = 0.1
 
@@ -57,7 +57,7 @@ class Energy:
             self.reference_kw[self.called] = self._reference.kw[self.called]
         elif case.resource.kind is None:
             self.actual_kw[:] = self.reference_kw[:] = np.nan
-            self.notes.add(self.settled, "the resource is not in the resources feed", "unavailable")
+            self.notes.void(self.settled, Message("assess-unlisted"))
         self._stand_ins = Notes(self.called)
         self._stand_ins.adopt(self.prime_notes, self.called)
         self.prime_notes.adopt(self.notes, self.called)
@@ -77,30 +77,25 @@ class Energy:
             return
         larger = np.maximum(np.abs(billed), np.abs(self.actual_kw))
         metered = self.actual_kw
-        self.notes.add(
+        self.notes.doubt(
             self.awarded & (np.abs(billed - metered) > _METERS_AGREE_WITHIN * larger + 1),
-            lambda slot: (
-                f"the customers add up to {billed[slot]:,.0f} kW, "
-                f"but the resource's meter shows {metered[slot]:,.0f} kW"
-            ),
-            "approximate",
+            lambda at: Message("assess-meters-disagree", billed=billed[at], metered=metered[at]),
         )
         self.actual_kw = np.where(self.settled & ~np.isnan(billed), billed, metered)
-        reason = "customers' energy is incomplete, so the resource's meter stands in"
-        self.notes.add(np.isnan(billed), reason, "approximate")
+        self.notes.doubt(np.isnan(billed), Message("assess-meter-stands-in"))
 
     def _share_with_call(self, group: Group, where: Flags) -> None:
         listed = self.customers.lists.prime
         if group and (outside := listed - group):
             self.outside_kw[where] = self.customers.kw(outside)[where]
             self.prime_notes.add(
-                where, f"the call also covers {some(outside)}, outside the pattern"
+                where, Message("assess-call-beyond-pattern", customers=some(outside))
             )
         if unlisted := group - listed:
-            reason = f"the baseline takes in {some(unlisted)}, not on the 電源Ⅰ´ list"
-            self.prime_notes.add(where, reason, "approximate")
+            reason = Message("assess-baseline-beyond-list", customers=some(unlisted))
+            self.prime_notes.doubt(where, reason)
 
-    def prime_slots(self) -> pa.Table:
+    def prime_slots(self) -> Rows:
         case, called_kw = self.case, self.case.slots.called_kw
         delivered = round_half_up(
             prime.prime_delivery(
@@ -114,11 +109,9 @@ class Energy:
         in_season = case.timeline.month.month in self.rules.prime_season_months
         unknown = np.isnan(delivered) | np.isnan(called_kw)
         passed = prime.prime_passes(delivered, called_kw, float(self.rules.prime_required_share))
-        self.prime_notes.add(np.isnan(called_kw), "calls overlap", "unavailable")
-        self.prime_notes.add(
-            np.isnan(delivered), "a baseline or the meter is missing", "unavailable"
-        )
-        self.prime_notes.add(self.called & (not in_season), "out of season: settled, not assessed")
+        self.prime_notes.void(np.isnan(called_kw), Message("assess-overlap"))
+        self.prime_notes.void(np.isnan(delivered), Message("assess-no-energy"))
+        self.prime_notes.add(self.called & (not in_season), Message("assess-out-of-season"))
         return rows(
             "prime_slots",
             self.called,
@@ -133,7 +126,7 @@ class Energy:
             note=self.prime_notes.text,
         )
 
-    def energy_slots(self) -> pa.Table:
+    def energy_slots(self) -> Rows:
         timeline, sign = self.case.timeline, self.case.resource.sign
         reference, baseline, actual = map(
             kwh, (self.reference_kw, self.baseline_kw, self.actual_kw)
@@ -151,8 +144,8 @@ class Energy:
             first = money.energy_payment(int(market[slot]), v1[slot], v2[slot])
             second = money.energy_payment(int(for_prime[slot]), v1[slot], v2[slot])
             yen[slot] = None if first is None or second is None else first + second
-        self.notes.add(unknown, "a baseline or the meter is missing", "unavailable")
-        self.notes.add(~unknown & np.equal(yen, np.array(None)), "no energy price", "unavailable")
+        self.notes.void(unknown, Message("assess-no-energy"))
+        self.notes.void(~unknown & np.equal(yen, np.array(None)), Message("assess-no-energy-price"))
         return rows(
             "energy_slots",
             self.settled | (timeline.inside & ~np.isnan(imbalance)),
@@ -179,7 +172,7 @@ class Energy:
             v1[slot], v2[slot] = (money.capped(v[slot], caps[slot]) for v in (v1, v2))
         return v1, v2
 
-    def retailer_energy(self) -> Iterator[pa.Table]:
+    def retailer_energy(self) -> Iterator[Rows]:
         """Each retailer's part: its customers' demand against its share of the baseline."""
         retailer_of = {row.customer: row.retailer for row in self.case.customers}
         for group, where in self._groups.items():
@@ -198,8 +191,8 @@ class Energy:
                 actual = kwh(self.customers.kw(own))
                 notes = Notes(where)
                 notes.adopt(self._stand_ins, where)
-                notes.add(np.isnan(baseline), "no baseline for this retailer", "unavailable")
-                notes.add(np.isnan(actual), "customers' energy is incomplete", "unavailable")
+                notes.void(np.isnan(baseline), Message("assess-no-retailer-baseline"))
+                notes.void(np.isnan(actual), Message("assess-customers-incomplete"))
                 yield rows(
                     "retailer_energy",
                     where,
@@ -223,6 +216,6 @@ class Energy:
             shares = {name: np.where(np.isnan(own), whole, own) for name, own in shares.items()}
         gap = np.abs(sum(shares.values()) - whole) > len(retailers)  # a kWh each for rounding
         if retailers and (off := np.flatnonzero(gap & where & ~self.called)).size:
-            detail = f"in {off.size} slots the retailers' baselines do not add up to the resource's"
+            detail = Message("assess-baseline-split", count=off.size)
             self.findings.append(Finding("baseline_split", self.case.timeline.time(off[0]), detail))
         return shares

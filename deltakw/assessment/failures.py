@@ -9,6 +9,7 @@ from deltakw.assessment.awards import Judged, judge_awards
 from deltakw.assessment.case import Case
 from deltakw.assessment.parameters import Parameters
 from deltakw.assessment.timeline import Flags, minute_number
+from deltakw.support.messages import Message
 
 Unit = str | None
 """What a failure stands against: a pattern, or None for the resource."""
@@ -19,12 +20,11 @@ def count_failures(case: Case, judged: Judged, rules: Parameters) -> tuple[Flags
     timeline, incident = case.timeline, case.slots.incident
     counted, totals = np.zeros(timeline.slots, dtype=bool), Counter[Unit]()
     failed = _failed(case, judged)
-    judged.notes.add(failed & ~np.isnan(incident), "part of an agreed incident, which counts once")
+    judged.notes.add(failed & ~np.isnan(incident), Message("assess-incident"))
     began = float(np.nanmin(incident[failed], initial=np.inf))
     before, unsure = _failed_before(case, began, rules)
     if unsure and not before:
-        reason = "the incident may have been counted in an earlier month, which lacks verdicts"
-        judged.notes.add(failed & (incident == began), reason, "approximate")
+        judged.notes.doubt(failed & (incident == began), Message("assess-incident-earlier"))
     for unit, where in _by_unit(case, judged, failed).items():
         slots = np.flatnonzero(where)
         causes = [None if np.isnan(cause) else cause for cause in incident[slots].tolist()]

@@ -1,10 +1,12 @@
 """What is said about each slot, and the status that follows from it."""
 
 from collections.abc import Callable
+from functools import partialmethod
 
 import numpy as np
 
 from deltakw.assessment.timeline import Flags, Objects
+from deltakw.support.messages import joined
 
 STATUSES = ("ok", "approximate", "unavailable")
 
@@ -22,7 +24,10 @@ class Notes:
         self._rank[slots] = np.maximum(self._rank[slots], STATUSES.index(status))
         for slot in slots.tolist():
             words = text if isinstance(text, str) else text(slot)
-            self.text[slot] = f"{self.text[slot]}; {words}" if self.text[slot] else words
+            self.text[slot] = joined([self.text[slot], words]) if self.text[slot] else words
+
+    doubt = partialmethod(add, status="approximate")
+    void = partialmethod(add, status="unavailable")
 
     def adopt(self, other: "Notes", where: Flags) -> None:
         """Take over what `other` says of those slots in `where` that it does not call ok."""

@@ -10,6 +10,7 @@ from typing import Any
 
 from deltakw.grid.reference import AREAS
 from deltakw.support.errors import UsageError, suggest
+from deltakw.support.messages import Message
 
 VOLTAGES = ("extra_high", "high", "low")
 
@@ -55,8 +56,8 @@ class Parameters:
 def _whole(low: int, high: int, step: int = 1) -> Callable[[Any], int]:
     def read(value: Any) -> int:
         if type(value) is not int or not low <= value <= high or value % step:
-            kind = "a whole number" if step == 1 else f"a multiple of {step}"
-            raise ValueError(f"{kind} from {low} to {high}")
+            key = "assess-a-whole" if step == 1 else "assess-a-multiple"
+            raise ValueError(Message(key, low=low, high=high, step=step))
         return value
 
     return read
@@ -65,7 +66,7 @@ def _whole(low: int, high: int, step: int = 1) -> Callable[[Any], int]:
 def _decimal(high: int) -> Callable[[Any], Decimal]:
     def read(value: Any) -> Decimal:
         if type(value) not in (int, float) or not 0 <= value <= high or round(value, 4) != value:
-            raise ValueError(f"a number from 0 to {high} with at most four decimals")
+            raise ValueError(Message("assess-a-number", high=high))
         return Decimal(str(value))
 
     return read
@@ -74,7 +75,7 @@ def _decimal(high: int) -> Callable[[Any], Decimal]:
 def _list_of(choices: tuple[Any, ...]) -> Callable[[Any], tuple[Any, ...]]:
     def read(value: Any) -> tuple[Any, ...]:
         if not isinstance(value, list | tuple) or any(item not in choices for item in value):
-            raise ValueError(f"a list drawn from {', '.join(map(str, choices))}")
+            raise ValueError(Message("assess-a-list", choices=choices))
         return tuple(value)
 
     return read
@@ -82,7 +83,7 @@ def _list_of(choices: tuple[Any, ...]) -> Callable[[Any], tuple[Any, ...]]:
 
 def _switch(value: Any) -> bool:
     if not isinstance(value, bool):
-        raise ValueError("true or false")
+        raise ValueError(Message("assess-a-switch"))
     return value
 
 
@@ -91,7 +92,8 @@ def _loss_rates(value: Any) -> dict[str, dict[str, float]]:
         area in AREAS and isinstance(rates, Mapping) and set(rates) <= set(VOLTAGES)
         for area, rates in value.items()
     ):
-        raise ValueError("a table such as kansai = { extra_high = 2.9, high = 4.2, low = 7.8 }")
+        example = "kansai = { extra_high = 2.9, high = 4.2, low = 7.8 }"
+        raise ValueError(Message("assess-a-table", example=example))
     percent = _decimal(50)
     return {
         area: {voltage: float(percent(rate)) for voltage, rate in rates.items()}
@@ -158,8 +160,11 @@ def load_parameters(base: str, *overrides: Mapping[str, Any]) -> Parameters:
 
 def _read_override(name: str, given: Any) -> Any:
     if name not in _READERS:
-        raise UsageError(f"[assessment] has no setting {name!r}. {suggest(name, _READERS)}")
+        raise UsageError(
+            Message("assess-no-setting", name=repr(name), hint=suggest(name, _READERS))
+        )
     try:
         return _READERS[name](given)
     except ValueError as wanted:
-        raise UsageError(f"[assessment] {name} is {given!r}; it must be {wanted}.") from None
+        said = Message("assess-bad-setting", name=name, given=repr(given), wanted=wanted.args[0])
+        raise UsageError(said) from None

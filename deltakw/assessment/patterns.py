@@ -10,6 +10,7 @@ from deltakw.assessment.parameters import Parameters
 from deltakw.assessment.timeline import BLOCK_MINUTES, minute_number
 from deltakw.grid.periods import add_months, midnight
 from deltakw.grid.reference import PRODUCTS
+from deltakw.support.messages import Message
 
 
 def quarter_of(day: date) -> date:
@@ -25,7 +26,8 @@ def minimum_bid_kw(product: str) -> float:
 def some(names: Iterable[str]) -> str:
     """A few names, and how many more there are."""
     listed = sorted(names)
-    return ", ".join(listed[:5]) + (f" and {len(listed) - 5} more" if len(listed) > 5 else "")
+    first, more = listed[:5], len(listed) - 5
+    return Message("assess-and-more", names=first, count=more) if more > 0 else ", ".join(first)
 
 
 class CustomerLists:
@@ -62,7 +64,7 @@ class CustomerLists:
                 if (award.product, award.start) == (swap.product, swap.start)
             ]
             if fault := self._swap_fault(swap, [result[index] for index in chosen]):
-                detail = f"the swap to pattern {swap.pattern} is ignored: {fault}"
+                detail = Message("assess-swap-ignored", pattern=swap.pattern, fault=fault)
                 refused.append(Finding("swap_refused", swap.start, detail))
                 continue
             for index in _with_later_rows(chosen, awards, named):
@@ -75,15 +77,15 @@ class CustomerLists:
         due = swap.start - timedelta(minutes=self._rules.swap_lead_min)
         awarded = sum(award.awarded_kw for award in awards)
         if not awards:
-            return f"no {swap.product} award starts then"
+            return Message("assess-swap-no-award", product=swap.product)
         if swap.swapped_at > due:
-            return f"it came after plans were due at {due:%Y-%m-%d %H:%M}"
+            return Message("assess-swap-late", due=f"{due:%F %R}")
         if pattern is None:
-            return "it is not filed for the quarter"
+            return Message("assess-swap-not-filed")
         if not _qualified(pattern, swap.product):
-            return f"it is a {pattern.product} pattern"
+            return Message("assess-swap-other-product", product=pattern.product)
         if pattern.tested_kw < awarded:
-            return f"its {pattern.tested_kw:,.0f} kW do not cover the {awarded:,.0f} kW awarded"
+            return Message("assess-swap-too-small", tested=pattern.tested_kw, awarded=awarded)
         return None
 
     def filing_findings(self, quarter: date) -> Iterator[Finding]:
@@ -93,46 +95,53 @@ class CustomerLists:
         due = add_months(quarter, -self._rules.pattern_lead_months)
         for product, count in Counter(row.product for row in filed).items():
             if count > limit:
-                detail = f"{count} {product} patterns are filed; the limit is {limit}"
+                detail = Message(
+                    "assess-too-many-patterns", count=count, product=product, limit=limit
+                )
                 yield Finding("too_many_patterns", start, detail)
         for row in filed:
+            name = row.pattern
             if row.filed_on and row.filed_on > due:
-                detail = f"pattern {row.pattern} was filed on {row.filed_on}; it was due by {due}"
+                detail = Message("assess-pattern-late", pattern=name, filed=row.filed_on, due=due)
                 yield Finding("pattern_filed_late", start, detail)
             if not row.customers:
-                detail = f"pattern {row.pattern} has no rows in pattern_customers"
-                yield Finding("empty_pattern", start, detail)
+                yield Finding("empty_pattern", start, Message("assess-pattern-empty", pattern=name))
             if strangers := set(row.customers) - self.everyone:
-                detail = f"pattern {row.pattern} has {some(strangers)}, not in the customers feed"
+                detail = Message(
+                    "assess-pattern-strangers", pattern=name, customers=some(strangers)
+                )
                 yield Finding("unknown_customer", start, detail)
         first, second = (
             {name for row in filed if row.product == product for name in row.customers}
             for product in ("tertiary1", "tertiary2")
         )
         if both := first & second:
-            detail = f"{some(both)}: in both a tertiary1 and a tertiary2 pattern"
+            detail = Message("assess-both-products", customers=some(both))
             yield Finding("customer_in_both_products", start, detail)
 
     def bid_findings(self, awards: Sequence[Award]) -> Iterator[Finding]:
         """Faults in how the awards use their patterns."""
         for award, together in _with_concurrent(row for row in awards if row.pattern is not None):
-            pattern, label = self.pattern(award), f"pattern {award.pattern}"
+            pattern, name, product = self.pattern(award), award.pattern, award.product
             if pattern is None:
-                yield Finding("unknown_pattern", award.start, f"{label} is not filed that quarter")
+                detail = Message("assess-pattern-unknown", pattern=name)
+                yield Finding("unknown_pattern", award.start, detail)
                 continue
             bid = sum(row.bid_kw for row in together if row.product == award.product)
             held = max(bid, sum(row.awarded_kw for row in together))
             if held > pattern.tested_kw:
-                detail = f"{held:,.0f} kW bid with {label}, tested at {pattern.tested_kw:,.0f} kW"
+                detail = Message("assess-bid-over", kw=held, pattern=name, tested=pattern.tested_kw)
                 yield Finding("bid_over_tested", award.start, detail)
             if bid < (minimum := minimum_bid_kw(award.product)):
-                detail = f"{bid:,.0f} kW bid in {award.product}, whose minimum is {minimum:,.0f} kW"
+                detail = Message("assess-bid-under", kw=bid, product=product, least=minimum)
                 yield Finding("bid_under_minimum", award.start, detail)
             if not _qualified(pattern, award.product):
-                detail = f"{label} is for {pattern.product} but was awarded {award.product}"
+                detail = Message(
+                    "assess-pattern-product", pattern=name, own=pattern.product, product=product
+                )
                 yield Finding("pattern_wrong_product", award.start, detail)
             elif {row.product for row in together} >= {"tertiary1", "tertiary2"}:
-                detail = f"{label} won tertiary1, so it may not bid in tertiary2 for that time"
+                detail = Message("assess-pattern-taken", pattern=name)
                 yield Finding("pattern_already_awarded", award.start, detail)
 
 

@@ -14,6 +14,7 @@ from deltakw.assessment.delivery import meter_between
 from deltakw.assessment.notes import Notes
 from deltakw.assessment.parameters import Parameters
 from deltakw.assessment.timeline import SLOT, Flags, Floats, Ints, by_slot, minute_number
+from deltakw.support.messages import Message
 
 _DAY_S = 86_400
 
@@ -97,13 +98,12 @@ class Reference:
         return Load(call.start, kw).at(timeline.start, np.arange(timeline.slots))
 
     def _work_out(self, call: Spell, group: Group, where: Flags) -> None:
-        case, add, since = self._case, self._notes.add, call.start - baselines.HISTORY
+        case, notes, since = self._case, self._notes, call.start - baselines.HISTORY
         load = self._customers.load(group)
         if load is None:
             load = Load(since, by_slot(meter_between(case, since, call.end)).mean(axis=1))
             if case.customers:
-                reason = "High 4 of 5 is from the resource's meter, not its customers'"
-                add(where, reason, "approximate")
+                notes.doubt(where, Message("assess-high-from-meter"))
         # From midnight, so that a response early on the oldest day is seen.
         first = datetime.combine(since.date(), datetime.min.time())
         called = _called(case, first, call.end)
@@ -111,10 +111,9 @@ class Reference:
         chosen = baselines.high_days(load, call.start, _length(call), _event_days(responding, call))
         if not chosen.days:
             chosen = baselines.high_days(load, call.start, _length(call), _event_days(called, call))
-            reason = "days with market commands were let in, for want of others"
-            add(where & bool(chosen.days), reason, "approximate")
+            notes.doubt(where & bool(chosen.days), Message("assess-high-with-commands"))
         if not chosen.days:
-            add(where, "High 4 of 5 has too few usable days in the last 30", "unavailable")
+            notes.void(where, Message("assess-high-too-few"))
             return
         adjust = self._rules.same_day_adjustment
         usual = baselines.adjustment_slots(responding, call.start, chosen.days)
@@ -122,19 +121,16 @@ class Reference:
         self._events.append((group, event))
         self.kw[where] = self._level(load, event)[where]
 
-        days = ", ".join(f"{day:%m-%d}" for day in chosen.days)
-        add(where, f"High 4 of 5 from {days}")
-        add(where & np.isnan(self.kw), "load missing for the same-day adjustment")
+        notes.add(where, Message("assess-high-days", days=[f"{day:%m-%d}" for day in chosen.days]))
+        notes.add(where & np.isnan(self.kw), Message("assess-adjustment-no-load"))
         if adjust and not len(usual):
-            reason = "there is no same-day adjustment, as a call or a command fills all its hours"
-            add(where, reason, "approximate")
+            notes.doubt(where, Message("assess-no-adjustment"))
         if (
             not len(case.command_history.kw)
             and (self._failed.at(call.start, event.adjust_on) > 0).any()
         ):
-            reason = "the same-day adjustment takes in a failed slot, and there are no commands"
-            add(where, reason, "approximate")
+            notes.doubt(where, Message("assess-adjustment-failed"))
         if not chosen.full_choice:
-            add(where, "no further day to choose from", "approximate")
+            notes.doubt(where, Message("assess-high-no-choice"))
         if chosen.incomplete:
-            add(where, f"{len(chosen.incomplete)} days with gaps were passed over", "approximate")
+            notes.doubt(where, Message("assess-high-gaps", count=len(chosen.incomplete)))

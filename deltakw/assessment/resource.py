@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 import numpy as np
-import pyarrow as pa
 
 from deltakw.assessment import capacity, doubts, following, money, prime
 from deltakw.assessment.awards import TESTED, Judged, judge_awards, per_slot
@@ -15,12 +14,13 @@ from deltakw.assessment.failures import count_failures
 from deltakw.assessment.parameters import Parameters
 from deltakw.assessment.patterns import CustomerLists, quarter_of, some
 from deltakw.assessment.settlement import settle
-from deltakw.assessment.tables import records, rows
+from deltakw.assessment.tables import Rows, records, rows, stacked
 from deltakw.assessment.timeline import BLOCK_MINUTES, Flags, Floats, Objects, by_slot, per_minute
 from deltakw.assessment.trials import prequalify
+from deltakw.support.messages import Message
 
 
-def assess_resource(case: Case, rules: Parameters) -> dict[str, pa.Table]:
+def assess_resource(case: Case, rules: Parameters) -> dict[str, Rows]:
     """The resource's rows, by the name of their table."""
     judged = judge_awards(case, rules)
     customers, delivery = judged.customers, judged.delivery
@@ -33,8 +33,7 @@ def assess_resource(case: Case, rules: Parameters) -> dict[str, pa.Table]:
     doubts.note_findings(case, energy.notes)
     tables["energy_slots"] = energy.energy_slots()
     tables["prime_slots"] = energy.prime_slots()
-    if retailers := list(energy.retailer_energy()):
-        tables["retailer_energy"] = pa.concat_tables(retailers)
+    tables["retailer_energy"] = stacked("retailer_energy", energy.retailer_energy())
     tables["assessment_minutes"] = _minutes(case, delivery, rules.charted_blocks)
     trials = [prequalify(case, trial, customers, rules) for trial in case.trials]
     tables["prequalification"] = records("prequalification", trials)
@@ -54,12 +53,12 @@ def _available(case: Case, judged: Judged, rules: Parameters) -> Floats:
     slots, demand, notes = case.slots, case.resource.kind == "demand", judged.notes
     awarded = judged.awarded_kw > 0
     if case.resource.kind is None:
-        notes.add(awarded, "the resource is not in the resources feed", "unavailable")
+        notes.void(awarded, Message("assess-unlisted"))
         return np.full(case.timeline.slots, np.nan)
     no_plan = np.isnan(slots.plan_kw)
     if not demand:
         headroom = capacity.generator_headroom(slots.upper_limit_kw, slots.plan_kw)
-        notes.add(np.isnan(headroom), "the plan's upper_limit_kw is missing", "unavailable")
+        notes.void(np.isnan(headroom), Message("assess-no-upper-limit"))
     elif case.resource.baseline == "plan":
         headroom = capacity.demand_headroom(slots.plan_kw, slots.planned_reduction_kw)
     else:
@@ -69,17 +68,16 @@ def _available(case: Case, judged: Judged, rules: Parameters) -> Floats:
     in_season = case.timeline.month.month in rules.prime_season_months
     withheld = prime.withheld(slots.prime_contract_kw, slots.called_kw, in_season, demand)
     kw = capacity.available(headroom, slots.contract_kw + withheld)
-    notes.add(no_plan, "plan missing: nothing is available", "approximate")
-    notes.add(np.isnan(withheld), "電源Ⅰ´ calls overlap", "unavailable")
+    notes.doubt(no_plan, Message("assess-no-plan"))
+    notes.void(np.isnan(withheld), Message("assess-calls-overlap"))
     uncontracted = slots.prime_contract_kw == 0
     if in_season and (uncontracted & (slots.called_kw != 0) & case.timeline.inside).any():
-        reason = "電源Ⅰ´ was called this month, but there is no contract to deduct"
-        notes.add(uncontracted, reason, "approximate")
+        notes.doubt(uncontracted, Message("assess-no-contract"))
     short = ~no_plan & (kw < judged.awarded_kw)
-    notes.add(short, lambda slot: f"only {kw[slot]:,.0f} kW available")
+    notes.add(short, lambda slot: Message("assess-short", kw=kw[slot]))
     for product in sorted(set(case.award_slots.product)):
         several = per_slot(case, case.award_slots.product == product) > 1
-        notes.add(several, f"{product} awards overlap and are added up")
+        notes.add(several, Message("assess-awards-added", product=product))
     return kw
 
 
@@ -87,22 +85,20 @@ def _filed_or_own_baseline(case: Case, judged: Judged) -> Floats:
     """Demand that files no plan is tested against its measured or forecast baseline."""
     no_plan, minutes = np.isnan(case.slots.plan_kw), judged.delivery.baseline_kw
     own, gaps = following.slot_mean(minutes), by_slot(np.isnan(minutes)).any(axis=1)
-    reason = "the capacity is not known, as there is neither a plan nor a baseline"
-    judged.notes.add(no_plan & np.isnan(own), reason, "unavailable")
-    reason = "the capacity is taken from a forecast baseline that has gaps"
-    judged.notes.add(no_plan & gaps & ~np.isnan(own), reason, "approximate")
+    judged.notes.void(no_plan & np.isnan(own), Message("assess-no-capacity"))
+    judged.notes.doubt(no_plan & gaps & ~np.isnan(own), Message("assess-capacity-gaps"))
     return np.where(no_plan, own, case.slots.plan_kw)
 
 
 def _charge(
     case: Case, judged: Judged, available_kw: Floats, counted: Flags, rules: Parameters
-) -> dict[str, pa.Table]:
+) -> dict[str, Rows]:
     """Fees and penalties, for each award and summed for each slot."""
     awards, timeline = case.award_slots, case.timeline
     delivery, notes = judged.delivery, judged.notes
     slot, price = awards.slot, awards.price_yen_per_kw
     curtailed = case.slots.grid_curtailment
-    notes.add(curtailed, "grid-caused curtailment: penalties are eased and not counted")
+    notes.add(curtailed, Message("assess-curtailed"))
     short = capacity.shortfalls(slot, awards.awarded_kw, available_kw)
     kw, short_kw = (
         np.nan_to_num(values).astype(np.int64).astype(object)
@@ -157,7 +153,7 @@ def _charge(
     }
 
 
-def _minutes(case: Case, delivery: Delivery, limit: int) -> pa.Table:
+def _minutes(case: Case, delivery: Delivery, limit: int) -> Rows:
     """The working of the 3-hour blocks with most failed slots, or else of the most eventful one."""
     judged = ~np.isnan(delivery.passed)
     block = case.timeline.slot_minutes // BLOCK_MINUTES
@@ -192,5 +188,5 @@ def _list_findings(
         customers = lists.customers(award)
         if shared and customers and not prime.list_allowed(customers, lists.prime, in_season):
             odd = customers ^ lists.prime if in_season else customers - lists.prime
-            detail = f"the award's customers and the 電源Ⅰ´ list differ in {some(odd)}"
+            detail = Message("assess-list-mismatch", customers=some(odd))
             yield Finding("prime_list_mismatch", award.start, detail)

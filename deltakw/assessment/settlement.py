@@ -9,11 +9,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from deltakw.assessment import money
-from deltakw.assessment.awards import product_name
 from deltakw.assessment.case import Finding, Resource
 from deltakw.assessment.notes import STATUSES
 from deltakw.assessment.parameters import Parameters
-from deltakw.assessment.tables import records
+from deltakw.assessment.tables import Rows, records
+from deltakw.grid.reference import PRODUCTS
+from deltakw.support.messages import Message, joined
 
 _LEFT_OUT = ("award_off_slots", "call_off_slots")
 
@@ -27,52 +28,48 @@ def _count(column: pa.ChunkedArray, value: object) -> int:
     return int(_sum(pc.equal(column, value), skip_nulls=True))
 
 
-def _untested(product: str) -> str:
-    return f"Assessment II was not done for {product_name(product)} in {{}} slots"
-
-
 def settle(
     resource: Resource,
-    tables: Mapping[str, pa.Table],
+    tables: Mapping[str, Rows],
     failures: Counter[str | None],
     findings: Sequence[Finding],
     untested: Mapping[str, int],
     rules: Parameters,
-) -> pa.Table:
+) -> Rows:
     """The month's totals. Items stay exact; only the net amount is cut to whole yen."""
-    slots, energy, prime = (tables[f"{name}_slots"] for name in ("assessment", "energy", "prime"))
+    slots, energy, prime = (tables[f"{n}_slots"].table for n in ("assessment", "energy", "prime"))
     fee, first, second = (_sum(slots[f"{name}_yen"]) for name in ("fee", "penalty1", "penalty2"))
     unpriced = energy["energy_yen"].null_count
     energy_yen: Decimal = _sum(energy["energy_yen"], skip_nulls=True)
     left_out = sum(row.finding in _LEFT_OUT for row in findings)
     over = [unit for unit, count in failures.items() if count >= rules.failure_limit]
-    patterns = ", ".join(sorted(f"pattern {unit}" for unit in over if unit))
+    patterns = sorted(Message("assess-pattern", pattern=unit) for unit in over if unit)
     stand_ins = sum(_count(table["status"], "approximate") for table in (slots, energy, prime))
-    unsure_trials = len(tables["prequalification"]) - _count(
-        tables["prequalification"]["status"], "ok"
-    )
+    trials = tables["prequalification"].table
+    unsure_trials = len(trials) - _count(trials["status"], "ok")
     unsure_trials += sum(row.finding == "trial_off_slots" for row in findings)
-    remarks = [
-        *((count, "approximate", _untested(name)) for name, count in untested.items()),
-        (_count(slots["status"], "unavailable"), "unavailable", "slots not fully assessed: {}"),
-        (left_out, "unavailable", "awards or calls left out: {}"),
-        (
-            _count(prime["status"], "unavailable"),
-            "unavailable",
-            "電源Ⅰ´ slots without a verdict: {}",
-        ),
-        (unpriced, "approximate", "slots whose energy is left out, unknown or unpriced: {}"),
-        (stand_ins, "approximate", "figures that rest on a stand-in or on partial data: {}"),
-        (unsure_trials, "approximate", "{} trials have no certain verdict"),
-        (_count(prime["passed"], False), "ok", "電源Ⅰ´ slots failed: {}"),
-        (len(findings), "ok", "findings: {}"),
+    counts = [
+        (_count(slots["status"], "unavailable"), "unavailable", "assess-slots-unassessed"),
+        (left_out, "unavailable", "assess-left-out"),
+        (_count(prime["status"], "unavailable"), "unavailable", "assess-prime-unjudged"),
+        (unpriced, "approximate", "assess-unpriced"),
+        (stand_ins, "approximate", "assess-stand-ins"),
+        (unsure_trials, "approximate", "assess-trials-unsure"),
+        (_count(prime["passed"], False), "ok", "assess-prime-failed"),
+        (len(findings), "ok", "assess-findings"),
     ]
-    status = max((word for count, word, _ in remarks if count), key=STATUSES.index, default="ok")
-    notes = [text.format(count) for count, _, text in remarks if count]
+    notes = [
+        Message("assess-no-test-slots", product=name, japanese=PRODUCTS[name].name_ja, count=count)
+        for name, count in untested.items()
+        if count
+    ]
+    least = "approximate" if notes else "ok"
+    status = max([least, *(word for count, word, _ in counts if count)], key=STATUSES.index)
+    notes += [Message(key, count=count) for count, _, key in counts if count]
     if patterns:
-        notes.append(f"prequalification is required again for {patterns}")
+        notes.append(Message("assess-requalify-patterns", patterns=patterns))
     elif over:
-        notes.append("prequalification is required again")
+        notes.append(Message("assess-requalify"))
     known = first is not None and second is not None and not left_out
     delivered = [energy["market_kwh"], energy["prime_kwh"]]
     measured = pc.is_valid(pc.add(*delivered))
@@ -101,6 +98,6 @@ def settle(
         "energy_yen": None if unpriced and not energy_yen else energy_yen,
         "net_yen": money.whole_yen(fee - first - second + energy_yen) if known else None,
         "status": status,
-        "note": "; ".join(notes) or None,
+        "note": joined(notes),
     }
     return records("settlement", [settlement])

@@ -1,7 +1,7 @@
 """Building rows of the result tables, whose columns the dbt YAML describes."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -43,7 +43,13 @@ SCHEMAS = {
 """Each table's columns, less those that say whose rows they are."""
 
 
-def rows(table: str, where: Flags, **columns: Any) -> pa.Table:
+class Rows(NamedTuple):
+    table: pa.Table
+    said: list[Any]
+    """What holds the messages, of which `table` has only the text."""
+
+
+def rows(table: str, where: Flags, **columns: Any) -> Rows:
     """A table from arrays cut to `where`. NaN and None become NULL; times are minute numbers."""
     arrays = []
     for field in SCHEMAS[table]:
@@ -57,8 +63,14 @@ def rows(table: str, where: Flags, **columns: Any) -> pa.Table:
         else:
             array = pa.array(values[where], from_pandas=True).cast(field.type)
         arrays.append(array)
-    return pa.Table.from_arrays(arrays, schema=SCHEMAS[table])
+    said = list(set(columns["note"][where])) if "note" in columns else []
+    return Rows(pa.Table.from_arrays(arrays, schema=SCHEMAS[table]), said)
 
 
-def records(table: str, values: Sequence[Mapping[str, Any]]) -> pa.Table:
-    return pa.Table.from_pylist(list(values), SCHEMAS[table])
+def records(table: str, values: Sequence[Mapping[str, Any]]) -> Rows:
+    return Rows(pa.Table.from_pylist(list(values), SCHEMAS[table]), list(values))
+
+
+def stacked(table: str, parts: Iterable[Rows]) -> Rows:
+    tables, said = zip(records(table, []), *parts, strict=True)
+    return Rows(pa.concat_tables(tables), list(said))

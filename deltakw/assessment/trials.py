@@ -9,6 +9,7 @@ from deltakw.assessment.delivery import Delivery, Duty, assess_delivery
 from deltakw.assessment.notes import STATUSES, Notes
 from deltakw.assessment.parameters import Parameters
 from deltakw.assessment.timeline import SLOT, Flags, at_least, per_minute, round_half_up
+from deltakw.support.messages import Message, joined
 
 
 def prequalify(
@@ -30,14 +31,14 @@ def prequalify(
     delivery = assess_delivery(case, duty, during & listed, rules, notes)
     slots, passes = (trial.end - trial.start) // SLOT, int((delivery.passed == 1).sum())
     remarks = [
-        f"{timeline.time(slot):%H:%M} {notes.text[slot]}"
+        Message("assess-at", time=f"{timeline.time(slot):%H:%M}", note=notes.text[slot])
         for slot in np.flatnonzero(during).tolist()
         if notes.text[slot]
     ]
     if not listed:
-        remarks.append("the resource is not in the resources feed")
+        remarks.append(Message("assess-unlisted"))
     if during.sum() < slots:
-        remarks.append("part of the trial lies in another month")
+        remarks.append(Message("assess-trial-other-month"))
     verdict = False if (delivery.passed == 0).any() else (passes == slots or None)
     if verdict and (reason := _volume_not_shown(trial, delivery, during, rules)):
         verdict = False
@@ -48,18 +49,18 @@ def prequalify(
         "slots_passed": passes,
         "passed": verdict,
         "status": "unavailable" if verdict is None else worst,
-        "note": "; ".join(remarks) or None,
+        "note": joined(remarks),
     }
 
 
 def _volume_not_shown(
     trial: Trial, delivery: Delivery, during: Flags, rules: Parameters
-) -> str | None:
+) -> Message | None:
     """A resource that was asked for little, or only briefly, stays in its band without moving."""
     volume = np.array(trial.trial_kw)
     asked = per_minute(during) & at_least(round_half_up(delivery.command_kw), volume)
     if not asked.any():
-        return f"no command asked for the volume of {trial.trial_kw:,.0f} kW"
+        return Message("assess-trial-not-asked", kw=trial.trial_kw)
     if not (asked & at_least(delivery.response_kw, volume * float(1 - rules.band_share))).any():
-        return f"no command for the volume of {trial.trial_kw:,.0f} kW stood until it was reached"
+        return Message("assess-trial-not-reached", kw=trial.trial_kw)
     return None

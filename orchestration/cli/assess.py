@@ -9,6 +9,7 @@ from typing import Any
 from deltakw.grid.periods import month_start
 from deltakw.rules import load_rules
 from deltakw.store.home import Home
+from deltakw.support.messages import Message
 from orchestration.cli import options
 from orchestration.cli.output import print_table
 
@@ -21,7 +22,7 @@ def _month(text: str) -> date:
     try:
         return month_start(options.day(f"{parts[1]}-{parts[2]}-1" if parts else plain))
     except argparse.ArgumentTypeError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a month; write it as 2026-08") from None
+        raise argparse.ArgumentTypeError(Message("assess-not-a-month", text=repr(text))) from None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

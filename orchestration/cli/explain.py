@@ -5,6 +5,7 @@ import json
 
 from deltakw.store.home import Home
 from deltakw.support.errors import UsageError
+from deltakw.support.messages import Message
 from orchestration.cli import options
 from orchestration.cli.output import print_lines
 
@@ -29,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
     home = Home.locate(args.home)
     rules = options.rules_name(args.rules, home)
     if args.band is not None and args.product != "tertiary2":
-        raise UsageError("--band goes with --product tertiary2")
+        raise UsageError(Message("assess-band-needs-tertiary2"))
     with connect(home.path) as db:
         if args.band is None:
             document = explain(

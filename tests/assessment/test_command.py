@@ -9,8 +9,9 @@ from deltakw.assessment import capacity
 from deltakw.assessment.tables import SCHEMAS
 from deltakw.report.statement import file_names
 from deltakw.sample.resources import AGGREGATOR, GENERATOR, write_resource_feeds
+from deltakw.store.warehouse import connect, wording
 from tests.browser import chromium, visit
-from tests.pipeline import Deltakw
+from tests.pipeline import Deltakw, materialise
 
 ODD = "../<b>O'Neil</b> 1号機"
 FIVE_FEEDS = {
@@ -106,7 +107,34 @@ def test_gate_stops_a_wrong_result_from_being_published(deltakw, monkeypatch):
     err = assess(deltakw, expect=1).err
     assert "shortfall rates lie from 0 to 1" in err
     assert "no penalty is negative" in err
+    assert not materialise(deltakw, ["marts/settlement"], "2026-08-01").success
     assert slot(deltakw, "original")[1] == 0.2
+
+
+def test_each_asset_stands_alone_but_not_on_models_behind_the_feeds(deltakw):
+    def alone(key, **options):
+        return materialise(deltakw, [key], "2026-08-01", **options).success
+
+    assert alone("marts/energy_slots", rules="in-force")
+    assert alone("assessment/assessed_month") and alone("marts/settlement")
+    assert alone("assessment/statements", rules="in-force")
+    assert slot(deltakw, "original") == (1000, 0.2, 27, False, 2510, 753, 3012)
+    assert not materialise(deltakw, ["marts/settlement"], "2026-07-01").success
+    deltakw.put("more.csv", "resource,area,kind\nidle,tokyo,generator\n")
+    deltakw("ingest")
+    assert not alone("assessment/assessed_month")
+
+
+def test_every_note_has_its_japanese(deltakw):
+    with connect(deltakw.home) as db:
+        say = wording(db, "ja").say
+        notes = db.sql(
+            """select note from marts.assessment_slots union select note from marts.prime_slots
+            union select note from marts.energy_slots union select note from marts.settlement"""
+        ).fetchall()
+    parts = {part for (note,) in notes if note for part in say(note).split("; ")}
+    assert "許容範囲内は 30 点中 27 点です (28 点必要)" in parts
+    assert [part for part in parts if part.isascii()] == []
 
 
 def test_overlay_wins_over_settings_and_withdrawn_awards_leave_no_rows(deltakw, tmp_path):

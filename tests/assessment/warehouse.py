@@ -13,6 +13,8 @@ from deltakw.assessment.parameters import load_parameters
 from deltakw.assessment.tables import SCHEMAS
 from deltakw.feeds.catalog.assessment import FEEDS
 from deltakw.store.assessment.month import assess_month
+from deltakw.store.assessment.working import Working
+from deltakw.store.database import stored_name
 from deltakw.support.dictionary import DBT_PROJECT, described_tables
 
 MODELS = DBT_PROJECT / "models" / "assessment"
@@ -128,6 +130,7 @@ class Feeds:
     def assess(self, rules="original", month=AUGUST, **overrides):
         connection = duckdb.connect(config={"threads": 1})
         connection.execute("create schema raw; create schema intermediate; create schema marts")
+        connection.execute("create schema results")
         for feed in FEEDS:
             connection.register("feed", self.table(feed))
             latest = ", ".join(f'arg_max("{name}", precedence) as "{name}"' for name in feed.values)
@@ -137,21 +140,23 @@ class Feeds:
                 select {key}, {latest}, max(precedence) as precedence from feed group by {key}"""
             )
         connection.execute("create table raw.files (feed varchar, synthetic boolean)")
-        for table in SCHEMAS:
+        for table in (*SCHEMAS, "messages", "result_inputs"):
             columns = (f'"{f.name}" {f.data_type}' for f in described_tables()[table].fields)
-            connection.execute(f"create table marts.{table} ({', '.join(columns)})")
+            connection.execute(f"create table {stored_name(table)} ({', '.join(columns)})")
+        connection.execute("create view marts.settlement as from results.settlement")
         for model in models():
             connection.execute(model)
-        assess_month(connection, month, load_parameters(rules, overrides))
-        return Results(connection)
+        working = Working(connection, month, rules)
+        assess_month(working, load_parameters(rules, overrides))
+        return Results(working)
 
 
 class Results:
-    def __init__(self, connection):
-        self.connection = connection
+    def __init__(self, working):
+        self.connection, self.schema = working.db, working.schema
 
     def rows(self, table, resource=None):
-        rows = self.connection.sql(f"from assessed.{table} order by all").to_arrow_table()
+        rows = self.connection.sql(f"from {self.schema}.{table} order by all").to_arrow_table()
         return [row for row in rows.to_pylist() if resource in (None, row.get("resource"))]
 
     def values(self, table, resource, *columns):

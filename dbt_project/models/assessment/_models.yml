@@ -183,4 +183,5 @@ models:
       - {name: finding, description: "Kind of fault"}
       - {name: start, description: "When it begins; NULL if it has no time"}
       - {name: end, description: "When it ends"}
-      - {name: detail, description: "What is wrong, and what is done about it"}
+      - {name: message, description: "Key of the message that says what is wrong"}
+      - {name: message_values, description: "The values of that message"}

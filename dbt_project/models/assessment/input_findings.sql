@@ -35,10 +35,8 @@ select
     duty || '_off_slots' as finding,
     start,
     greatest("end", start + interval 1 second) as "end",
-    format(
-        'the {} ending {} is left out: it must be whole slots, a year at most',
-        duty, "end"::varchar
-    ) as detail
+    'assess-off-slots' as message,
+    map {'duty': duty, 'end': "end"::varchar} as message_values
 from duties
 where not on_slots
 
@@ -49,7 +47,8 @@ select
     'plan_off_slots',
     time_bucket(interval 30 minutes, min(slot_start)),
     max(slot_start) + interval 1 second,
-    format('{} plans do not start on the hour or half hour and are left out', count(*))
+    'assess-plans-off-slots',
+    map {'count': count(*)::varchar}
 from {{ source('raw', 'plans') }}
 where epoch(slot_start) % 1800 <> 0
 group by resource, date_trunc('month', slot_start)
@@ -62,13 +61,11 @@ select
     start,
     "end",
     case feed
-        when 'contract' then format('two {} contracts overlap and are added up', kind)
-        when 'waiver' then format('two files give overlapping {} waivers, and both apply', kind)
-        else format(
-            'the {} award {} overlaps one that may be the same award, and both count',
-            kind, coalesce(award_id, strftime(start, '%Y-%m-%d %H:%M'))
-        )
-    end
+        when 'contract' then 'assess-contracts-overlap'
+        when 'waiver' then 'assess-waivers-overlap'
+        else 'assess-award-twice'
+    end,
+    map {'kind': kind, 'award': coalesce(award_id, strftime(start, '%Y-%m-%d %H:%M'))}
 from periods
 where doubtful
 
@@ -79,7 +76,8 @@ select
     'award_given_twice',
     start,
     "end",
-    format('two files give award {} for different times, and both count', award_id)
+    'assess-award-moved',
+    map {'award': award_id}
 from moved_awards
 
 union all
@@ -89,10 +87,8 @@ select
     'customer_energy_overlaps',
     min(slot_start),
     max(slot_start) + interval 30 minutes,
-    format(
-        '{}: in {} slots the readings overlap or are off the 15-minute grid, and are left out',
-        customer, count(*)
-    )
+    'assess-readings-overlap',
+    map {'customer': customer, 'count': count(*)::varchar}
 from {{ ref('customer_slots') }}
 inner join customers using (customer)
 where overlapping
@@ -105,7 +101,8 @@ select
     'customer_in_two_resources',
     null,
     null,
-    format('{} is also a customer of {}', own.customer, other.resource)
+    'assess-shared-customer',
+    map {'customer': own.customer, 'other': other.resource}
 from customers as own
 inner join customers as other
     on own.customer = other.customer and own.resource <> other.resource
@@ -117,6 +114,7 @@ select
     'baseline_ignored',
     null,
     null,
-    format('a generator is measured from its plan, so baseline = {} is ignored', baseline)
+    'assess-baseline-ignored',
+    map {'baseline': baseline}
 from {{ ref('resource_settings') }}
 where kind = 'generator' and baseline <> 'plan'

@@ -1,34 +1,27 @@
 """The gate between a month's working tables and publishing."""
 
 from dataclasses import replace
-from datetime import date
 
-from duckdb import DuckDBPyConnection
-
-from deltakw.assessment.timeline import Timeline
 from deltakw.quality.gates import Verdict, between, equal, judge
+from deltakw.store.assessment.working import Working
+from deltakw.support.errors import DeltakwError
+from deltakw.support.messages import Message
 
-_BUG = "This is a fault in deltakw: please report it."
+_BUG = Message("assess-bug")
+_INGEST, _UNITS = Message("assess-gate-ingest"), Message("assess-gate-units")
 
 _SUMMARY = """
-with awarded as (
-    select resource, count(distinct slot_start) as slots, sum(price_yen_per_kw * kw::bigint) as fee
-    from intermediate.duty_slots
-    where duty = 'award' and start < $closes and "end" > $opens
-        and slot_start >= $opens and slot_start < $closes
-    group by resource
-),
-slots as (
+with slots as (
     select resource, count(*) as slots, sum(fee_yen) as fee,
         max(abs(shortfall_rate - 0.5)) + 0.5 as rate,
         min(least(penalty1_yen, penalty2_yen)) as penalty,
         count(*) filter (passed is not false and penalty2_yen > 0) as unjust,
         count(*) filter (contains(note, 'meter missing')) as unmetered
-    from assessed.assessment_slots group by resource
+    from {schema}.assessment_slots group by resource
 ),
 energy as (
     select resource, sum(abs(actual_kwh)) / nullif(sum(abs(baseline_kwh)), 0) as ratio
-    from assessed.energy_slots where actual_kwh <> 0 and baseline_kwh <> 0 group by resource
+    from {schema}.energy_slots where actual_kwh <> 0 and baseline_kwh <> 0 group by resource
 )
 select
     resource,
@@ -41,45 +34,37 @@ select
     unjust::double as slots_charged_without_failing,
     unmetered::double as slots_with_meter_gaps,
     ratio as meter_over_baseline
-from assessed.settlement
-full join awarded using (resource)
+from {schema}.settlement
+full join {schema}.awarded using (resource)
 full join slots using (resource)
 left join energy using (resource)
 order by resource
 """
 
 _EXPECTED = (
-    equal("every awarded slot has one row", "slots_awarded", "slots_assessed", _BUG),
-    between("fees add up to the awards", "fee_difference_yen", 0, 0, _BUG),
-    between("shortfall rates lie from 0 to 1", "extreme_shortfall_rate", 0, 1, _BUG),
-    between("no penalty is negative", "lowest_penalty_yen", 0, None, _BUG),
-    between("only failed slots pay penalty II", "slots_charged_without_failing", 0, 0, _BUG),
-    between(
-        "assessed slots are fully metered",
-        "slots_with_meter_gaps",
-        0,
-        0,
-        "A minute without a meter reading fails. Ingest the readings if they exist.",
-        blocking=False,
-    ),
-    between(
-        "the meter is of the baseline's size",
-        "meter_over_baseline",
-        0.01,
-        100,
-        "Check that the meter and the plans are both in kW.",
-        blocking=False,
-    ),
+    equal(Message("assess-gate-rows"), "slots_awarded", "slots_assessed", _BUG),
+    between(Message("assess-gate-fees"), "fee_difference_yen", 0, 0, _BUG),
+    between(Message("assess-gate-rates"), "extreme_shortfall_rate", 0, 1, _BUG),
+    between(Message("assess-gate-negative"), "lowest_penalty_yen", 0, None, _BUG),
+    between(Message("assess-gate-unjust"), "slots_charged_without_failing", 0, 0, _BUG),
+    between(Message("assess-gate-metered"), "slots_with_meter_gaps", 0, 0, _INGEST, False),
+    between(Message("assess-gate-size"), "meter_over_baseline", 0.01, 100, _UNITS, False),
 )
 
 
-def assessment_verdicts(db: DuckDBPyConnection, month: date) -> list[Verdict]:
-    """Each resource's results, checked against the awards as SQL adds them up."""
-    timeline = Timeline(month)
-    frame = db.sql(_SUMMARY, params={"opens": timeline.opens, "closes": timeline.closes}).df()
+def assessment_verdicts(working: Working) -> list[Verdict]:
+    """Each resource's results, checked against the awards as SQL added them up."""
+    frame = working.db.sql(_SUMMARY.format(schema=working.schema)).df()
     return [
-        replace(each, detail=f"expected that {each.check_name}; {each.detail}")
-        if each.verdict == "warned"
-        else each
-        for each in judge(frame, ["resource"], _EXPECTED)
+        replace(v, detail=Message("assess-gate-warned", check=v.check_name, detail=v.detail))
+        if v.verdict == "warned"
+        else v
+        for v in judge(frame, ["resource"], _EXPECTED)
     ]
+
+
+def require_passed(working: Working) -> None:
+    """Publishing asks for itself, since a run may leave the check out."""
+    for v in assessment_verdicts(working):
+        if v.verdict == "failed":
+            raise DeltakwError(Message("assess-gate-failed", check=v.check_name, detail=v.detail))

@@ -18,6 +18,7 @@ from deltakw.assessment.meter import Suspects
 from deltakw.assessment.money import Price
 from deltakw.assessment.parameters import LONGEST_CHANGE_MIN
 from deltakw.assessment.timeline import SLOT, SLOT_HOURS, Floats, Timeline, minute_number
+from deltakw.support.messages import Message
 
 Row = TypeVar("Row")
 
@@ -57,8 +58,11 @@ def load_cases(
         return
     everyone = _Batch(connection, timeline, resources)
     findings = everyone.records(
-        case.Finding,
-        f"""select resource, finding, start, detail, "end" from intermediate.input_findings
+        lambda kind, start, key, values, end: case.Finding(
+            kind, start, Message(key, **dict(values)), end
+        ),
+        f"""select resource, finding, start, message, message_values, "end"
+        from intermediate.input_findings
         where {_OURS} and (start is null or ({_IN_MONTH})) order by all""",
     )
     for first in range(0, len(resources), _BATCH):

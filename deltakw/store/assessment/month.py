@@ -1,74 +1,88 @@
-"""Assessing every resource for a month, into working tables of the schema `assessed`."""
+"""Assessing every resource for a month, into its working tables."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from datetime import date
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from duckdb import DuckDBPyConnection
 from tqdm import tqdm
 
 from deltakw.assessment import money
 from deltakw.assessment.parameters import Parameters
 from deltakw.assessment.resource import assess_resource
-from deltakw.assessment.tables import SCHEMAS
+from deltakw.assessment.tables import SCHEMAS, Rows
 from deltakw.assessment.timeline import Timeline, round_half_up
 from deltakw.feeds.catalog.assessment import FEEDS
 from deltakw.store.assessment.load import load_cases, resources_on_duty
-from deltakw.store.database import insert
+from deltakw.store.assessment.working import Working
+from deltakw.store.database import insert, transaction
+from deltakw.store.staleness import settlement_bases
+from deltakw.store.store import Store
 from deltakw.support.errors import DeltakwError
+from deltakw.support.messages import Message, message_rows
 
 _ROWS_HELD = 50_000
 
 
-def assess_month(db: DuckDBPyConnection, month: date, parameters: Parameters) -> int:
-    """Fill the working tables anew, and return how many resources there were."""
-    timeline = Timeline(month)
+_AWARDED = """
+select resource, count(distinct slot_start) as slots, sum(price_yen_per_kw * kw::bigint) as fee
+from intermediate.duty_slots
+where duty = 'award' and start < $closes and "end" > $opens
+    and slot_start >= $opens and slot_start < $closes
+group by resource
+"""
+"""The awards as SQL adds them up, for the gate to hold the results against."""
+
+
+def assess_month(working: Working, parameters: Parameters) -> list[str]:
+    """Fill the working tables anew. Returns the resources."""
+    db, schema, timeline = working.db, working.schema, Timeline(working.month)
     resources = resources_on_duty(db, timeline)
-    published = db.execute("select 1 from marts.settlement where month = ?", [month]).fetchall()
-    if not resources and not published:
-        raise DeltakwError(f"nothing to assess in {month:%Y-%m}. {_months_with_duties(db)}")
-    discard_working_tables(db)
-    db.execute("create schema assessed")
-    for table in SCHEMAS:
-        columns = f"select * exclude (rules, month) from marts.{table} limit 0"
-        db.execute(f"create table assessed.{table} as {columns}")
+    if not resources and not working.published:
+        found = db.sql("select distinct strftime(start, '%Y-%m') from intermediate.duties")
+        months = sorted(name for (name,) in found.fetchall())[-12:]
+        key = "assess-other-months" if months else "assess-nothing"
+        raise DeltakwError(Message(key, month=f"{working.month:%Y-%m}", months=months))
+    working.create()
+    ends = {"opens": timeline.opens, "closes": timeline.closes}
+    db.execute(f"create table {schema}.awarded as {_AWARDED}", ends)
     cases = load_cases(db, timeline, resources)
     shown = tqdm(cases, "assessing", len(resources), leave=False, disable=None, delay=2)
     results = ((case.resource.resource, assess_resource(case, parameters)) for case in shown)
-    for table, rows in _in_bulk(results):
-        insert(db, f"assessed.{table}", rows)
-    insert(db, "assessed.retailer_imbalance", _retailer_imbalance(db, month))
+    said: dict[str, Any] = {}
+    for table, rows in _in_bulk(results, said):
+        insert(db, f"{schema}.{table}", rows)
+    insert(db, f"{schema}.retailer_imbalance", _retailer_imbalance(working))
     db.execute(
-        """update assessed.settlement set synthetic =
+        f"""update {schema}.settlement set synthetic =
         (select bool_or(synthetic) is true from raw.files where feed in ?)""",
         [[feed.name for feed in FEEDS]],
     )
-    return len(resources)
+    insert(db, f"{schema}.messages", list(said.values()))
+    return [each.resource for each in resources]
 
 
-def discard_working_tables(db: DuckDBPyConnection) -> None:
-    db.execute("drop schema if exists assessed cascade")
-
-
-def _months_with_duties(db: DuckDBPyConnection) -> str:
-    months = db.execute(
-        "select distinct strftime(start, '%Y-%m') from intermediate.duties order by all"
-    ).fetchall()
-    if not months:
-        return "Ingest the resources, awards, plans, commands and meter feeds first."
-    return f"There are awards, calls or trials in {', '.join(name for (name,) in months[-12:])}."
+def assess_and_keep(store: Store, working: Working, parameters: Parameters) -> int:
+    """Assess the month, whole or not at all, with what each result rests on."""
+    with transaction(store.db):
+        names = assess_month(working, parameters)
+        ids, bases = settlement_bases(store.db, store.home, working.month, names)
+        update = f"update {working.schema}.settlement set basis_id = map(?, ?)[resource]"
+        store.db.execute(update, [list(ids), list(ids.values())])
+        insert(store.db, f"{working.schema}.result_inputs", bases.rows)
+    return len(names)
 
 
 def _in_bulk(
-    results: Iterable[tuple[str, Mapping[str, pa.Table]]],
+    results: Iterable[tuple[str, Mapping[str, Rows]]], said: dict[str, Any]
 ) -> Iterator[tuple[str, pa.Table]]:
     """Many resources' rows at once, since an insert costs the same for few rows as for many."""
     held: dict[str, list[pa.Table]] = defaultdict(list)
     counts: dict[str, int] = defaultdict(int)
     for resource, tables in results:
-        for name, rows in tables.items():
+        for name, (rows, messages) in tables.items():
+            said |= {row["text"]: row for row in message_rows(messages)}
             held[name].append(rows.add_column(0, "resource", pa.repeat(resource, len(rows))))
             counts[name] += len(rows) + 100
             if counts[name] >= _ROWS_HELD:
@@ -78,14 +92,14 @@ def _in_bulk(
         yield name, pa.concat_tables(parts).combine_chunks()
 
 
-def _retailer_imbalance(db: DuckDBPyConnection, month: date) -> pa.Table:
+def _retailer_imbalance(working: Working) -> pa.Table:
     """Each retailer's imbalance; unknown wherever any of its reserve energy is."""
-    slots = db.sql(
-        """
+    slots = working.db.sql(
+        f"""
         with reserve as (
             select area, retailer, slot_start, sum(negawatt_kwh) as kwh,
                 count(negawatt_kwh) = count(*) as known
-            from assessed.retailer_energy group by all
+            from {working.schema}.retailer_energy group by all
         )
         select area, retailer, slot_start, planned_kwh, actual_kwh,
             case when known is not false then coalesce(kwh, 0)::double end as reserve_kwh
@@ -93,7 +107,7 @@ def _retailer_imbalance(db: DuckDBPyConnection, month: date) -> pa.Table:
         where date_trunc('month', slot_start) = $month
         order by all
         """,
-        params={"month": month},
+        params={"month": working.month},
     ).to_arrow_table()
     planned, actual, reserve = (round_half_up(np.asarray(kwh)) for kwh in slots.columns[3:])
     figures = (planned, actual, reserve, money.retailer_imbalance(planned, actual, reserve))
