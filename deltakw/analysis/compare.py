@@ -9,10 +9,12 @@ import duckdb
 
 from deltakw.analysis.daily_means import DAY_TALLY, with_standing
 from deltakw.store.warehouse import records
+from deltakw.support.messages import Message
 
 TENDERED = "exchange tendered"
 TABLE = "exchange table"
 _DAY = "area, product, delivery_date, block, block_minutes"
+_PART = Message("compare-part-of-block")
 _STANDING = "status, note, synthetic"
 
 
@@ -121,11 +123,11 @@ def compare_days(
             *ours.parameters,
             *theirs.parameters,
             *(list(extent.areas), list(extent.products), extent.first, extent.last),
-            "one side has only part of the block",
+            _PART,
             *(ours.label, theirs.label),
         ],
     )
-    return [with_standing(row) for row in rows]
+    return [with_standing({k: _PART if v == _PART else v for k, v in row.items()}) for row in rows]
 
 
 def compare_tertiary2_tables(

@@ -1,6 +1,7 @@
 """Where one published figure came from, as a JSON document read from the warehouse alone."""
 
 import json
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
@@ -10,17 +11,10 @@ from deltakw.grid.periods import block_label, month_start
 from deltakw.sizing.evidence import expand
 from deltakw.store.warehouse import records
 from deltakw.support.errors import DeltakwError
+from deltakw.support.messages import Message
 
 Document = dict[str, Any]
 
-SAMPLES = {
-    "primary": "x − m_short, x being residual demand and m_short its centred short mean",
-    "secondary1": "m_short − m_long, the centred short and long means of residual demand",
-    "secondary2": "e(k) − e(k−1), e being the slot's residual-demand error",
-    "tertiary1": "min(e(k), e(k−1)), e being the slot's residual-demand error",
-    "composite": "e(k) + (1-minute mean of residual demand − its mean over slot k)",
-    "tertiary2": "ahead forecast − actual, and gate-closure forecast − actual",
-}
 _COMPARED = (
     *("block_minutes", "normal_mw", "contingency_mw", "requirement_mw", "additional_mw"),
     *("additional_called", "deducted_mw", "tendered_mw", "status", "note"),
@@ -56,7 +50,7 @@ def explain(
     document = _document(connection, row)
     previous = history.get(row["revision"] - 1)
     document["previous_revision"] = previous and _changes(_document(connection, previous), document)
-    return json.loads(json.dumps(document, default=str))
+    return _as_json(document)
 
 
 def explain_cell(
@@ -71,25 +65,30 @@ def explain_cell(
     )
     if not rows:
         raise DeltakwError(
-            f"no 三次② table of {area} for {day} under rules {rules} has block {block}, "
-            f"band {band}. Run deltakw run --week {day} first."
+            Message("explain-no-cell", area=area, day=day, rules=rules, block=block, band=band)
         )
     row = rows[0] | {"product": "tertiary2", "block_minutes": 180}
-    return json.loads(json.dumps(_document(connection, row), default=str))
+    return _as_json(_document(connection, row))
+
+
+def _as_json(document: Document) -> Document:
+    """In JSON's types, with the messages still whole."""
+    said = {name: document[name] for name in ("formula", "sample")}
+    return json.loads(json.dumps(document, default=str)) | said
 
 
 def _absent(connection: Any, where: str, key: list[Any], block: int, revisions: list[int]) -> str:
     rules, area, product, day = key
-    name = f"{area} {product} on {day} under rules {rules}"
+    name = Message("explain-row", area=area, product=product, day=day, rules=rules)
     if revisions:
-        return f"block {block} of {name} has revisions 1 to {revisions[-1]}; see --revision"
+        return Message("explain-no-revision", block=block, row=name, last=revisions[-1])
     blocks = connection.execute(
         f"select max(block) from marts.procurement {where}", key
     ).fetchall()[0][0]
     if blocks:
-        return f"{name} has blocks 1 to {blocks}, not {block}"
-    cell = " For a cell of the 三次② table, add --band." if product == "tertiary2" else ""
-    return f"nothing is published for {name}. Run deltakw run --week {day} first.{cell}"
+        return Message("explain-no-block", row=name, last=blocks, block=block)
+    nothing = Message("explain-nothing", row=name, day=day)
+    return Message("explain-add-band", reason=nothing) if product == "tertiary2" else nothing
 
 
 def _document(connection: duckdb.DuckDBPyConnection, row: Document) -> Document:
@@ -104,7 +103,7 @@ def _document(connection: duckdb.DuckDBPyConnection, row: Document) -> Document:
     figure["hours"] = block_label(row["block"], row["block_minutes"])
     document = {
         "figure": figure,
-        "sample": SAMPLES[row["product"]],
+        "sample": Message(f"explain-sample-{row['product']}"),
         "largest_unit": None,
         **evidence,
     }
@@ -116,80 +115,57 @@ def _formula(document: Document) -> list[str]:
     """The arithmetic with its numbers, the result first."""
     figure, unit = document["figure"], document["largest_unit"]
     if figure["requirement_mw"] is None:
-        return [f"unavailable: {figure['note']}"]
+        return [Message("explain-unavailable", note=figure["note"])]
     if "band" in figure:
-        return [
-            f"requirement = max(0, ahead {figure['ahead_mw']:.3f} − gate closure "
-            f"{figure['gc_mw']:.3f}) = {figure['requirement_mw']:.3f} MW"
-        ]
+        return [Message("explain-cell", **figure)]
     lines = [
-        f"requirement = normal {figure['normal_mw']:.3f} + contingency "
-        f"{figure['contingency_mw']:.3f} = {figure['requirement_mw']:.3f} MW",
+        Message("explain-requirement", **figure),
         *(_tertiary2_lines(document) if "lookups" in document else _normal_lines(document)),
     ]
     if unit:
-        support = document["rule"]["parameters"]["unit_support_mw"]
-        shared = (
-            f"max({unit['unit_mw']:g} − {support:g}, {support:g})"
-            if support
-            else f"{unit['unit_mw']:g}"
-        )
-        lines.append(
-            f"contingency = unit {shared} × area {unit['area_capacity_mw']:g} ÷ pool "
-            f"{unit['pool_capacity_mw']:g} = {figure['contingency_mw']:.3f} MW"
-        )
+        shared = f"{unit['unit_mw']:g}"
+        if support := document["rule"]["parameters"]["unit_support_mw"]:
+            shared = f"max({shared} − {support:g}, {support:g})"
+        lines.append(Message("explain-contingency", shared=shared, **unit))
     if figure["deducted_mw"]:
-        lines.append(
-            f"tendered = max(0, {figure['requirement_mw']:.3f} − deducted "
-            f"{figure['deducted_mw']:.3f}) = {figure['tendered_mw']:.3f} MW"
-        )
+        lines.append(Message("explain-tendered", **figure))
     return lines
 
 
-def _normal_lines(document: Document) -> list[str]:
+def _normal_lines(document: Document) -> Iterator[str]:
     figure, samples = document["figure"], document["samples"]
 
     def value(level: str) -> str:
         def ranked(cell: Document) -> str:
             each = cell["percentiles"][level]
-            rank = f"⌈{each['level']} × {cell['sample_count']}⌉ = {each['rank']}"
-            return f"{each['value_mw']:.3f} at rank {rank}"
+            said = {"value_mw": each["value_mw"], "level": str(each["level"]), "rank": each["rank"]}
+            return Message("explain-ranked", count=cell["sample_count"], **said)
 
         if "cap" in samples:
-            return f"max(0, min({ranked(samples)}, its 3-hour block's {ranked(samples['cap'])}))"
-        return f"max(0, {ranked(samples)})"
+            return Message("explain-capped", own=ranked(samples), cap=ranked(samples["cap"]))
+        return Message("explain-floored", own=ranked(samples))
 
     at_base = "base" in samples["percentiles"]
     bought = "base" if at_base and not figure["additional_called"] else "full"
-    lines = [f"normal = {value(bought)} = {figure['normal_mw']:.3f} MW"]
+    yield Message("explain-normal", value=value(bought), mw=figure["normal_mw"])
     if at_base:
-        called = (
-            "called for, so part of normal" if figure["additional_called"] else "not called for"
-        )
-        lines.append(
-            f"additional = {value('full')} − {value('base')} "
-            f"= {figure['additional_mw']:.3f} MW ({called})"
-        )
-    return lines
+        called = Message("explain-called" if figure["additional_called"] else "explain-not-called")
+        levels = {level: value(level) for level in ("full", "base")}
+        yield Message("explain-additional", mw=figure["additional_mw"], called=called, **levels)
 
 
-def _tertiary2_lines(document: Document) -> list[str]:
-    values = ", ".join(f"{each['requirement_mw']:.3f}" for each in document["lookups"])
-    lines = [f"normal = largest of its slots ({values}) = {document['figure']['normal_mw']:.3f} MW"]
+def _tertiary2_lines(document: Document) -> Iterator[str]:
+    values = [f"{each['requirement_mw']:.3f}" for each in document["lookups"]]
+    yield Message("explain-largest-slot", values=values, mw=document["figure"]["normal_mw"])
     for lookup in document["lookups"]:
         terms = {name: each["value_mw"] for name, each in lookup["samples"]["percentiles"].items()}
         text = f"max(0, {terms['ahead_full']:.3f} − {terms['gc_full']:.3f})"
         if lookup["reduction_factor"] != 1:
-            text += f" × factor {lookup['reduction_factor']:g}"
+            text = Message("explain-reduced", value=text, factor=lookup["reduction_factor"])
         if "ahead_base" in terms:
-            subtracted = terms["gc_full" if lookup["subtracts_full"] else "gc_base"]
-            text = f"min({text}, max(0, {terms['ahead_base']:.3f} − {subtracted:.3f}))"
-        lines.append(
-            f"slot {lookup['slot_start'][11:16]}: forecast {lookup['forecast_mw']:.1f} of "
-            f"{lookup['capacity_mw']:.1f} MW is band {lookup['band']}; "
-            f"{text} = {lookup['requirement_mw']:.3f} MW"
-        )
-    return lines
+            less = terms["gc_full" if lookup["subtracts_full"] else "gc_base"]
+            text = Message("explain-lesser", value=text, ahead=terms["ahead_base"], subtracted=less)
+        yield Message("explain-slot", time=lookup["slot_start"][11:16], value=text, **lookup)
 
 
 def _changes(before: Document, after: Document) -> Document:

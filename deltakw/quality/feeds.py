@@ -8,6 +8,7 @@ import numpy as np
 from deltakw.grid.findings import Finding
 from deltakw.grid.series import MINUTE, SLOT, Floats, Ints, Series
 from deltakw.quality import screening
+from deltakw.support.messages import Message
 
 _TELEMETRY_JUMP = 0.06
 _TELEMETRY_RAMP = 0.08
@@ -91,7 +92,7 @@ def screen_slots(times: Ints, columns: Mapping[str, Floats], capacity_mw: float)
     installed = given[np.maximum.accumulate(np.where(given > 0, np.arange(len(given)), 0))]
     for quantity in _FORECASTS:
         over = (installed > 0) & (result.usable[quantity] > _FAR_OVER_CAPACITY * installed)
-        result.leave_out(times, quantity, "far over installed capacity", np.flatnonzero(over))
+        result.leave_out(times, quantity, Message("quality-over-capacity"), np.flatnonzero(over))
     return result
 
 

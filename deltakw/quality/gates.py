@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from deltakw.quality import validator
+from deltakw.support.messages import Message
 
 _PLACES_SHOWN = 3
 
@@ -54,7 +55,7 @@ def equal(name: str, left: str, right: str, remedy: str) -> Expect:
 def judge(frame: Any, place: Sequence[str], expects: Sequence[Expect]) -> list[Verdict]:
     """A verdict for each expectation on a pandas frame. The `place` columns name a failing row."""
     if frame.empty:
-        return [Verdict(each.name, "passed", "no rows to check") for each in expects]
+        return [Verdict(each.name, "passed", Message("quality-no-rows")) for each in expects]
     frame = frame.reset_index(drop=True)
     outcomes = validator.validate(frame, [(each.kind, each.arguments) for each in expects])
     return [_verdict(frame, place, *pair) for pair in zip(expects, outcomes, strict=True)]
@@ -64,9 +65,9 @@ def _verdict(
     frame: Any, place: Sequence[str], expect: Expect, outcome: validator.Outcome
 ) -> Verdict:
     if outcome.success:
-        return Verdict(expect.name, "passed", f"{len(frame):,} rows checked")
+        return Verdict(expect.name, "passed", Message("quality-rows-checked", count=len(frame)))
     if outcome.error:
-        return Verdict(expect.name, "failed", f"could not be checked: {outcome.error}")
+        return Verdict(expect.name, "failed", Message("quality-not-checked", error=outcome.error))
     checked = [
         value
         for key, value in expect.arguments.items()
@@ -78,7 +79,6 @@ def _verdict(
         where = " ".join(str(row[name]).removesuffix(" 00:00:00") for name in place)
         values = ", ".join(f"{name} = {row[name]}" for name in checked)
         shown.append(f"{where} ({values})" if values else where)
-    detail = f"not so in {outcome.unexpected_count:,} of {len(frame):,} rows: {'; '.join(shown)}"
-    return Verdict(
-        expect.name, "failed" if expect.blocking else "warned", f"{detail}. {expect.remedy}"
-    )
+    counts = {"failing": outcome.unexpected_count, "count": len(frame)}
+    detail = Message("quality-not-so", rows="; ".join(shown), remedy=expect.remedy, **counts)
+    return Verdict(expect.name, "failed" if expect.blocking else "warned", detail)

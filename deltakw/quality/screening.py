@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from deltakw.grid.series import HOUR, MINUTE, Floats, Ints, Mask, Series
+from deltakw.support.messages import Message
 
 DEMANDS = ("demand_mw", "demand_actual_mw", "demand_plan_mw")
 RESIDUAL = "residual_demand_mw"
@@ -40,28 +41,27 @@ def impossible_values(quantity: str, values: Floats, capacity_mw: float) -> dict
             remaining[positions] = np.nan
 
     if low <= 0 or high > 2 * capacity_mw:
-        flag("not finite", np.flatnonzero(np.isinf(remaining)))
-        flag("sentinel", np.flatnonzero(np.isin(remaining, _ALWAYS_SENTINELS)))
-        reason = "over twice the area's system capacity"
+        flag(Message("quality-not-finite"), np.flatnonzero(np.isinf(remaining)))
+        flag(Message("quality-sentinel"), np.flatnonzero(np.isin(remaining, _ALWAYS_SENTINELS)))
+        reason = Message("quality-too-large")
         flag(reason, np.flatnonzero(np.abs(remaining) > 2 * capacity_mw))
         if quantity in DEMANDS:
-            flag("demand of zero or less", np.flatnonzero(remaining <= 0))
+            flag(Message("quality-no-demand"), np.flatnonzero(remaining <= 0))
         elif quantity != RESIDUAL:
             negative = np.isin(remaining, _POSSIBLE_SENTINELS[_POSSIBLE_SENTINELS < 0])
-            flag("sentinel", np.flatnonzero(negative))
+            flag(Message("quality-sentinel"), np.flatnonzero(negative))
             below = remaining < -_MOST_NEGATIVE_OUTPUT * capacity_mw
-            flag("output far below zero", np.flatnonzero(below))
+            flag(Message("quality-negative"), np.flatnonzero(below))
     in_range = _POSSIBLE_SENTINELS[(low <= _POSSIBLE_SENTINELS) & (high >= _POSSIBLE_SENTINELS)]
     judged = None
     while judged is not remaining:  # one fault can hide the one beside it
         judged = remaining
         for sentinel in in_range:
-            flag(
-                "sentinel", _isolated_runs(remaining, sentinel, _FAR_FROM_NEIGHBOURS * capacity_mw)
-            )
+            isolated = _isolated_runs(remaining, sentinel, _FAR_FROM_NEIGHBOURS * capacity_mw)
+            flag(Message("quality-sentinel"), isolated)
         if quantity == RESIDUAL and low <= 0 <= high:
             dropouts = _isolated_runs(remaining, 0.0, _FAR_FROM_ZERO * capacity_mw)
-            flag("drops to zero and straight back", dropouts)
+            flag(Message("quality-dropout"), dropouts)
     return found
 
 
@@ -119,8 +119,8 @@ def steps_away_and_back(series: Series, step: int, least_mw: float) -> Iterator[
         undone = 0.5 <= -changes[back] / changes[away] <= 2
         if undone and times[back] - times[away] <= _LONGEST_EXCURSION:
             size = (changes[away] - changes[back]) / 2
-            detail = f"is about {abs(size):,.0f} MW {'high' if size > 0 else 'low'}"
-            yield Doubt(int(times[away + 1]), int(times[back + 1]), "a step away and back", detail)
+            detail = Message("quality-step-up" if size > 0 else "quality-step-down", mw=abs(size))
+            yield Doubt(int(times[away + 1]), int(times[back + 1]), Message("quality-step"), detail)
             index += 1
         index += 1
 
@@ -131,8 +131,8 @@ def stuck_values(series: Series, step: int, least_samples: int) -> Iterator[Doub
     first, last = runs(values[1:] == values[:-1])
     long = (last - first + 1 >= least_samples) & (times[last] - times[first] >= 10 * MINUTE)
     for a, b in zip(first[long], last[long], strict=True):
-        detail = f"stays at {values[a]:,.1f} MW for {b - a + 1} samples"
-        yield Doubt(int(times[a]), int(times[b]) + step, "a stuck value", detail)
+        detail = Message("quality-stuck-at", mw=values[a], count=b - a + 1)
+        yield Doubt(int(times[a]), int(times[b]) + step, Message("quality-stuck"), detail)
 
 
 def large_ramps(series: Series, span: int, least_mw: float) -> Iterator[Doubt]:
@@ -146,9 +146,9 @@ def large_ramps(series: Series, span: int, least_mw: float) -> Iterator[Doubt]:
     changes = values[later] - values[here]
     for first, last in zip(*runs(np.abs(changes) >= least_mw), strict=True):
         size = max(changes[first:last], key=abs)
-        detail = f"moves by {size:+,.0f} MW within {span // MINUTE} minutes"
+        detail = Message("quality-ramp-by", mw=size, minutes=span // MINUTE)
         start, end = times[here[first]], times[later[last - 1]] // MINUTE * MINUTE + MINUTE
-        yield Doubt(int(start), int(end), "a large ramp", detail)
+        yield Doubt(int(start), int(end), Message("quality-ramp"), detail)
 
 
 def forecast_misses(times: Ints, misses: Floats, step: int, least_mw: float) -> Iterator[Doubt]:
@@ -157,8 +157,10 @@ def forecast_misses(times: Ints, misses: Floats, step: int, least_mw: float) -> 
     for run in np.split(missed, np.flatnonzero(np.diff(times[missed]) != step) + 1):
         if len(run):
             low, high = np.abs(misses[run]).min(), np.abs(misses[run]).max()
-            size = f"{high:,.0f}" if len(run) == 1 else f"{low:,.0f} to {high:,.0f}"
-            detail = f"is {size} MW {'above' if misses[run[0]] > 0 else 'below'} the actual"
+            first, last = f"{low:,.0f}", f"{high:,.0f}"
+            size = last if len(run) == 1 else Message("sizing-span", first=first, last=last)
+            key = "quality-miss-above" if misses[run[0]] > 0 else "quality-miss-below"
+            detail = Message(key, size=size)
             yield Doubt(
-                int(times[run[0]]), int(times[run[-1]]) + step, "a big forecast miss", detail
+                int(times[run[0]]), int(times[run[-1]]) + step, Message("quality-miss"), detail
             )

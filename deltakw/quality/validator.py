@@ -15,6 +15,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from deltakw.support.errors import DeltakwError
+from deltakw.support.messages import Message
 
 Call = tuple[str, Mapping[str, Any]]
 """The name of an expectation's class, and its arguments."""
@@ -60,7 +61,7 @@ def validate(frame: Any, calls: Sequence[Call]) -> list[Outcome]:
             process.stdin.flush()
             return [Outcome(*each) for each in pickle.load(process.stdout)]
         except (EOFError, BrokenPipeError):
-            raise DeltakwError("the Great Expectations process ended before its verdict") from None
+            raise DeltakwError(Message("quality-no-verdict")) from None
 
 
 def _suite_runner() -> Callable[[Any, Sequence[Call]], list[tuple[Any, ...]]]:

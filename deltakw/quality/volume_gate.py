@@ -1,5 +1,6 @@
 """The gate on the volumes, before anything is published."""
 
+from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
 
@@ -11,13 +12,14 @@ from deltakw.quality.gates import Verdict, among, between, equal, judge
 from deltakw.rules import DEFAULT_RULES, RULES_CHOSEN, differs_from_in_force
 from deltakw.sizing.influence import split_warnings
 from deltakw.sizing.request import Request
+from deltakw.support.messages import Message
 
 Rows = list[dict[str, Any]]
-_FAULT = "This is a fault in the sizing. Run deltakw rebuild and try again; if it stays, report it."
+_FAULT = Message("quality-fault")
 _DAY = ["area", "product", "delivery_date"]
 _AMOUNTS = ["normal_mw", "contingency_mw", "requirement_mw", "additional_mw", "tendered_mw"]
-_LARGE_MOVE_FROM_LAST_WEEK = 0.25
-_LARGE_MOVE_FROM_LAST_REVISION = 0.10
+_LAST_WEEK, _LAST_REVISION = Message("quality-last-week"), Message("quality-last-revision")
+_LARGE_MOVE = {_LAST_WEEK: 0.25, _LAST_REVISION: 0.10}
 _LEAST_MOVE_MW = 5
 
 
@@ -29,27 +31,22 @@ def volume_verdicts(request: Request, volumes: Rows, shares: Rows) -> list[Verdi
     rows["has_figure"] = rows.requirement_mw.abs() < float("inf")
     rows["is_available"] = rows.status != "unavailable"
     rows["is_explained"] = (rows.status == "ok") | rows.note.notna()
-    shares_add_up = between("a pool's shares sum to its unit", "sum_gap_mw", 0, 0.005, _FAULT)
+    shares_add_up = between(Message("quality-shares-sum"), "sum_gap_mw", 0, 0.005, _FAULT)
     return [
         *judge(
             rows,
             (*_DAY, "block"),
             [
-                between("no volume is negative", "lowest_mw", 0, None, _FAULT),
-                between("a requirement is the sum of its parts", "sum_gap_mw", 0, 1e-6, _FAULT),
-                equal(
-                    "a row has a figure unless it is unavailable",
-                    "has_figure",
-                    "is_available",
-                    _FAULT,
-                ),
-                among("a row that is not ok says why", "is_explained", [True], _FAULT),
+                between(Message("quality-none-negative"), "lowest_mw", 0, None, _FAULT),
+                between(Message("quality-sum-of-parts"), "sum_gap_mw", 0, 1e-6, _FAULT),
+                equal(Message("quality-has-figure"), "has_figure", "is_available", _FAULT),
+                among(Message("quality-says-why"), "is_explained", [True], _FAULT),
             ],
         ),
         *judge(
             _days(request, rows),
             _DAY,
-            [equal("a day has all its blocks", "blocks", "wanted", _FAULT)],
+            [equal(Message("quality-all-blocks"), "blocks", "wanted", _FAULT)],
         ),
         *judge(_pools(shares), ("pool", "delivery_date"), [shares_add_up]),
     ]
@@ -74,19 +71,10 @@ def _days(request: Request, rows: Any) -> Any:
         for day, table in request.deliveries(area):
             blocks = sorted(found.get((area, table.product, day), []))
             if blocks or table.product != "tertiary2" or request.needs_forecast:
-                count = MINUTES_PER_DAY // request.rules.at(day, area).block_minutes_of(
-                    table.product
-                )
+                minutes = request.rules.at(day, area).block_minutes_of(table.product)
                 whole = blocks == list(range(1, len(blocks) + 1))
-                days.append(
-                    (
-                        area,
-                        table.product,
-                        day,
-                        f"1-{len(blocks)}" if whole else str(blocks),
-                        f"1-{count}",
-                    )
-                )
+                given = f"1-{len(blocks)}" if whole else str(blocks)
+                days.append((area, table.product, day, given, f"1-{MINUTES_PER_DAY // minutes}"))
     return pd.DataFrame(days, columns=[*_DAY, "blocks", "wanted"])
 
 
@@ -112,17 +100,24 @@ def _pools(shares: Rows) -> Any:
     return pd.DataFrame(gaps, columns=["pool", "delivery_date", "sum_gap_mw"])
 
 
-def volume_warnings(volumes: Rows, monthly: Rows, published: Rows) -> list[Verdict]:
-    """Doubtful values that move a figure, and large moves from last week or the last revision."""
+def volume_warnings(
+    volumes: Rows, monthly: Rows, published: Rows, recall: Callable[[str], str]
+) -> list[Verdict]:
+    """Doubtful values that move a figure, and large moves from last week or the last revision.
+
+    `recall` gives the message behind a stored warning.
+    """
     doubts: dict[tuple[str, str, str], str] = {}
     for row in (*volumes, *monthly):
         product = row.get("product", "tertiary2")
-        for text in split_warnings(row["warning"]):
-            when = row.get("delivery_date") or f"{row['month']:%Y-%m}"
-            cell = f"block {row['block']}" + (f" band {row['band']}" if "band" in row else "")
-            cause = text.split(". Without it")[0]
-            doubts.setdefault((row["area"], product, cause), f"{product} {when} {cell}: {text}")
-    name = "no doubtful value moves a figure"
+        for warning in map(recall, split_warnings(row["warning"])):
+            cause = warning.values.get("cause") if isinstance(warning, Message) else None
+            if (key := (row["area"], product, cause or warning)) not in doubts:
+                when = row.get("delivery_date") or f"{row['month']:%Y-%m}"
+                cell = {name: row[name] for name in ("block", "band") if name in row}
+                said = "quality-doubt-in-band" if "band" in row else "quality-doubt"
+                doubts[key] = Message(said, product=product, when=when, warning=warning, **cell)
+    name = Message("quality-no-doubt")
     warnings = [Verdict(name, "warned", text, area) for (area, _, _), text in doubts.items()]
     return warnings + _large_moves(volumes, published)
 
@@ -136,29 +131,19 @@ def _large_moves(volumes: Rows, published: Rows) -> list[Verdict]:
     latest = before | after
     largest: dict[tuple[str, str, str], tuple[float, str]] = {}
     for (area, product, day, block, minutes), value in after.items():
-        references = [
-            (
-                "the last revision",
-                before.get((area, product, day, block, minutes)),
-                _LARGE_MOVE_FROM_LAST_REVISION,
-            )
-        ]
+        references = {_LAST_REVISION: before.get((area, product, day, block, minutes))}
         if product != "tertiary2":  # it follows each day's weather
-            last_week = latest.get((area, product, day - timedelta(days=7), block, minutes))
-            references.append(("last week", last_week, _LARGE_MOVE_FROM_LAST_WEEK))
-        for label, earlier, share in references:
+            last_week = day - timedelta(days=7)
+            references[_LAST_WEEK] = latest.get((area, product, last_week, block, minutes))
+        for since, earlier in references.items():
             if value is None or earlier is None:
                 continue
-            move = abs(value - earlier)
-            if move > max(
-                share * earlier, _LEAST_MOVE_MW, largest.get((area, product, label), (0,))[0]
-            ):
-                text = (
-                    f"{area} {product} {day} block {block} moved "
-                    f"from {earlier:,.1f} to {value:,.1f} MW since {label}"
-                )
-                largest[area, product, label] = (move, text)
+            move, most = abs(value - earlier), largest.get((area, product, since), (0,))[0]
+            if move > max(_LARGE_MOVE[since] * earlier, _LEAST_MOVE_MW, most):
+                place = {"area": area, "product": product, "day": day, "block": block}
+                text = Message("quality-moved", before=earlier, after=value, since=since, **place)
+                largest[area, product, since] = (move, text)
     return [
-        Verdict(f"no large move from {label}", "warned", text, area)
-        for (area, _, label), (_, text) in largest.items()
+        Verdict(Message("quality-no-move", since=since), "warned", text, area)
+        for (area, _, since), (_, text) in largest.items()
     ]

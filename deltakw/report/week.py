@@ -16,6 +16,7 @@ from deltakw.grid.reference import AREAS, PRODUCTS
 from deltakw.rules import RULES_CHOSEN, differs_from_in_force
 from deltakw.store.warehouse import records
 from deltakw.support.errors import DeltakwError
+from deltakw.support.messages import Message, joined
 
 Row = dict[str, Any]
 
@@ -126,17 +127,13 @@ def published_week(
         "select rules, min(week_start), max(week_start), count(distinct week_start) "
         "from marts.procurement group by rules order by rules"
     ).fetchall()
-    known = [
-        f"{name}: the week of {first}"
-        if count == 1
-        else f"{name}: {count} weeks, {first} to {last}"
-        for name, first, last, count in spans
-    ]
-    raise DeltakwError(
-        f"no volumes are published for the week of {week.start} under rules {rules}. "
-        f"Run deltakw run --week {week.start} with those rules first. "
-        f"Published: {'; '.join(known) or 'nothing yet'}."
-    )
+    known = joined(
+        Message(
+            "week-many-weeks" if n > 1 else "week-one-week", rules=name, count=n, first=a, last=z
+        )
+        for name, a, z, n in spans
+    ) or Message("week-nothing-yet")
+    raise DeltakwError(Message("week-not-published", week=week.start, rules=rules, known=known))
 
 
 def tertiary2_tables(

@@ -1,32 +1,25 @@
 """The wording of the weekly report and the workbook, in English and Japanese."""
 
-import re
-import tomllib
 from collections.abc import Iterable
 from datetime import date
-from functools import cache
-from pathlib import Path
-from typing import Any
+
+from duckdb import DuckDBPyConnection
 
 from deltakw.grid.reference import AREAS, PRODUCTS
 from deltakw.report.page import check_language
-
-
-@cache
-def _file(name: str) -> dict[str, Any]:
-    return tomllib.loads((Path(__file__).parent / "languages" / name).read_text(encoding="utf-8"))
+from deltakw.store.warehouse import wording
 
 
 class Words:
-    """Call it with a key of `languages/en.toml` and the values for its placeholders."""
+    """Call it with a key of the catalogue and its values; `say` words a stored note."""
 
-    def __init__(self, language: str) -> None:
+    def __init__(self, connection: DuckDBPyConnection, language: str) -> None:
         check_language(language)
-        self.language = language
-        self._phrases = _file(f"{language}.toml")
+        self.language, self._wording = language, wording(connection, language)
+        self.say, self.name = self._wording.say, self._wording.name
 
-    def __call__(self, key: str, **values: object) -> str:
-        return self._phrases[key].format(**values)
+    def __call__(self, key: str, /, **values: object) -> str:
+        return self._wording(key, **values)
 
     def area(self, name: str) -> str:
         return AREAS[name].name_ja if self.language == "ja" else name.capitalize()
@@ -38,20 +31,14 @@ class Words:
     def areas(self, names: Iterable[str], everything: list[str]) -> str:
         chosen = set(names)
         if len(chosen) == len(everything) > 2:
-            return self("all_areas", count=len(chosen))
-        return self("comma").join(self.area(name) for name in AREAS if name in chosen)
+            return self("week-all_areas", count=len(chosen))
+        return self("week-comma").join(self.area(name) for name in AREAS if name in chosen)
 
     def products(self, names: Iterable[str]) -> str:
         chosen = set(names)
-        return self("comma").join(each.name_ja for each in PRODUCTS.values() if each.name in chosen)
+        return self("week-comma").join(
+            each.name_ja for each in PRODUCTS.values() if each.name in chosen
+        )
 
     def weekday(self, day: date) -> str:
-        return self("weekdays").split()[day.weekday()]
-
-    def note(self, text: str) -> str:
-        """A note from the warehouse, which keeps them in English. An unknown one stays as it is."""
-        if self.language == "en":
-            return text
-        for pattern, japanese in _file("ja-notes.toml").items():
-            text = re.sub(pattern, japanese, text)
-        return text
+        return self("week-weekdays").split()[day.weekday()]

@@ -2,11 +2,9 @@
 
 from deltakw.rules.parameters import Parameters
 from deltakw.rules.ruleset import BUILT_IN, Change, RuleSet, differs_from_in_force, load_rules
+from deltakw.support.messages import Message
 
-RULES_CHOSEN = "the rule set was chosen"
-DEFAULT_RULES = (
-    "These are the 2019 rules (original, the default), and the rules in force for these days "
-    "differ. For the market's volumes, use --rules in-force."
-)
+RULES_CHOSEN = Message("rule-chosen")
+DEFAULT_RULES = Message("rule-default")
 
 __all__ = ["BUILT_IN", "Change", "Parameters", "RuleSet", "differs_from_in_force", "load_rules"]

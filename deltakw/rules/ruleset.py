@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from deltakw.grid.reference import AREAS
 from deltakw.rules.parameters import Parameters
 from deltakw.support.checked import checked_values, read_toml
 from deltakw.support.errors import UsageError, suggest
+from deltakw.support.messages import Message
 
 BUILT_IN = ("original", "in-force")
 _CHANGE_KEYS = ("from", "areas", "except_areas", "summary", "basis", "source")
@@ -74,7 +75,7 @@ def load_rules(name_or_path: str | Path = "original") -> RuleSet:
     path = Path(name_or_path)
     if not path.is_file():
         hint = suggest(str(name_or_path), BUILT_IN)
-        raise UsageError(f"{name_or_path} is neither a rule set nor a TOML file. {hint}")
+        raise UsageError(Message("rule-unknown", name=name_or_path, hint=hint))
     rules = _load(path, built_in=False)
     for day in {each.start for each in rules.changes}:
         for area in AREAS:
@@ -92,23 +93,29 @@ def _load(path: Path, built_in: bool) -> RuleSet:
     document, place = read_toml(path), str(path)
     name, base = document.get("name", path.stem), document.get("base", "original")
     if not isinstance(name, str) or not re.fullmatch(r"\w[\w .+-]{0,63}", name):
-        raise UsageError(f"{place}: name must be up to 64 letters, digits, spaces or . + - _")
+        raise UsageError(Message("rule-bad-name", place=place))
     if not built_in and name.lower() in BUILT_IN:
-        raise UsageError(f'{place}: {name} is a built-in rule set. Add name = "..." to the file.')
+        raise UsageError(Message("rule-built-in-name", place=place, name=name))
     if base not in BUILT_IN:
-        raise UsageError(f"{place}: base cannot be {base!r}. {suggest(str(base), BUILT_IN)}")
+        raise UsageError(
+            Message(
+                "rule-bad-base", place=place, base=repr(base), hint=suggest(str(base), BUILT_IN)
+            )
+        )
     entries, assessment = document.get("change", []), document.get("assessment", {})
     if not isinstance(entries, list) or not all(isinstance(each, dict) for each in entries):
-        raise UsageError(f"{place}: write each change under a line [[change]]")
+        raise UsageError(Message("rule-bad-changes", place=place))
     if not isinstance(assessment, dict):
-        raise UsageError(f"{place}: write assessment parameters under a line [assessment]")
+        raise UsageError(Message("rule-bad-assessment", place=place))
     whole_file = _change(document, place, path.name, None, _FILE_KEYS)
     dated = [
-        _change(entry, f"{place}, change {number}", path.name, whole_file, ())
+        _change(entry, Message("rule-place", file=place, number=number), path.name, whole_file, ())
         for number, entry in enumerate(entries, 1)
     ]
     inherited = () if name == "original" else load_rules(base).changes
     own = [each for each in (whole_file, *sorted(dated, key=lambda c: c.start)) if each.values]
+    if built_in:
+        own = [replace(c, summary=Message(c.summary), source=Message(c.source)) for c in own]
     return RuleSet(name, name if built_in else base, (*inherited, *own), assessment)
 
 
@@ -117,14 +124,14 @@ def _change(
 ) -> Change:
     start = entry.get("from", parent.start if parent else date.min)
     if type(start) is not date:
-        raise UsageError(f"{place}: from must be a date without quotes, such as 2026-04-01")
+        raise UsageError(Message("rule-bad-from", place=place))
     areas = _areas(entry.get("areas", list(AREAS)), place)
     areas -= _areas(entry.get("except_areas", []), place)
     return Change(
         start,
         areas & parent.areas if parent else areas,
         checked_values(Parameters, entry, place, (*_CHANGE_KEYS, *extra)),
-        str(entry.get("summary", "A user's overlay")),
+        str(entry["summary"]) if "summary" in entry else Message("rule-overlay"),
         str(entry.get("basis", "user")),
         str(entry.get("source", file)),
     )
@@ -132,17 +139,21 @@ def _change(
 
 def _areas(names: Any, place: str) -> frozenset[str]:
     if not isinstance(names, list):
-        raise UsageError(f'{place}: areas must be a list such as ["tokyo"]')
+        raise UsageError(Message("rule-bad-areas", place=place))
     for name in names:
         if str(name) not in AREAS:
-            raise UsageError(f"{place}: unknown area {name!r}. {suggest(str(name), AREAS)}")
+            raise UsageError(
+                Message(
+                    "rule-bad-area", place=place, name=repr(name), hint=suggest(str(name), AREAS)
+                )
+            )
     return frozenset(names)
 
 
 def _check_consistent(parameters: Parameters, path: Path) -> None:
     if parameters.base_level_products and parameters.base_level > parameters.level:
-        raise UsageError(f"{path}: base_level cannot be above level")
+        raise UsageError(Message("rule-bad-levels", place=path))
     if parameters.short_mean_s >= parameters.long_mean_s:
-        raise UsageError(f"{path}: short_mean_s must be less than long_mean_s")
+        raise UsageError(Message("rule-bad-means", place=path))
     if parameters.months_before + parameters.months_after > 11:
-        raise UsageError(f"{path}: months_before and months_after make a window over 12 months")
+        raise UsageError(Message("rule-bad-window", place=path))

@@ -3,10 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cache
 
 from deltakw.grid.series import SLOT
 from deltakw.rules import Parameters
 from deltakw.sizing.status import Standing, approximate
+from deltakw.support.messages import Message
+
+_KINDS = {kind: Message(f"sizing-{kind}") for kind in ("pumped_storage", "headroom")}
+
+
+@cache
+def _lacking(key: str, **values: object) -> Standing:
+    """Worded once, since every block of every day may say the same."""
+    return approximate(Message(key, **values))
 
 
 @dataclass(frozen=True)
@@ -54,11 +64,8 @@ class Adjustments:
             return max(holding, key=lambda x: (x.precedence, x.valid_from)).factor, Standing()
         if unended := [each for each in begun if each.valid_to is None]:
             last = max(unended, key=lambda each: each.valid_from)
-            return last.factor, approximate(
-                "the reduction factors have run out for this block, "
-                f"so that of {last.valid_from} stands in"
-            )
-        return 1.0, approximate("no reduction factors are given for this block, so 1 stands in")
+            return last.factor, _lacking("sizing-factors-run-out", day=last.valid_from)
+        return 1.0, _lacking("sizing-no-factors")
 
     def lowest_margin_pct(self, start: int, end: int) -> float | None:
         known = [self.margins_pct[s] for s in range(start, end, SLOT) if s in self.margins_pct]
@@ -72,9 +79,7 @@ class Adjustments:
         called = trigger > 0 and margin is not None and margin < trigger
         if called or not trigger or all(s in self.margins_pct for s in range(start, end, SLOT)):
             return called, Standing()
-        return False, approximate(
-            "reserve margins are lacking for this block, so no additional volume is called for"
-        )
+        return False, _lacking("sizing-no-margins")
 
     def deducted_mw(
         self, product: str, start: int, end: int, parameters: Parameters
@@ -99,12 +104,7 @@ class Adjustments:
                 if latest:
                     totals[moment] += latest.deduction_mw
                     if len({d.deduction_mw for d in rows if d.precedence == latest.precedence}) > 1:
-                        standing += approximate(
-                            f"deductions of {kind} overlap in one file, "
-                            "so the one that starts last is taken"
-                        )
+                        standing += _lacking("sizing-deductions-overlap", kind=_KINDS[kind])
                 elif product != "tertiary2":  # the market deducts from every product but this
-                    standing += approximate(
-                        f"deductions of {kind} are lacking for this block, so none is taken"
-                    )
+                    standing += _lacking("sizing-no-deductions", kind=_KINDS[kind])
         return min(totals.values()), standing

@@ -11,10 +11,10 @@ from deltakw.grid.periods import MINUTES_PER_DAY
 from deltakw.grid.series import DAY, HOUR, MINUTE, SLOT, to_datetime, to_micros
 from deltakw.rules import Parameters
 from deltakw.sizing.adjustments import Adjustments
-from deltakw.sizing.influence import Doubt, influence_warnings, is_influence
+from deltakw.sizing.influence import Doubt, influence_warnings
 from deltakw.sizing.inputs import RenewableSlots
 from deltakw.sizing.normal import NormalFigure
-from deltakw.sizing.status import Standing, approximate, to_kw, unavailable
+from deltakw.sizing.status import Standing, approximate, partial_standing, to_kw, unavailable
 from deltakw.sizing.tertiary2 import (
     Tertiary2Cell,
     Tertiary2Table,
@@ -23,6 +23,9 @@ from deltakw.sizing.tertiary2 import (
     subtraction,
     tertiary2_requirement,
 )
+from deltakw.support.messages import Message
+
+_REQUIREMENT = Message("sizing-the-requirement")
 
 
 @dataclass(frozen=True)
@@ -61,10 +64,10 @@ class BlockVolume:
         if self.normal_mw is None:
             return ()
         moves = self.figure.moves(self.called) if self.figure else _tertiary2_moves(self.lookups)
-        others = (text for each in self.lookups for text in each.cell.warnings)
+        others = (text for each in self.lookups for text in each.cell.evidence.get("warnings", ()))
         return (
-            *influence_warnings("the requirement", self.normal_mw, moves, contingency_mw),
-            *dict.fromkeys(text for text in others if not is_influence(text)),
+            *influence_warnings(_REQUIREMENT, self.normal_mw, moves, contingency_mw),
+            *dict.fromkeys(others),
         )
 
 
@@ -152,9 +155,9 @@ def _forecast_standing(found: int, wanted: int, day: date, allow_partial: bool) 
     if found == wanted:
         return Standing()
     if not found:
-        return unavailable(f"no ahead renewable forecast for this block of {day}")
-    note = f"{wanted - found} of the block's {wanted} slots have no ahead renewable forecast"
-    return approximate(note) if allow_partial else unavailable(f"{note} (see --allow-partial)")
+        return unavailable(Message("sizing-no-forecast", day=day))
+    note = Message("sizing-part-forecast", lacking=wanted - found, slots=wanted)
+    return partial_standing(note, allow_partial)
 
 
 def _look_up(
@@ -182,11 +185,9 @@ def _look_up(
             continue
         standing = cell.standing
         if slots.ahead_is_plan[index]:
-            standing += approximate(
-                "the BG plan's renewables stand in for the day's ahead forecast"
-            )
+            standing += approximate(Message("sizing-plan-for-day"))
         if not exact[index]:
-            standing += approximate("the last installed capacity given stands in for the day's")
+            standing += approximate(Message("sizing-last-capacity"))
         factor, of_factor = adjustments.factor(day, block, parameters)
         standing += of_factor
         called = False

@@ -6,11 +6,12 @@ from typing import TypedDict
 
 from deltakw.grid.findings import Finding
 from deltakw.grid.series import SLOT, to_datetime
+from deltakw.support.messages import Message
 
 _LEAST_MOVE = 0.005
 OUTLIER_MOVE = 1 / 3
 _MOST_WARNINGS = 3
-OUTLIER = "one slot far above the rest of its window"
+OUTLIER = Message("sizing-outlier")
 _HEADER = "area,start,end,reason"
 
 
@@ -39,7 +40,9 @@ def doubt(suspect: Finding, without: dict[str, float]) -> Doubt:
         kind=suspect.kind,
         start=start,
         end=end,
-        exclusion=f"{suspect.area},{start},{end},{suspect.kind}",
+        exclusion=Message(
+            "sizing-exclusion-row", area=suspect.area, start=start, end=end, kind=suspect.kind
+        ),
         without=without,
     )
 
@@ -60,17 +63,12 @@ def influence_warnings(
             kept.append((each, other))
     warnings: dict[tuple[str, str], str] = {}
     for each, other in sorted(kept, key=lambda move: -abs(move[1] - figure)):
+        move = {"move": other - figure, "before": figure + added_mw, "after": other + added_mw}
+        said = {"cause": each["cause"], "subject": subject, "exclusion": each["exclusion"]}
         warnings.setdefault(
-            (each["start"], each["end"]),
-            f"{each['cause']}. Without it {subject} would move by {other - figure:+,.1f} MW, "
-            f"from {figure + added_mw:,.1f} to {other + added_mw:,.1f}. If it is a fault, add "
-            f"this exclusions row, with its header:\n{_HEADER}\n{each['exclusion']}",
+            (each["start"], each["end"]), Message("sizing-influence", **said, **move)
         )
     return tuple(warnings.values())[:_MOST_WARNINGS]
-
-
-def is_influence(warning: str) -> bool:
-    return _HEADER in warning
 
 
 def split_warnings(column: str | None) -> list[str]:

@@ -12,6 +12,7 @@ from deltakw.rules import Parameters
 from deltakw.sizing.status import Standing, approximate, to_kw, unavailable
 from deltakw.sizing.unit_names import UnitNames, could_be_one_unit, spelling
 from deltakw.support.errors import DeltakwError
+from deltakw.support.messages import Message
 
 UnitKey = tuple[str, str]
 _MOST_NAMED = 3
@@ -99,10 +100,8 @@ class Pools:
         periods = [each for each in self.units if each.area in members]
         if not periods:
             area = max((AREAS[name] for name in members), key=lambda a: a.reference_unit_mw)
-            unit = UnitPeriod(area.name, "largest unit of FY2018", area.reference_unit_mw)
-            return unit, approximate(
-                "no units given: the built-in largest unit of FY2018 stands in"
-            )
+            unit = UnitPeriod(area.name, Message("unit-of-2018"), area.reference_unit_mw)
+            return unit, approximate(Message("unit-none-given"))
         _require_whole_pool("units", pool, {each.area for each in periods})
 
         return _largest_of(periods, [o for o in self.outages if o.area in members], pool, week)
@@ -111,12 +110,12 @@ class Pools:
         members = pool_members(pool)
         years = {given for area, given in self.capacities if area in members}
         if not years:
-            note = "no system capacities given: the built-in FY2026 figures stand in"
+            note = Message("unit-no-capacities")
             return None, {a: AREAS[a].reference_capacity_mw for a in members}, approximate(note)
         nearest = min(years, key=lambda given: (abs(given - year), given))
         present = {area for area, given in self.capacities if given == nearest}
-        _require_whole_pool(f"system_capacity for FY{nearest}", pool, present)
-        note = f"system capacities of FY{nearest} stand in for FY{year}"
+        _require_whole_pool(Message("unit-capacities-of", year=str(nearest)), pool, present)
+        note = Message("unit-other-year", given=str(nearest), year=str(year))
         standing = Standing() if nearest == year else approximate(note)
         return nearest, {area: self.capacities[area, nearest] for area in members}, standing
 
@@ -157,7 +156,7 @@ def _largest_of(
 
     largest = largest_with(lambda key: _as_last_told(given[key]))
     if largest is None:
-        return None, unavailable(f"no unit of the {pool} pool can run in the week of {week}")
+        return None, unavailable(Message("unit-none-runs", pool=pool, week=week))
 
     def is_smaller_with(stops: Callable[[UnitKey], Sequence[Outage]]) -> bool:
         other = largest_with(stops)
@@ -165,27 +164,22 @@ def _largest_of(
 
     standing = Standing()
     if may_be_idle(largest):
-        note = f"no outage list for {largest.area}: the HJKS unit list includes idle units"
-        standing += approximate(note)
+        standing += approximate(Message("unit-no-outage-list", area=largest.area))
     if is_smaller_with(given.__getitem__):
-        standing += approximate(
-            f"two files disagree on when {largest.unit} is back, so the later one is taken"
-        )
+        standing += approximate(Message("unit-files-disagree", unit=largest.unit))
     if strays and is_smaller_with(
         lambda key: [*_as_last_told(given[key]), *(o for o in strays if _could_stop(o, *key))]
     ):
         own = [o for o in strays if _could_stop(o, largest.area, largest.unit)]
         own.sort(key=lambda o: (o.reduction_mw is not None, o.start - o.end))
         for name in list(dict.fromkeys(o.unit for o in own))[:_MOST_NAMED]:
-            standing += approximate(
-                f"the outage of {name} is of no listed unit, and could be of {largest.unit}"
-            )
+            standing += approximate(Message("unit-stray-outage", name=name, unit=largest.unit))
     for area in names:
         plan = [each for each in periods if each.area == area]
         first, last = min(p.first_day for p in plan), max(p.last_day for p in plan)
         silent = last < week or first > week + timedelta(days=6)
         if silent and max(each.capacity_mw for each in plan) > largest.capacity_mw:
-            standing += approximate(f"the units given for {area} do not reach the week of {week}")
+            standing += approximate(Message("unit-plan-ends", area=area, week=week))
     return largest, standing
 
 
@@ -209,9 +203,7 @@ def _as_last_told(outages: Sequence[Outage]) -> list[Outage]:
 def _require_whole_pool(what: str, pool: str, present: set[str]) -> None:
     if missing := [area for area in pool_members(pool) if area not in present]:
         raise DeltakwError(
-            f"{what}: the {pool} pool is given in part; {', '.join(missing)} "
-            f"{'is' if len(missing) == 1 else 'are'} missing. Add the missing rows, "
-            "or withdraw the file to use the built-in figures."
+            Message("unit-pool-in-part", what=what, pool=pool, missing=missing, count=len(missing))
         )
 
 

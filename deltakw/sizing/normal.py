@@ -33,9 +33,11 @@ from deltakw.sizing.status import (
     unavailable,
 )
 from deltakw.sizing.window import Window, block_slots, sample_window
+from deltakw.support.messages import Message
 
 _LEAST_STEP_SNAPPED_S = 30
 """From here up a mean needs every one of its samples, so jitter alone can void most means."""
+_NORMAL_PART = Message("sizing-the-normal-part")
 _ERROR_QUANTITIES = (
     "demand_actual_mw",
     "demand_plan_mw",
@@ -54,7 +56,6 @@ class NormalFigure:
     sample_count: int
     coverage: float
     standing: Standing
-    warnings: tuple[str, ...] = ()
     evidence: dict[str, Any] = field(default_factory=dict)
 
     @property
@@ -62,6 +63,10 @@ class NormalFigure:
         if self.normal_mw is None or self.full_mw is None:
             return None
         return to_kw(self.full_mw - self.normal_mw)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return influence_warnings(_NORMAL_PART, self.normal_mw or 0.0, self.moves(full=False))
 
     def moves(self, full: bool) -> list[tuple[Doubt, float]]:
         """What `normal_mw`, or `full_mw`, would be without each doubtful value."""
@@ -122,15 +127,12 @@ def _with_coarser_days(
     if thinned and thinned.is_set_in(block, own):
         other = thinned.figure(block)
         if other.full_mw is not None and other.full_mw > figure.full_mw:
-            note = (
-                f"coarser telemetry on {named_days(own)} sets this figure, "
-                f"so every day is thinned to {other.evidence['resolution_s']} s"
+            note = Message(
+                "sizing-thinned", days=named_days(own), step=other.evidence["resolution_s"]
             )
             return replace(other, standing=other.standing + approximate(note))
-    note = (
-        f"coarser days are left out at {figure.evidence['resolution_s']} s, "
-        f"and could have set this figure: {named_days(own)}"
-    )
+    step = figure.evidence["resolution_s"]
+    note = Message("sizing-coarser-left-out", step=step, days=named_days(own))
     return replace(figure, standing=figure.standing + approximate(note))
 
 
@@ -160,7 +162,7 @@ def _telemetry_population(
             spacing, exclusions = max(step * SECOND, MINUTE), inputs.exclusions.widened_to(SLOT)
         else:
             spacing, exclusions = step * SECOND, inputs.exclusions
-        coarse = f"{step} s telemetry stands in for {ok_step} s or finer"
+        coarse = Message("sizing-coarse", step=step, wanted=ok_step)
         population = _Population(
             shared.of(product, window.months, step, parameters),
             window.complete_counts(spacing, exclusions),
@@ -174,8 +176,7 @@ def _telemetry_population(
             snapped = replace(
                 population,
                 samples=shared.of(product, window.months, step, parameters, snapped=True),
-                standing=population.standing
-                + approximate(f"jittered times are moved to a {step} s grid"),
+                standing=population.standing + approximate(Message("sizing-jittered", step=step)),
             )
             if snapped.coverage >= parameters.min_coverage and snapped.samples.days:
                 return snapped
@@ -244,7 +245,7 @@ class _BlockSizer:
             "coverage": coverage,
         }
         if not standing.available:
-            return NormalFigure(block, None, None, count, coverage, standing, (), evidence)
+            return NormalFigure(block, None, None, count, coverage, standing, evidence)
 
         cells = [self._ranked(slots)]
         evidence["percentiles"] = self._traced(*cells[0])
@@ -267,11 +268,7 @@ class _BlockSizer:
         if doubts := [each for name in values for each in self._doubts(cells, name, values[name])]:
             evidence["doubts"] = doubts
         normal = values[self._bought]
-        figure = NormalFigure(
-            block, normal, values["full"], count, coverage, standing, (), evidence
-        )
-        warnings = influence_warnings("the normal part", normal, figure.moves(full=False))
-        return replace(figure, warnings=warnings)
+        return NormalFigure(block, normal, values["full"], count, coverage, standing, evidence)
 
     def _standing(self, slots: list[int], count: int, coverage: float) -> Standing:
         window, parameters = self._window, self._parameters
@@ -285,9 +282,7 @@ class _BlockSizer:
             coarse = self._inputs.coarse_slots
             coarse = coarse[(coarse >= window.start) & (coarse < window.end)]
             if used := int(np.isin(coarse % DAY // SLOT, slots).sum()):
-                standing += approximate(
-                    f"telemetry coarser than 60 s stands in for the actuals of {used} slots"
-                )
+                standing += approximate(Message("sizing-coarse-actuals", count=used))
         return standing
 
     def _ranked(self, slots: list[int]) -> tuple[Drawn, dict[str, OrderStatistic]]:

@@ -7,7 +7,6 @@ from datetime import date
 from typing import Any
 
 from deltakw.rules import Parameters
-from deltakw.sizing.influence import split_warnings
 from deltakw.sizing.largest_unit import Share
 from deltakw.sizing.normal import NormalFigure
 from deltakw.sizing.request import TableKey
@@ -72,7 +71,6 @@ def figures_of(rows: Iterable[Row]) -> NormalTables:
         figure = NormalFigure(
             **{n: row[n] for n in ("block", "normal_mw", "full_mw", "sample_count", "coverage")},
             standing=_standing(row),
-            warnings=tuple(split_warnings(row["warning"])),
             evidence=row["samples"],
         )
         tables[table_key(row)].append(figure)
@@ -107,7 +105,6 @@ def cells_of(rows: Iterable[Row]) -> Tertiary2Tables:
             row["sample_count"],
             row["coverage"],
             _standing(row),
-            tuple(split_warnings(row["warning"])),
             samples,
         )
     return tables

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from deltakw.support.messages import joined
+from deltakw.support.messages import Message, joined
 
 Status = Literal["ok", "approximate", "unavailable"]
 _WORST_FIRST: tuple[Status, ...] = ("unavailable", "approximate", "ok")
@@ -44,15 +44,19 @@ def by_coverage(coverage: float, minimum: float, allow_partial: bool, window: ob
     if coverage >= minimum:
         return Standing()
     shown = int(coverage * 1000) / 10
-    note = f"coverage of {window} is {shown:.1f}%, under the {minimum:.0%} needed"
-    return approximate(note) if allow_partial else unavailable(f"{note} (see --allow-partial)")
+    note = Message("sizing-coverage", window=window, shown=shown, minimum=minimum)
+    return partial_standing(note, allow_partial)
+
+
+def partial_standing(note: str, allowed: bool) -> Standing:
+    return approximate(note) if allowed else unavailable(Message("sizing-see-partial", reason=note))
 
 
 def by_exclusions(kept_share: float, window: object) -> Standing:
     """Exclusions do not count against coverage, so it cannot show that little is left."""
     if kept_share >= _LEAST_KEPT:
         return Standing()
-    return approximate(f"exclusions leave only {kept_share:.0%} of {window} in this block")
+    return approximate(Message("sizing-little-kept", share=kept_share, window=window))
 
 
 def to_kw(megawatts: float) -> float:

@@ -24,6 +24,7 @@ from deltakw.sizing.status import (
     unavailable,
 )
 from deltakw.sizing.window import block_slots, sample_window
+from deltakw.support.messages import Message
 
 _LARGE_CURTAILMENT = 0.01
 _FAR_ABOVE = 1.5
@@ -84,8 +85,16 @@ class Tertiary2Cell:
     sample_count: int
     coverage: float
     standing: Standing
-    warnings: tuple[str, ...] = ()
     evidence: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        doubts, own = self.evidence.get("doubts", ()), self.evidence.get("warnings", ())
+        if not doubts:
+            return tuple(own)
+        moves = [(each, tertiary2_requirement(each["without"])[0]) for each in doubts]
+        figure = to_kw(tertiary2_requirement(self.terms)[0])
+        return *influence_warnings(Message("sizing-the-cell", band=self.band), figure, moves), *own
 
 
 @dataclass(frozen=True)
@@ -172,23 +181,18 @@ class _TableSizer:
         if not len(installed.times):
             outputs = (in_window.actual, in_window.gate_closure, in_window.ahead)
             self.stand_in = float(np.nanmax(outputs))
-            self._standing += approximate(
-                "no installed capacity given: the window's highest output or forecast, "
-                f"{self.stand_in:,.1f} MW, stands in"
-            )
+            self._standing += approximate(Message("sizing-no-capacity", mw=self.stand_in))
             return np.full(len(slots.times), self.stand_in)
         capacity, exact = capacity_at(installed, slots.times)
         if not exact.all():
-            self._standing += approximate(
-                f"the nearest installed capacity given stands in for {(~exact).sum()} slots"
-            )
+            self._standing += approximate(Message("sizing-nearest-capacity", count=(~exact).sum()))
         return capacity
 
     def _scale(self, month: date, capacity: Floats) -> tuple[Floats | float, float | None]:
         if not self._parameters.scale_to_installed_capacity or not len(capacity):
             return 1.0, None
         if self.stand_in is not None:
-            self._standing += approximate("errors are not scaled, for want of installed capacity")
+            self._standing += approximate(Message("sizing-not-scaled"))
             return 1.0, None
         month_end = np.array([to_micros(add_months(month, 1)) - 1])
         today = float(capacity_at(self._inputs.renewables.installed, month_end)[0][0])
@@ -215,7 +219,7 @@ class _TableSizer:
         counts = np.bincount(self._band[in_block], minlength=self._bands + 1)[1:]
         if not standing.available:
             return [
-                Tertiary2Cell(block, n, {}, (n, n), int(count), coverage, standing, (), evidence)
+                Tertiary2Cell(block, n, {}, (n, n), int(count), coverage, standing, evidence)
                 for n, count in enumerate(counts, 1)
             ]
         suspects = [*self._suspects, *self._far_above(in_block)]
@@ -250,19 +254,16 @@ class _TableSizer:
         chosen = in_block & (self._band >= low) & (self._band <= high)
         times = self._times[chosen]
         if low != high:
-            note = f"band {band} has {counts[band - 1]} samples, so takes in bands {low}-{high}"
+            note = Message(
+                "sizing-bands-widened", band=band, count=counts[band - 1], low=low, high=high
+            )
             standing += Standing("ok", (note,))
         if len(times) < minimum:
-            standing += approximate(f"the whole block has only {len(times)} samples")
+            standing += approximate(Message("sizing-few-samples", count=len(times)))
         if from_plan := int(self._from_plan[chosen].sum()):
-            note = (
-                f"the BG plan's renewables stand in for the ahead forecast in {from_plan} samples"
-            )
-            standing += approximate(note)
+            standing += approximate(Message("sizing-plan-for-samples", count=from_plan))
         if unknown := int(self._lacks_curtailment[chosen].sum()):
-            standing += approximate(
-                f"no curtailed output is given for {unknown} samples, so none is added back"
-            )
+            standing += approximate(Message("sizing-no-curtailment", count=unknown))
         percentiles = {
             f"{kind}_{name}": trace(
                 order_statistic(errors[chosen], level), level, errors[chosen], times.item
@@ -278,22 +279,17 @@ class _TableSizer:
                 kept = in_block & ((self._times < suspect.start) | (self._times >= suspect.end))
                 if kept.any() and (others := self._terms(kept, band)) != terms:
                     doubts.append(doubt(suspect, others))
-        moves = [(each, tertiary2_requirement(each["without"])[0]) for each in doubts]
-        figure = to_kw(tertiary2_requirement(terms)[0])
-        warnings = (
-            *influence_warnings(f"the cell of band {band}", figure, moves),
-            *self._table_warnings,
-        )
         evidence = evidence | {
             "band": band,
             "bands_used": [low, high],
             "sample_count": len(times),
             "percentiles": percentiles,
             **({"doubts": doubts} if doubts else {}),
+            **({"warnings": self._table_warnings} if self._table_warnings else {}),
         }
         coverage = evidence["coverage"]
         return Tertiary2Cell(
-            block, band, terms, (low, high), len(times), coverage, standing, warnings, evidence
+            block, band, terms, (low, high), len(times), coverage, standing, evidence
         )
 
     def _terms(self, kept: Mask, band: int) -> dict[str, float]:
@@ -311,8 +307,4 @@ def _curtailment_warning(curtailed: Floats, actual: Floats) -> tuple[str, ...]:
     total = curtailed.sum()
     if total <= _LARGE_CURTAILMENT * max(actual.sum(), 0):
         return ()
-    return (
-        f"{total / (total + max(actual.sum(), 0)):.1%} of the window's renewable output was "
-        "curtailed, which counts as forecast error. If the forecasts are of available output, "
-        "set add_back_curtailment = true",
-    )
+    return (Message("sizing-curtailed", share=total / (total + max(actual.sum(), 0))),)

@@ -8,6 +8,7 @@ import numpy as np
 from deltakw.grid.periods import SLOTS_PER_DAY, add_months
 from deltakw.grid.series import SLOT, Floats, Spans, to_micros
 from deltakw.rules import Parameters
+from deltakw.support.messages import Message
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Window:
         return [add_months(self.first, offset) for offset in range(count)]
 
     def __str__(self) -> str:
-        return f"{self.first} to {self.until - timedelta(days=1)}"
+        return Message("sizing-span", first=self.first, last=self.until - timedelta(days=1))
 
     def complete_counts(self, spacing: int, exclusions: Spans) -> Floats:
         """Per slot of the day, the samples at this spacing that a window without gaps has."""

@@ -235,12 +235,12 @@ def registered(db: Connection, name: str, table: pa.Table) -> Iterator[None]:
             db.unregister(name)
 
 
-def insert(db: Connection, table: str, rows: Any) -> None:
+def insert(db: Connection, table: str, rows: Any, messages: Any = ()) -> None:
     """Append rows by column name; a column they lack is NULL. Their messages are kept too."""
     new_rows = as_arrow(rows)
     if new_rows.num_rows:
         # DuckDB finds the variable by name. A registered table would be held until the commit.
         db.execute(f"insert into {table} by name select * from new_rows")
-    if "." in table and (said := message_rows(rows)):
+    if "." in table and (said := message_rows([rows, messages])):
         new_rows = as_arrow(said)
         db.execute("insert into marts.messages from new_rows anti join marts.messages using (text)")

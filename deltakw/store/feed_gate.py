@@ -16,9 +16,11 @@ from deltakw.grid.reference import AREAS
 from deltakw.quality.gates import Verdict, among, between, equal, judge
 from deltakw.store.database import Connection
 from deltakw.store.refresh import Capacities
+from deltakw.store.warehouse import recaller
+from deltakw.support.messages import Message
 
-REBUILD = "Run deltakw rebuild; if it fails again, withdraw the file that has this day."
-_MOSTLY_IMPOSSIBLE = "Check the file's area and unit, and the area's system capacity."
+REBUILD = Message("quality-rebuild-or-withdraw")
+_MOSTLY_IMPOSSIBLE = Message("quality-check-unit")
 
 
 def _with_capacity(db: Connection, query: str) -> Any:
@@ -68,18 +70,12 @@ def feed_verdicts(db: Connection, home: Path) -> list[Verdict]:
         days,
         ("feed", "area", "day"),
         [
-            among("areas are known", "area", list(AREAS), REBUILD),
+            among(Message("quality-areas-known"), "area", list(AREAS), REBUILD),
+            between(Message("quality-values-within"), "times_capacity", 0, 2, REBUILD),
+            among(Message("quality-demand-positive"), "demand_is_positive", [True], REBUILD),
+            between(Message("quality-half-hour"), "slots_off_the_half_hour", 0, 0, REBUILD),
             between(
-                "usable values are within twice the system capacity",
-                "times_capacity",
-                0,
-                2,
-                REBUILD,
-            ),
-            among("usable demand is above zero", "demand_is_positive", [True], REBUILD),
-            between("slots start on the half hour", "slots_off_the_half_hour", 0, 0, REBUILD),
-            between(
-                "most of a day's values are possible",
+                Message("quality-mostly-possible"),
                 "share_impossible",
                 0,
                 0.5,
@@ -89,7 +85,10 @@ def feed_verdicts(db: Connection, home: Path) -> list[Verdict]:
         ],
     )
     whole = equal(
-        "stored telemetry is whole", "rows_on_disk", "rows_expected", "Run deltakw rebuild."
+        Message("quality-telemetry-whole"),
+        "rows_on_disk",
+        "rows_expected",
+        Message("quality-rebuild"),
     )
     return verdicts + judge(_stored_months(db, home), ("area", "month"), [whole])
 
@@ -117,24 +116,25 @@ def feed_warnings(db: Connection) -> list[Verdict]:
     """A warning for each refused file, each kind of impossible value, and each doubtful stretch."""
     refused = db.execute(
         "select reason from marts.ingested_files where fate = 'refused' order by all"
-    )
-    warnings = [Verdict("files are readable", "warned", reason) for (reason,) in refused.fetchall()]
+    ).fetchall()
+    recall, readable = recaller(db), Message("quality-readable")
+    warnings = [Verdict(readable, "warned", recall(reason)) for (reason,) in refused]
     flagged = db.execute("""
         select area, feed, quantity, reason, count(*), min(timestamp), max(timestamp)
         from marts.flagged_values group by all order by all
     """).fetchall()
     for area, feed, quantity, reason, count, first, last in flagged:
-        when = f"at {first}" if count == 1 else f"from {first} to {last}"
-        detail = f"{area} {feed}: {count:,} of {quantity} left out {when}: {reason}"
-        warnings.append(Verdict("values are possible", "warned", detail, area))
+        said = {"area": area, "feed": feed, "quantity": quantity, "reason": recall(reason)}
+        key = "quality-left-out-at" if count == 1 else "quality-left-out"
+        detail = Message(key, count=count, first=first, last=last, **said)
+        warnings.append(Verdict(Message("quality-possible"), "warned", detail, area))
     findings = db.execute("""
         select area, feed, quantity, epoch_us(start_time), epoch_us(end_time), kind, detail
         from marts.findings order by area, start_time, feed, quantity, kind
     """).fetchall()
-    return warnings + [
-        Verdict("values are beyond doubt", "warned", Finding(*row).describe(), row[0])
-        for row in findings
-    ]
+    doubts = [Finding(*row).recalled(recall) for row in findings]
+    name = Message("quality-beyond-doubt")
+    return warnings + [Verdict(name, "warned", each.describe(), each.area) for each in doubts]
 
 
 def sample_verdicts(db: Connection) -> list[Verdict]:
@@ -164,19 +164,15 @@ def sample_verdicts(db: Connection) -> list[Verdict]:
         from samples group by all order by all
         """,
     )
-    too_large = (
-        "Two feeds of that day disagree grossly. Correct or withdraw one, or exclude the period."
-    )
+    too_large = Message("quality-feeds-disagree")
     return judge(
         days,
         ("sample_set", "area", "day"),
         [
-            between(
-                "errors are within twice the system capacity", "times_capacity", 0, 2, too_large
-            ),
-            between("二次② and 三次① split the error exactly", "split_gap_mw", 0, 1e-6, REBUILD),
-            between("a slot is sampled once", "repeated_slots", 0, 0, REBUILD),
-            between("a sample is in its own block", "wrong_blocks", 0, 0, REBUILD),
-            between("excluded slots are left out", "excluded_slots", 0, 0, REBUILD),
+            between(Message("quality-errors-within"), "times_capacity", 0, 2, too_large),
+            between(Message("quality-exact-split"), "split_gap_mw", 0, 1e-6, REBUILD),
+            between(Message("quality-sampled-once"), "repeated_slots", 0, 0, REBUILD),
+            between(Message("quality-own-block"), "wrong_blocks", 0, 0, REBUILD),
+            between(Message("quality-excluded"), "excluded_slots", 0, 0, REBUILD),
         ],
     )

@@ -174,13 +174,13 @@ def _rows(series: Series, **constants: str) -> pa.Table:
     return pa.table({"timestamp": times, "value_mw": series.values, **repeated})
 
 
-def _insert_flagged(db: Connection, feed: str, area: str, flagged: Iterable[Flagged]) -> None:
+def _insert_flagged(db: Connection, feed: str, area: str, flagged: list[Flagged]) -> None:
     tables = [
         _rows(each.series, feed=feed, area=area, quantity=each.quantity, reason=each.reason)
         for each in flagged
     ]
     if tables:
-        insert(db, "marts.flagged_values", pa.concat_tables(tables))
+        insert(db, "marts.flagged_values", pa.concat_tables(tables), [f.reason for f in flagged])
 
 
 def _insert_findings(db: Connection, findings: Iterable[Finding]) -> None:

@@ -12,9 +12,10 @@ from deltakw.sizing.rows import table_key
 from deltakw.store.results import Change
 from deltakw.store.sizing import KEYS, needed, scope
 from deltakw.store.store import Store
-from deltakw.store.warehouse import records
+from deltakw.store.warehouse import recaller, records
 from deltakw.support.dictionary import described_tables
 from deltakw.support.errors import DeltakwError
+from deltakw.support.messages import Message
 
 Row = dict[str, Any]
 _DAY_KEY = ("rules", "area", "product", "delivery_date")
@@ -45,8 +46,7 @@ class Candidate:
         own = [r for r in volumes if (r["area"], r["product"], r["delivery_date"]) in asked]
         if not own and (request.needs_forecast or set(request.products) != {"tertiary2"}):
             raise DeltakwError(
-                f"no volumes are sized for {request.days[0]} under rules {request.rules.name}. "
-                "Materialise sizing/weekly_volumes or sizing/daily_volumes for it first."
+                Message("sizing-nothing-sized", day=request.days[0], rules=request.rules.name)
             )
         named = zip(_PUBLISHED_AS, tables, strict=True)
         return Candidate(request, own, {name: needed(request, name, rows) for name, rows in named})
@@ -68,7 +68,7 @@ class Candidate:
         )
         monthly = [*self.tables["monthly_percentiles"], *self.tables["tertiary2_cells"]]
         return rules_verdicts(request, rules_chosen) + volume_warnings(
-            self.volumes, monthly, before
+            self.volumes, monthly, before, recaller(store.db)
         )
 
 
@@ -118,7 +118,9 @@ def record_volumes(store: Store, candidate: Candidate) -> tuple[list[Row], list[
     store.require_gates()
     for each in candidate.verdicts(store):
         if each.verdict == "failed":
-            raise DeltakwError(f"the volumes gate expects that {each.check_name}; {each.detail}")
+            raise DeltakwError(
+                Message("quality-volumes-failed", check=each.check_name, detail=each.detail)
+            )
     request, (rows, new) = candidate.request, _with_revisions(store, candidate)
     stamp = {"published_at": now(), "publication": store.next_entry}
     # Rows that have no successor go if they are stale. 三次② that a later day's run gave stays.

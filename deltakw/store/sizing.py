@@ -23,6 +23,7 @@ from deltakw.store.warehouse import records
 from deltakw.support.digest import code_digest, digest
 from deltakw.support.errors import DeltakwError
 from deltakw.support.executors import run_all
+from deltakw.support.messages import Message
 
 Row = dict[str, Any]
 _MONTHLY = ("rules", "area", "month", "valid_from")
@@ -120,10 +121,8 @@ def needed(request: Request, table: str, rows: Iterable[Row]) -> list[Row]:
     methods = wanted(request, table)
     found = [row for row in rows if methods.get(_key(row)) == row["method"]]
     if missing := sorted(methods.keys() - set(map(_key, found))):
-        raise DeltakwError(
-            f"sizing/{table} has no rows for {' '.join(map(str, missing[0]))} under rules "
-            f"{request.rules.name} and these options. Materialise it for this week first."
-        )
+        key, rules = " ".join(map(str, missing[0])), request.rules.name
+        raise DeltakwError(Message("sizing-not-materialised", table=table, key=key, rules=rules))
     return found
 
 

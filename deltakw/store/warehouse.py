@@ -5,6 +5,8 @@ import glob
 import os
 import shutil
 import tempfile
+from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,7 @@ import duckdb
 
 from deltakw.store.home import Home
 from deltakw.support.errors import DeltakwError
-from deltakw.support.messages import Wording
+from deltakw.support.messages import Wording, recall
 
 STATED_HOME = (
     "getvariable('deltakw_home'), "
@@ -91,3 +93,9 @@ def wording(connection: duckdb.DuckDBPyConnection, language: str) -> Wording:
     if language == "en" or not has_table(connection, "messages"):
         return Wording(language)
     return Wording(language, dict(connection.execute("from marts.messages").fetchall()))
+
+
+def recaller(connection: duckdb.DuckDBPyConnection) -> Callable[[str], str]:
+    """Gives the message behind a stored text; a text that has none stays as it is."""
+    known = has_table(connection, "messages") and connection.execute("from marts.messages")
+    return cache(partial(recall, stored=dict(known.fetchall()) if known else {}))

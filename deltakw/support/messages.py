@@ -132,6 +132,15 @@ def message_rows(value: Any) -> list[dict[str, str]]:
     ]
 
 
+def recall(text: str, stored: Mapping[str, str]) -> str:
+    """The message behind a stored text, and those behind its values; else the text itself."""
+    with suppress(LookupError):
+        message = json.loads(stored[text], object_hook=_from_json)
+        texts = {n: v for n, v in message.values.items() if type(v) is str and v != text}
+        return Message(message.key, **message.values | {n: recall(texts[n], stored) for n in texts})
+    return text
+
+
 def _within(value: Any) -> Iterator[Message]:
     if isinstance(value, Message):
         yield value

@@ -25,13 +25,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from deltakw.analysis.explain import explain, explain_cell
     from deltakw.analysis.explain_text import as_lines
-    from deltakw.store.warehouse import connect
+    from deltakw.store.warehouse import connect, wording
 
     home = Home.locate(args.home)
     rules = options.rules_name(args.rules, home)
     if args.band is not None and args.product != "tertiary2":
         raise UsageError(Message("assess-band-needs-tertiary2"))
     with connect(home.path) as db:
+        words = wording(db, getattr(args, "lang", None) or home.settings().language)
         if args.band is None:
             document = explain(
                 db, args.area, args.product, args.date, args.block, rules, args.revision
@@ -41,5 +42,5 @@ def run(args: argparse.Namespace) -> int:
     if args.format == "json":
         print(json.dumps(document, ensure_ascii=False, indent=2))
     else:
-        print_lines(as_lines(document))
+        print_lines(as_lines(document, words))
     return 0

@@ -1,14 +1,14 @@
 import html
 import re
-import string
 from datetime import date
 
 import pytest
 
-from deltakw.report import words
 from deltakw.report.weekly import write_weekly_report
 from deltakw.rules import load_rules
 from deltakw.sizing.status import by_coverage
+from deltakw.sizing.window import Window
+from deltakw.support.messages import Wording
 
 WEEK = date(2026, 8, 1)
 
@@ -192,21 +192,10 @@ def test_command_follows_the_settings_and_names_a_missing_week(weeks, tmp_path):
     assert "week of 2020-01-04" in error and "original: 2 weeks, 2026-07-25 to 2026-08-01" in error
 
 
-def test_both_languages_have_the_same_phrases_and_placeholders():
-    def placeholders(name):
-        parse = string.Formatter().parse
-        return {
-            key: {part[1] for part in parse(phrase)} - {None}
-            for key, phrase in words._file(name).items()
-        }
-
-    assert placeholders("en.toml") == placeholders("ja.toml")
-
-
 def test_notes_and_the_built_in_rule_changes_are_put_in_japanese():
-    japanese = words.Words("ja").note
-    note = by_coverage(0.5, 0.8, True, "2025-06-01 to 2025-08-31").note
+    japanese = Wording("ja").say
+    note = by_coverage(0.5, 0.8, True, Window(date(2025, 6, 1), date(2025, 9, 1))).note
     assert japanese(note) == "2025-06-01～2025-08-31 の充足率が 50.0% で、必要な 80% に満たない"
     assert japanese("a note of a later version") == "a note of a later version"
-    dated = [change.summary for change in load_rules("in-force").changes if change.start > date.min]
-    assert dated and not [each for each in dated if re.search("[a-z]{3}", japanese(each))]
+    summaries = [change.summary for change in load_rules("in-force").changes]
+    assert summaries and not [each for each in summaries if re.search("[a-z]{3}", japanese(each))]

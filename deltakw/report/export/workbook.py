@@ -48,11 +48,11 @@ class _Book:
         sheet.fit_to_pages(1, 0)
         sheet.set_footer("&C&A  &P / &N")
         if self._week.synthetic:
-            sheet.set_header("&C" + self._words("synthetic"))
+            sheet.set_header("&C" + self._words("week-synthetic"))
         if title:
             self.put(sheet, 0, 0, title, "title")
             if self._week.synthetic:
-                self.put(sheet, 1, 0, self._words("synthetic"), "banner")
+                self.put(sheet, 1, 0, self._words("week-synthetic"), "banner")
         return sheet
 
     def put(self, sheet: Any, row: int, column: int, value: Any, style: str = "") -> None:
@@ -87,7 +87,7 @@ class _Book:
 
 
 def write_workbook(connection: DuckDBPyConnection, week: Week, folder: Path, language: str) -> Path:
-    words, buffer = Words(language), io.BytesIO()
+    words, buffer = Words(connection, language), io.BytesIO()
     book = _Book(buffer, week, words)
     _summary(book, week, words)
     for product in week.products:
@@ -105,25 +105,25 @@ def write_workbook(connection: DuckDBPyConnection, week: Week, folder: Path, lan
 
 
 def _summary(book: _Book, week: Week, words: Words) -> None:
-    title = words("title", first=week.start, last=week.days[-1])
-    sheet = book.sheet(words("summary_sheet"), f"{title} ({week.rules})")
-    book.put(sheet, 2, 0, words("requirement_mw"))
-    book.header(sheet, 3, [words("area"), *map(words.product, week.products)], 1, 20)
-    notes = [words("workbook_legend")]
+    title = words("week-title", first=week.start, last=week.days[-1])
+    sheet = book.sheet(words("week-summary_sheet"), f"{title} ({week.rules})")
+    book.put(sheet, 2, 0, words("week-requirement_mw"))
+    book.header(sheet, 3, [words("week-area"), *map(words.product, week.products)], 1, 20)
+    notes = [words("week-workbook_legend")]
     if week.default_rules:
-        book.put(sheet, 4 + len(week.areas), 0, words("default_rules"), "banner")
+        book.put(sheet, 4 + len(week.areas), 0, words("rule-default"), "banner")
     for row, area in enumerate(week.areas, 4):
         book.put(sheet, row, 0, words.area(area))
         for column, product in enumerate(week.products, 1):
             volumes = week.volumes.get((area, product))
             if volumes is None:
-                book.put(sheet, row, column, words("not_run"))
+                book.put(sheet, row, column, words("week-not_run"))
                 continue
             mean = volumes.mean()
-            value = words("unavailable") if mean is None else round(mean, 3)
+            value = words.name("unavailable") if mean is None else round(mean, 3)
             book.put(sheet, row, column, value, volumes.status)
             if len(volumes.days) < 7:
-                days = words("some_days", count=len(volumes.days))
+                days = words("week-some_days", count=len(volumes.days))
                 notes.append(f"{words.area(area)} {words.product(product)}: {days}")
     for row, note in enumerate(notes, 5 + len(week.areas)):
         book.put(sheet, row, 0, note)
@@ -132,10 +132,14 @@ def _summary(book: _Book, week: Week, words: Words) -> None:
 def _product(book: _Book, week: Week, product: str, words: Words) -> None:
     """A row per block and a column per area. Blocks of different lengths have their own rows."""
     name = PRODUCTS[product].name_ja if words.language == "ja" else product
-    sheet = book.sheet(name, words("product_sheet", product=words.product(product)))
+    sheet = book.sheet(name, words("week-product_sheet", product=words.product(product)))
     areas = [area for area in week.areas if (area, product) in week.volumes]
     book.header(
-        sheet, 3, [words("day"), words("block"), words("time"), *map(words.area, areas)], 3, 13
+        sheet,
+        3,
+        [words("week-day"), words("week-block"), words("week-time"), *map(words.area, areas)],
+        3,
+        13,
     )
     cells = {
         (row["delivery_date"], row["block_minutes"], row["block"], area): row
@@ -148,6 +152,8 @@ def _product(book: _Book, week: Week, product: str, words: Words) -> None:
         for column, area in enumerate(areas, 3):
             if row := cells.get((day, minutes, block, area)):
                 mw = (
-                    words("unavailable") if row["requirement_mw"] is None else row["requirement_mw"]
+                    words.name("unavailable")
+                    if row["requirement_mw"] is None
+                    else row["requirement_mw"]
                 )
                 book.put(sheet, index, column, mw, row["status"])

@@ -23,7 +23,7 @@ def write_weekly_report(
     rules_chosen: bool = True,
 ) -> Path:
     """Write the report of the week that holds the day `week`, reading only schema `marts`."""
-    words = Words(language)
+    words = Words(connection, language)
     this = published_week(connection, week, rules, rules_chosen)
     last = read_week(connection, this.start - timedelta(days=7), rules)
     daily_rows = [
@@ -40,7 +40,7 @@ def write_weekly_report(
         "last_week": last,
         "tables": summary.volume_tables(this, comparison.moves),
         "changes": comparison.changes,
-        "caveats": summary.caveats(this, words),
+        "caveats": summary.caveats(connection, this, words),
         "doubts": summary.doubts(this, words),
         "absences": summary.absences(connection, this, words),
         "history": summary.history(connection, this),
@@ -50,7 +50,7 @@ def write_weekly_report(
         folder / f"{this.file_stem}-{language}.html",
         "weekly.html",
         context,
-        title=words("title", first=this.start, last=this.days[-1]),
+        title=words("week-title", first=this.start, last=this.days[-1]),
         language=language,
         synthetic=this.synthetic,
     )

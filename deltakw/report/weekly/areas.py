@@ -64,7 +64,7 @@ def area_sections(
                 words,
                 okinawa_dengen_ia_mw,
             )
-            span = str(first) if first == last else words("span", first=first, last=last)
+            span = str(first) if first == last else words("week-span", first=first, last=last)
             profiles = {
                 product: block_charts.highest_day(own) for product, own in by_product.items()
             }
@@ -116,12 +116,12 @@ def _scale(
     centre = add_months(month, -12 * parameters.years_back)
     if measured := next((each for each in (centre, month) if (area, each) in h3), None):
         mw = h3[area, measured]
-        note = words("h3_month", mw=mw, month=f"{measured:%Y-%m}")
+        note = words("week-h3_month", mw=mw, month=f"{measured:%Y-%m}")
     elif share:
         mw = share["area_capacity_mw"]
-        note = words("h3_capacity", mw=mw)
+        note = words("week-h3_capacity", mw=mw)
     else:
-        return Scale(None, words("h3_none"), None, "")
+        return Scale(None, words("week-h3_none"), None, "")
     if area == "okinawa" and okinawa_dengen_ia_mw and share and share["unit_mw"]:
-        return Scale(mw, note, share["unit_mw"] + okinawa_dengen_ia_mw, words("line_okinawa"))
-    return Scale(mw, note, _REFERENCE_SHARE * mw, words("line_h3"))
+        return Scale(mw, note, share["unit_mw"] + okinawa_dengen_ia_mw, words("week-line_okinawa"))
+    return Scale(mw, note, _REFERENCE_SHARE * mw, words("week-line_h3"))

@@ -107,7 +107,7 @@ def _bars(name: str, values: np.ndarray, colour: str) -> Row:
 
 def hour_axis(words: Words, step: int = 6) -> Row:
     hours = list(range(0, 24, step))
-    labels = [words("hour", hour=hour) for hour in hours]
+    labels = [words("week-hour", hour=hour) for hour in hours]
     return {
         "range": [0, 24],
         "tickvals": hours,
@@ -127,14 +127,19 @@ def products(
     name: str, days: str, profiles: Mapping[str, Profile], scale: Scale, words: Words
 ) -> Row:
     """A panel for each product, all on one scale: MW on the left, % of H3 on the right."""
-    caption = words("by_block", days=days)
+    caption = words("week-by_block", days=days)
     shown = [product for product, each in profiles.items() if each.status != "unavailable"]
     shown.sort(key=list(PRODUCTS).index)
     if not shown:
-        return {"caption": caption, "note": words("all_unavailable"), "chart": "", "wide": True}
-    notes = [scale.note, words("by_block_note")]
+        return {
+            "caption": caption,
+            "note": words("week-all_unavailable"),
+            "chart": "",
+            "wide": True,
+        }
+    notes = [scale.note, words("week-by_block_note")]
     if absent := set(profiles) - set(shown):
-        notes.append(words("some_unavailable", names=words.products(absent)))
+        notes.append(words("week-some_unavailable", names=words.products(absent)))
     figure = _panels(name, {product: profiles[product] for product in shown}, scale, words)
     return {"caption": caption, "note": " ".join(notes), "chart": figure, "wide": True}
 
@@ -159,13 +164,13 @@ def _panels(name: str, profiles: Mapping[str, Profile], scale: Scale, words: Wor
         shared = {"xaxis": x, "yaxis": y, "meta": product, "showlegend": index == 0}
         traces += [shared | t | {"legendgroup": t["name"]} for t in _panel(profile, scale, words)]
         if scale.h3_mw and (column == columns - 1 or index == len(profiles) - 1):
-            axis = {"range": [0, 100 * top / scale.h3_mw], "title": {"text": words("pct_h3")}}
+            axis = {"range": [0, 100 * top / scale.h3_mw], "title": {"text": words("week-pct_h3")}}
             axis |= {"overlaying": y, "anchor": x}
             layout[_axis_id("yaxis", rows + row)] = _PERCENT_AXIS | axis
             # Plotly draws an axis only if a trace is on it.
             empty = {"x": [None], "y": [None], "showlegend": False}
             traces.append({"xaxis": x, "yaxis": _axis_id("y", rows + row), **empty})
-        status = "" if profile.status == "ok" else f"({words(profile.status)})"
+        status = "" if profile.status == "ok" else f"({words.name(profile.status)})"
         title = Markup("<b>{}</b> {}").format(words.product(product), status)
         place = {"xref": f"{x} domain", "yref": f"{y} domain", "x": 0, "y": 1, "yanchor": "bottom"}
         layout["annotations"].append({"text": title, "showarrow": False, **place})
@@ -175,8 +180,8 @@ def _panels(name: str, profiles: Mapping[str, Profile], scale: Scale, words: Wor
 def _panel(profile: Profile, scale: Scale, words: Words) -> list[Row]:
     total = profile.total_mw
     traces = [
-        _bars(words("normal"), profile.normal_mw, COLOURS["blue"]),
-        _bars(words("contingency"), profile.contingency_mw, COLOURS["orange"]),
+        _bars(words("week-normal"), profile.normal_mw, COLOURS["blue"]),
+        _bars(words("week-contingency"), profile.contingency_mw, COLOURS["orange"]),
     ]
     if scale.line_mw:
         line = {"color": "rgba(31, 41, 51, 0.5)", "dash": "dash", "width": 1.2}
@@ -190,7 +195,7 @@ def _panel(profile: Profile, scale: Scale, words: Words) -> list[Row]:
             }
         )
     if len(total) <= 8:
-        labels = [words("no_figure") if np.isnan(mw) else number(mw) for mw in total]
+        labels = [words("week-no_figure") if np.isnan(mw) else number(mw) for mw in total]
     else:
         labels = ["×" if np.isnan(mw) else "" for mw in total]
     text = {
@@ -242,8 +247,13 @@ def coincidence(name: str, month: str, profiles: Mapping[str, Profile], words: W
         "legend": {"traceorder": "normal"},
         "margin": {"b": 26},
     }
-    note = words("coincidence_note", pct=100 * np.nansum(composite) / np.nansum(parts))
+    note = words("week-coincidence_note", pct=100 * np.nansum(composite) / np.nansum(parts))
     figure = chart(traces, layout, height=230, name=name)
     return [
-        {"caption": words("coincidence", month=month), "note": note, "chart": figure, "wide": False}
+        {
+            "caption": words("week-coincidence", month=month),
+            "note": note,
+            "chart": figure,
+            "wide": False,
+        }
     ]

@@ -34,7 +34,7 @@ def compare_weeks(this: Week, last: Week, evidence: Mapping[str, Row], words: Wo
     for key in this.volumes | last.volumes:
         now, before = (week.volumes.get(key, Volumes([])) for week in (this, last))
         has, had = (~np.isnan(each.slots("requirement_mw")) for each in (now, before))
-        for phrase, slots in (("why_gained", has & ~had), ("why_lost", had & ~has)):
+        for phrase, slots in (("week-why_gained", has & ~had), ("week-why_lost", had & ~has)):
             if slots.any():
                 causes[words(phrase)][key] = None
         if not (has & had).any():
@@ -50,7 +50,7 @@ def compare_weeks(this: Week, last: Week, evidence: Mapping[str, Row], words: Wo
             ]
             if found:
                 move = float(np.nanmean(difference))
-                effects = causes[words("semicolon").join(dict.fromkeys(found))]
+                effects = causes[words("week-semicolon").join(dict.fromkeys(found))]
                 effects[key] = (effects.get(key) or 0.0) + move
                 moves[key] += move
     changes = []
@@ -85,14 +85,14 @@ class _Reasons:
             found += self._rule_changes(rule, old_rule)
         if day.month != (day - timedelta(days=7)).month:
             window = sample_window(month_start(day), parameters)
-            found.append(words("why_month", month=f"{day:%Y-%m}", window=words.note(str(window))))
+            found.append(words("week-why_month", month=f"{day:%Y-%m}", window=window))
         elif not found and now[0]["inputs_id"] != before[0]["inputs_id"]:
-            found.append(words("why_inputs"))
+            found.append(words("week-why_inputs"))
         if _called(now) != _called(before):
-            found.append(words("why_called"))
+            found.append(words("week-why_called"))
         if product == "tertiary2":
-            found.append(words("why_forecast"))
-        return found or [words("why_other")]
+            found.append(words("week-why_forecast"))
+        return found or [words("week-why_other")]
 
     def unit(self, now: list[Row], before: list[Row]) -> list[str]:
         new, old = (self._evidence[rows[0]["evidence_id"]] for rows in (now, before))
@@ -103,21 +103,21 @@ class _Reasons:
         if share["unit_mw"] != old_share["unit_mw"]:
             units = {"unit": share["unit"], "mw": share["unit_mw"]}
             units |= {"old_unit": old_share["unit"], "old_mw": old_share["unit_mw"]}
-            found.append(self._words("why_unit", **units))
+            found.append(self._words("week-why_unit", **units))
         if any(share[name] != old_share[name] for name in ("area_capacity_mw", "pool_capacity_mw")):
-            found.append(self._words("why_capacity"))
-        return found or [self._words("why_other")]
+            found.append(self._words("week-why_capacity"))
+        return found or [self._words("week-why_other")]
 
     def _rule_changes(self, rule: Row, old_rule: Row) -> list[str]:
         known = {(change["from"], change["summary"]) for change in old_rule["changes"]}
         summaries = [
-            self._words.note(change["summary"])
+            self._words.say(change["summary"])
             for change in rule["changes"]
             if (change["from"], change["summary"]) not in known
         ]
         if not summaries:
-            return [self._words("why_overlay")]
-        return [self._words("why_rule", summary=self._words("semicolon").join(summaries))]
+            return [self._words("week-why_overlay")]
+        return [self._words("week-why_rule", summary=self._words("week-semicolon").join(summaries))]
 
 
 def _terms(parameters: Parameters, product: str) -> tuple[object, ...]:

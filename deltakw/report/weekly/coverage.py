@@ -42,8 +42,8 @@ def coverage_figures(
             shares[area, kind, day] = share
     return {
         area: {
-            "caption": words("coverage", window=words.note(str(window))),
-            "note": words("coverage_note"),
+            "caption": words("week-coverage", window=window),
+            "note": words("week-coverage_note"),
             "chart": _calendars(area, window, shares, words),
             "wide": True,
         }
@@ -103,5 +103,5 @@ def _calendars(
             **plain,
         }
         place = {"xref": f"x{suffix} domain", "yref": "paper", "x": 0, "y": 1, "yanchor": "bottom"}
-        layout["annotations"].append({"text": words(kind), "showarrow": False, **place})
+        layout["annotations"].append({"text": words(f"week-{kind}"), "showarrow": False, **place})
     return chart(traces, layout, height=120, name=f"{area} coverage")

@@ -44,23 +44,27 @@ def day_figures(
         if area not in parameters:
             continue
         slots = _slots(connection, area, day)
-        level, panels = [_steps(words("residual"), slots["actual"], "#1f2933")], []
+        level, panels = [_steps(words("week-residual"), slots["actual"], "#1f2933")], []
         if step_s and step_s <= parameters[area].secondary1_max_step_s:
             series = _telemetry(connection, area, day, parameters[area].long_mean_s)
             level, *panels = _from_telemetry(series, day, step_s, parameters[area], words)
         if not np.isnan(slots["error"]).all():
-            level.append(_steps(words("plan"), slots["actual"] - slots["error"], COLOURS["purple"]))
+            level.append(
+                _steps(words("week-plan"), slots["actual"] - slots["error"], COLOURS["purple"])
+            )
             panels.append(
                 [
-                    _steps(words("error"), slots["error"], COLOURS["grey"]),
-                    _steps(words("step"), slots["step"], PRODUCT_COLOURS["secondary2"]),
-                    _steps(words("persistent"), slots["persistent"], PRODUCT_COLOURS["tertiary1"]),
+                    _steps(words("week-error"), slots["error"], COLOURS["grey"]),
+                    _steps(words("week-step"), slots["step"], PRODUCT_COLOURS["secondary2"]),
+                    _steps(
+                        words("week-persistent"), slots["persistent"], PRODUCT_COLOURS["tertiary1"]
+                    ),
                 ]
             )
         figures[area] = [
             {
-                "caption": words("components", day=day),
-                "note": words("components_note", product=words.products([chosen["product"]])),
+                "caption": words("week-components", day=day),
+                "note": words("week-components_note", product=words.products([chosen["product"]])),
                 "chart": _stacked(f"{area} day", [level, *panels], words),
                 "wide": True,
             }
@@ -112,9 +116,9 @@ def _from_telemetry(
         style = {"mode": "lines", "line": {"color": colour, "width": 1.2}}
         return {"name": name, "x0": 0, "dx": point_s / 3600, "y": points.round(1), **style}
 
-    panels = [[line(words("residual"), series.values, "#1f2933")]]
+    panels = [[line(words("week-residual"), series.values, "#1f2933")]]
     if step_s <= parameters.primary_max_step_s:
-        fast, name = primary_samples(means, short), words("primary_part", **minutes)
+        fast, name = primary_samples(means, short), words("week-primary_part", **minutes)
         low, high = (
             line(name, fast, PRODUCT_COLOURS["primary"], pick) for pick in (np.fmin, np.fmax)
         )
@@ -122,7 +126,7 @@ def _from_telemetry(
     slow = secondary1_samples(short, long)
     return [
         *panels,
-        [line(words("secondary1_part", **minutes), slow, PRODUCT_COLOURS["secondary1"])],
+        [line(words("week-secondary1_part", **minutes), slow, PRODUCT_COLOURS["secondary1"])],
     ]
 
 

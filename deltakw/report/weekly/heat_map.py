@@ -54,8 +54,8 @@ def tertiary2_figure(name: str, day: date, cells: list[Row], words: Words) -> li
     figure = chart([trace], layout, height=230, name=name)
     return [
         {
-            "caption": words("tertiary2", day=day),
-            "note": words("tertiary2_note"),
+            "caption": words("week-tertiary2", day=day),
+            "note": words("week-tertiary2_note"),
             "chart": figure,
             "wide": False,
         }

@@ -11,7 +11,7 @@ from deltakw.grid.reference import AREAS, PRODUCTS
 from deltakw.report.week import Row, Volumes, Week
 from deltakw.report.words import Words
 from deltakw.sizing.influence import split_warnings
-from deltakw.store.warehouse import records
+from deltakw.store.warehouse import recaller, records
 
 _REFUSALS_SHOWN = 5
 _FIGURE = re.compile(r"(?<![\w.-])(\d+(?:[,.]\d+)*+)(?![\w-])", re.ASCII)  # not part of a date
@@ -49,19 +49,20 @@ def _total(week: Week, product: str, cells: Mapping[tuple[str, str], Row]) -> Ro
     return {"mean": sum(cell["mean"] for cell in own), "approximate": approximate}
 
 
-def caveats(week: Week, words: Words) -> list[Row]:
+def caveats(connection: DuckDBPyConnection, week: Week, words: Words) -> list[Row]:
     """Each reason once, with what it applies to. What is unavailable comes first."""
+    recall = recaller(connection)
     counts = Counter(
         (row["status"], note, key)
         for key, volumes in week.volumes.items()
         for row in volumes.rows
         if row["status"] != "ok"
         for note in row["note"].split("; ")
-        if "takes in bands" not in note  # part of the method, not a stand-in
+        if getattr(recall(note), "key", "") != "sizing-bands-widened"  # method, not a stand-in
     )
     alike = defaultdict(list)
     for (status, note, key), count in counts.items():
-        pieces = _FIGURE.split(words.note(note))
+        pieces = _FIGURE.split(words.say(note))
         alike[status, *pieces[::2]].append((pieces, *key, count))
     rows = []
     for (status, *_), found in alike.items():
@@ -94,24 +95,24 @@ def doubts(week: Week, words: Words) -> list[str]:
         for row in volumes.rows
         for line in split_warnings(row["warning"])
     }
-    return [f"{words.area(a)} {words.products([p])}: {words.note(line)}" for a, p, line in found]
+    return [f"{words.area(a)} {words.products([p])}: {words.say(line)}" for a, p, line in found]
 
 
 def absences(connection: DuckDBPyConnection, week: Week, words: Words) -> list[str]:
     """What has no row at all, and the files that could not be read."""
     lines = []
     if areas := set(AREAS) - set(week.areas):
-        lines.append(words("areas_not_run", names=words.areas(areas, list(AREAS))))
+        lines.append(words("week-areas_not_run", names=words.areas(areas, list(AREAS))))
     if products := set(PRODUCTS) - set(week.products):
-        lines.append(words("products_not_run", names=words.products(products)))
+        lines.append(words("week-products_not_run", names=words.products(products)))
     tertiary2 = [week.volumes.get((area, "tertiary2")) for area in week.areas]
     if any(volumes is None or len(volumes.days) < 7 for volumes in tertiary2):
-        lines.append(words("tertiary2_waits"))
+        lines.append(words("week-tertiary2_waits"))
     refused = refused_files(connection)
-    lines += [words("refused", reason=file["reason"]) for file in refused[:_REFUSALS_SHOWN]]
+    lines += [words("week-refused", reason=file["reason"]) for file in refused[:_REFUSALS_SHOWN]]
     if len(refused) > _REFUSALS_SHOWN:
         count = len(refused) - _REFUSALS_SHOWN
-        lines.append(words("more", count=count, table="marts.ingested_files"))
+        lines.append(words("week-more", count=count, table="marts.ingested_files"))
     return lines
 
 

@@ -1,0 +1,1 @@
+compare-part-of-block = one side has only part of the block

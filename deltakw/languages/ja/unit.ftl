@@ -1,0 +1,11 @@
+unit-of-2018 = 2018年度の単機最大ユニット
+unit-none-given = ユニットの入力がなく、内蔵の2018年度の単機最大ユニットで代用
+unit-no-capacities = 系統容量の入力がなく、内蔵の2026年度の値で代用
+unit-capacities-of = { $year }年度の system_capacity
+unit-other-year = { $year }年度の系統容量を{ $given }年度の値で代用
+unit-none-runs = { $week } の週に稼働できるユニットが{ NAME($pool) }系統にない
+unit-no-outage-list = { NAME($area) }の停止情報がなく、HJKSのユニット一覧に休止中のものを含む
+unit-files-disagree = { $unit } の復旧時期が2つのファイルで異なるため、新しい方を採用
+unit-stray-outage = { $name } の停止情報は一覧のどのユニットにも一致せず、{ $unit } のものである可能性がある
+unit-plan-ends = { NAME($area) }のユニットの入力が { $week } の週を含んでいない
+unit-pool-in-part = { $what }: { NAME($pool) }系統の一部しか入力されていません ({ NAME($missing) }がありません)。不足している行を追加するか、ファイルを取り下げて内蔵の値を使ってください。
