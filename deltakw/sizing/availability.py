@@ -6,23 +6,22 @@ from deltakw.sizing.inputs import AreaInputs
 from deltakw.sizing.window import Window
 from deltakw.support.messages import Message
 
-_ERROR_NEEDS = ("residual_actual_mw", "demand_plan_mw", "renewable_forecast_gc_mw")
-NEEDS = {
-    "primary": (),
-    "secondary1": (),
-    "secondary2": _ERROR_NEEDS,
-    "tertiary1": _ERROR_NEEDS,
-    "composite": _ERROR_NEEDS,
-    "tertiary2": ("renewable_actual_mw", "renewable_forecast_gc_mw", "renewable_forecast_ahead_mw"),
+_GATE_CLOSURE = "renewable_forecast_gc_mw"
+_ERROR = ("residual_actual_mw", "demand_plan_mw", _GATE_CLOSURE)
+_QUANTITIES = {
+    **dict.fromkeys(("primary", "secondary1"), ()),
+    **dict.fromkeys(("secondary2", "tertiary1", "composite"), _ERROR),
+    "tertiary2": ("renewable_actual_mw", _GATE_CLOSURE, "renewable_forecast_ahead_mw"),
 }
+NEEDS = {name: {q: Message(f"sizing-{q}") for q in own} for name, own in _QUANTITIES.items()}
 
 
 def missing_for(inputs: AreaInputs, product: str, window: Window, parameters: Parameters) -> str:
     """Why `product` has no samples in a block of `window`."""
     months = {to_micros(month) for month in window.months}
     lacking = [
-        Message(f"sizing-no-{quantity}")
-        for quantity in NEEDS[product]
+        Message("sizing-no", what=label)
+        for quantity, label in NEEDS[product].items()
         if not months & inputs.months_with.get(quantity, frozenset())
     ]
     if product in ("primary", "secondary1", "composite"):
