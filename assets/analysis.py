@@ -21,6 +21,7 @@ from deltakw.store.store import Store
 from deltakw.store.warehouse import records
 from deltakw.support.errors import DeltakwError
 from deltakw.support.executors import run_all
+from deltakw.support.messages import Message
 
 _COMPARED = ("ours", "theirs", "area", "product", "month")
 _EXCHANGE = [raw("exchange_results"), raw("exchange_requirements"), raw("exchange_tertiary2")]
@@ -52,10 +53,7 @@ def comparisons(
     store.record([Change("comparisons", rows, _COMPARED, earlier)])
     store.publish()
     if all(row["ours_mw"] is None for row in rows):
-        raise DeltakwError(
-            "the two sides have no figure for the same area, product and day. Run those weeks "
-            "first; for the exchange, ingest its tables or trading results too."
-        )
+        raise DeltakwError(Message("study-nothing-shared"))
     labels = sorted({(row["ours"], row["theirs"]) for row in rows})
     yield table_result(store, "comparisons", compared=dg.MetadataValue.json(labels))
 
@@ -71,13 +69,13 @@ def _compared(
     )
     for name in (config.ours, config.theirs):
         if name not in (*latest, "exchange"):
-            known = f" There are volumes for: {', '.join(sorted(latest))}." if latest else ""
-            raise DeltakwError(
-                f"no volumes are published under rules {name}. Use deltakw run first.{known}"
-            )
+            key = "study-other-rules" if latest else "study-no-rules"
+            raise DeltakwError(Message(key, rules=name, known=sorted(latest)))
     if config.revisions:
         if max(config.revisions) > latest[config.ours]:
-            raise DeltakwError(f"rules {config.ours} has no revision above {latest[config.ours]}")
+            raise DeltakwError(
+                Message("study-no-revision", rules=config.ours, last=latest[config.ours])
+            )
         theirs, ours = (compare.revision(config.ours, number) for number in config.revisions)
     elif config.theirs == "exchange":
         rows = compare.compare_with_exchange(store.db, config.ours, extent)

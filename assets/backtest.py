@@ -14,6 +14,7 @@ from assets.resources import RunOptions, StoreParam
 from deltakw.backtest import ADAPTIVE_PRODUCTS
 from deltakw.grid.periods import days_between
 from deltakw.support.errors import UsageError
+from deltakw.support.messages import Message
 
 _INPUTS = [*FOUNDATION_TABLES, ["intermediate", "renewable_samples"], *ADJUSTMENTS]
 
@@ -27,9 +28,9 @@ class BacktestConfig(dg.Config):
         try:
             days = days_between(*map(date.fromisoformat, (self.first_day, self.last_day)))
         except ValueError as error:
-            raise UsageError(f"write first_day and last_day as 2024-04-01: {error}") from None
+            raise UsageError(Message("backtest-days", detail=error)) from None
         if not days:
-            raise UsageError(f"last_day {self.last_day} is before first_day {self.first_day}")
+            raise UsageError(Message("backtest-order", first=self.first_day, last=self.last_day))
         return days
 
 
@@ -46,7 +47,7 @@ def run_backtest(
     request, areas = options.request(store, config.days()), options.areas_asked(store)
     results = record_backtest(store, request, config.method, areas)
     store.publish()
-    report = write_backtest_report(results, store.home.reports)
+    report = write_backtest_report(results, store.home.reports, store.settings.language)
     summaries = [each.summary for each in results]
     yield table_result(store, "backtest_slots")
     yield table_result(
@@ -76,7 +77,7 @@ def adaptive_advice(
     advice = record_advice(store, request, options.areas_asked(store))
     store.publish()
     if advice.empty:
-        context.log.warning(f"no advice: it is given only for {', '.join(ADAPTIVE_PRODUCTS)}")
+        context.log.warning(Message("backtest-no-advice", products=ADAPTIVE_PRODUCTS))
         return table_result(store, "advisory_volumes")
     for note in advice_notes(advice):
         context.log.warning(note)

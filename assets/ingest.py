@@ -18,6 +18,7 @@ from deltakw.store.loading import Ingested
 from deltakw.store.originals import deliveries
 from deltakw.store.store import Store
 from deltakw.support.digest import digest
+from deltakw.support.messages import Message
 
 INGESTED_FILES = dg.AssetKey(["marts", "ingested_files"])
 _SCREENED = {
@@ -83,11 +84,7 @@ def ingest_files(
     counts = _row_counts(store)
     query = "select feed, list(file_id order by precedence) from raw.files group by feed"
     standing = dict(store.db.execute(query).fetchall())
-    files = {
-        "loaded": len(outcome.loaded),
-        "refused": len(outcome.refused),
-        "already_loaded": outcome.repeated,
-    }
+    files = outcome.counts
     for key, count in counts.items():
         if key in context.selected_asset_keys:
             metadata = {"dagster/row_count": count, **(files if key == INGESTED_FILES else {})}
@@ -103,7 +100,7 @@ def _ingest(config: IngestConfig, store: Store) -> Ingested:
         return Ingested()
     if config.withdraw:
         for file in store.withdraw(config.withdraw):
-            log.info(f"withdrew {file['file_name']}")
+            log.info(Message("ingest-withdrew", file=file["file_name"]))
         return Ingested()
     if config.paths:
         given = deliveries(map(Path, config.paths), config.area or None, config.feed or None)
@@ -111,25 +108,20 @@ def _ingest(config: IngestConfig, store: Store) -> Ingested:
     else:
         outcome, arriving = ingest_inbox(store)
         for each in arriving:
-            log.warning(f"{each.path.name} is still being written; it stays in the inbox")
+            log.warning(Message("ingest-arriving", file=each.path.name))
     noted = [each for each in outcome.loaded if each["note"]]
     for file in noted[:_NOTES_SHOWN]:
-        log.info(f"{file['file_name']}: {file['note']}")
+        log.info(Message("error-at", place=file["file_name"], cause=file["note"]))
     if len(noted) > _NOTES_SHOWN:
-        log.info(f"notes on {len(noted) - _NOTES_SHOWN:,} more files are in marts.ingested_files")
+        log.info(Message("ingest-more-notes", count=len(noted) - _NOTES_SHOWN))
     for file in outcome.refused:
-        log.error(f"refused {file['reason']}")
+        log.error(Message("ingest-refused", reason=file["reason"]))
     if outcome.loaded or outcome.refused or outcome.repeated:
         rows = sum(file["row_count"] for file in outcome.loaded)
-        log.info(
-            f"files: {len(outcome.loaded):,} loaded ({rows:,} rows), "
-            f"{outcome.repeated:,} already loaded, {len(outcome.refused):,} refused"
-        )
+        log.info(Message("ingest-files", rows=rows, **outcome.counts))
     kinds = store.db.execute("select count(distinct synthetic) from raw.files").fetchall()[0][0]
     if outcome.loaded and kinds > 1:
-        log.warning(
-            "this home mixes synthetic and other files. Keep real data in a home of its own."
-        )
+        log.warning(Message("ingest-mixed"))
     return outcome
 
 

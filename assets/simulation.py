@@ -1,6 +1,5 @@
 """The ΔkW / kWh market model: what forecast error costs."""
 
-import sys
 from collections.abc import Iterator
 
 import dagster as dg
@@ -12,6 +11,8 @@ from assets.publish import FOUNDATION_TABLES, PROCUREMENT
 from assets.resources import StoreParam
 from deltakw.simulation.options import MARKET_AREAS, PAPER_ERRORS, Options
 from deltakw.store.results import Change
+from deltakw.store.warehouse import wording
+from deltakw.support import terminal
 from deltakw.support.errors import DeltakwError
 
 _TABLES = ("market_scenarios", "market_slots")
@@ -46,11 +47,9 @@ def simulate_market(
     context: dg.AssetExecutionContext, config: MarketConfig, store: StoreParam
 ) -> Iterator[dg.MaterializeResult]:
     """Buy ΔkW on a forecast with error, then clear the day-ahead market on actual demand."""
-    from tqdm import tqdm
-
     from deltakw.report.simulation import write_simulation_report
     from deltakw.simulation.experiment import run_experiment
-    from deltakw.simulation.results import overview, result_tables, warnings
+    from deltakw.simulation.results import note, overview, result_tables, warnings
     from deltakw.store.simulation import load_market
 
     options = config.options()
@@ -63,18 +62,15 @@ def simulate_market(
             store.record([Change(name, [], ()) for name in _TABLES])
             store.publish()
         raise
-    with tqdm(
-        desc="  clearing the markets",
-        total=len(options.errors) * options.draws,
-        mininterval=0.5 if sys.stderr.isatty() else 5,
-        bar_format="{desc}: {n_fmt}/{total_fmt} draws [{elapsed}<{remaining}]",
-    ) as bar:
+    with terminal.progress("clearing the markets", len(options.errors) * options.draws) as bar:
         experiment = run_experiment(market, options, bar.update)
     for warning in warnings(experiment):
         context.log.warning(warning)
-    store.record([Change(name, rows, ()) for name, rows in result_tables(experiment).items()])
+    tables, said = result_tables(experiment), note(experiment)
+    store.record([Change(name, rows, (), messages=said) for name, rows in tables.items()])
     store.publish()
-    report = write_simulation_report(experiment, store.home.reports)
+    words = wording(store.db, store.settings.language)
+    report = write_simulation_report(experiment, store.home.reports, words)
     yield table_result(store, "market_slots")
     yield table_result(
         store,

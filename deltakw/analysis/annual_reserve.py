@@ -24,6 +24,7 @@ from deltakw.sizing.status import (
     unavailable,
 )
 from deltakw.sizing.window import Window
+from deltakw.support.messages import Message
 
 TWO_SIGMA = 0.9773
 NEAR_PEAK = 0.95
@@ -107,7 +108,7 @@ def highest_share(pools: Pools, area: str, year: int, parameters: Parameters) ->
     standing = sum((each.standing for each in known), Standing())
     if len(known) < len(shares):
         note = next(each.standing.note for each in shares if not each.standing.available)
-        standing += approximate(f"the largest unit is of part of the year only ({note})")
+        standing += approximate(Message("study-unit-part-year", note=note))
     return replace(max(known, key=lambda each: each.contingency_mw or 0), standing=standing)
 
 
@@ -126,36 +127,32 @@ def annual_reserve(task: YearTask) -> list[dict[str, Any]]:
     renewables = renewables.where(~renewables.excluded)
     common += wind_standing(renewables.times, renewables.actual, renewables.ahead, "ahead")
     if step_s > parameters.composite_ok_step_s:
-        common += approximate(
-            f"{step_s} s telemetry stands in for {parameters.composite_ok_step_s} s or finer"
-        )
+        wanted = parameters.composite_ok_step_s
+        common += approximate(Message("study-step", step=step_s, wanted=wanted))
     if task.ahead_is_plan:
-        common += approximate("the BG plan's renewables stand in for the ahead forecast")
+        common += approximate(Message("study-plan-stands-in"))
 
     rows = []
     for name, chosen in cases.items():
         errors, demand = task.ahead_error[chosen & has_error], task.demand_error[chosen & has_error]
-        lacking = ["no telemetry"] * (not tails[name].count)
-        lacking += ["no demand plan with an ahead renewable forecast"] * (not len(errors))
+        lacking = ["telemetry"] * (not tails[name].count) + ["plan"] * (not len(errors))
         coverage = min(
             year_coverage, *(float(m[chosen].mean()) for m in (has_error, variation.measured))
         )
         standing = by_coverage(coverage, parameters.min_coverage, task.allow_partial, window)
         standing += common + _stand_ins(task, step_s, task.residual.times[chosen])
         if lacking:
-            standing = unavailable(f"{' and '.join(lacking)} for {window}")
+            standing = unavailable(Message(f"study-no-{'-'.join(lacking)}", window=window))
         row = {"area": task.inputs.area, "fiscal_year": task.year, "study_case": name}
         row |= {"slot_count": len(errors), "coverage": coverage}
         row |= {"system_capacity_mw": task.share.area_capacity_mw}
         if standing.available:
             known = demand[~np.isnan(demand)]
             if not len(known):
-                standing += approximate("no actual demand, so no zero-point correction")
+                standing += approximate(Message("study-no-zero-point"))
             elif len(known) < len(demand):
-                standing += approximate(
-                    f"the zero-point correction is of the {len(known):,} of {len(demand):,} slots "
-                    "that have an actual demand"
-                )
+                said = Message("study-zero-point", known=len(known), count=len(demand))
+                standing += approximate(said)
             zero_point = float(known.mean()) if len(known) else 0.0
             parts = {
                 "variation_mw": to_kw(tails[name].value()),
@@ -177,7 +174,7 @@ def _empty_months(task: YearTask, window: Window, sampled: Mask) -> Standing:
         excluded = task.inputs.exclusions.within(*span).spans == (span,)
         if not excluded and not np.diff(times.searchsorted(span))[0]:
             empty.append(f"{month:%Y-%m}")
-    return approximate(f"the year has no samples for {', '.join(empty)}") if empty else Standing()
+    return approximate(Message("study-empty-months", months=empty)) if empty else Standing()
 
 
 def _stand_ins(task: YearTask, step_s: int, times: Ints) -> Standing:
@@ -187,13 +184,9 @@ def _stand_ins(task: YearTask, step_s: int, times: Ints) -> Standing:
     standing = basis_standing(off_basis, "composite", window, _WHOLE_DAY)
     coarser = np.intersect1d(inputs.coarser_than(step_s, window.start, window.end).times, times)
     if len(coarser):
-        standing += approximate(
-            f"the variation leaves out telemetry coarser than {step_s} s on {named_days(coarser)}"
-        )
+        standing += approximate(Message("study-coarser", step=step_s, days=named_days(coarser)))
     if used := int(np.isin(times, inputs.coarse_slots).sum()):
-        standing += approximate(
-            f"telemetry coarser than 60 s stands in for the actuals of {used} slots"
-        )
+        standing += approximate(Message("study-coarse-actuals", count=str(used)))
     return standing
 
 

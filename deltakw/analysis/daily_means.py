@@ -6,6 +6,7 @@ from typing import Any
 
 from deltakw.grid.periods import MINUTES_PER_DAY
 from deltakw.sizing.status import Standing, approximate, unavailable
+from deltakw.support.messages import Message
 
 DAY_TALLY = """
     count(*) filter (status <> 'unavailable') as day_count,
@@ -24,13 +25,12 @@ def with_standing(row: dict[str, Any], more: Standing | None = None) -> dict[str
     rough, rough_note = row.pop("rough_count"), row.pop("rough_note")
     lacking, lacking_note = row.pop("lacking_count"), row.pop("lacking_note")
     if not row["day_count"]:
-        standing = unavailable(f"no day has a figure ({lacking_note})")
+        standing = unavailable(Message("study-no-day", note=lacking_note))
     elif lacking:
-        standing = approximate(
-            f"the mean leaves out {lacking} of {lacking + row['day_count']} days ({lacking_note})"
-        )
+        days = lacking + row["day_count"]
+        standing = approximate(Message("study-days-out", out=lacking, days=days, note=lacking_note))
     if rough:
-        standing += approximate(f"the mean is of approximate volumes ({rough_note})")
+        standing += approximate(Message("study-rough-mean", note=rough_note))
     standing += more or Standing()
     return row | {"status": standing.status, "note": standing.note}
 

@@ -12,6 +12,7 @@ from deltakw.rules import RuleSet
 from deltakw.sizing.status import Standing, approximate
 from deltakw.store.refresh import Capacities
 from deltakw.store.warehouse import records
+from deltakw.support.messages import Message
 
 LINE_PCT = 7.0
 """The share of H3 that was held as 電源Ⅰ before the market."""
@@ -52,7 +53,7 @@ def h3_shares(
         if area == "okinawa" and okinawa_dengen_ia_mw and unit_mw:
             line = 100 * (unit_mw + okinawa_dengen_ia_mw) / h3
             if unit_note:
-                standing += approximate(f"the line's largest unit is approximate ({unit_note})")
+                standing += approximate(Message("study-rough-line", note=unit_note))
         share = round(100 * row["requirement_mw"] / h3, 4) if row["day_count"] else None
         row |= {"h3_mw": round(h3, 3), "share_pct": share, "line_pct": line}
         shares.append(with_standing(row, standing))
@@ -62,14 +63,13 @@ def h3_shares(
 def _h3(demand: dict[str, Any] | None, wanted: date, capacity_mw: float) -> tuple[float, Standing]:
     """The H3 that serves for month `wanted`, given the best row of `marts.h3_demand`."""
     if demand is None:
-        note = f"no demand for {wanted:%Y-%m}: the system capacity stands in for H3"
-        return capacity_mw, approximate(note)
-    month, standing = demand["month"], Standing()
-    if month != wanted:
-        standing += approximate(f"no demand for {wanted:%Y-%m}: the H3 of {month:%Y-%m} stands in")
+        return capacity_mw, approximate(Message("study-no-h3", wanted=f"{wanted:%Y-%m}"))
+    month, standing = f"{demand['month']:%Y-%m}", Standing()
+    if demand["month"] != wanted:
+        standing += approximate(Message("study-other-h3", wanted=f"{wanted:%Y-%m}", month=month))
     if demand["coverage"] < 1:
         shown = int(demand["coverage"] * 1000) / 10
-        standing += approximate(f"the H3 of {month:%Y-%m} is from {shown:.1f}% of its hours")
+        standing += approximate(Message("study-partial-h3", month=month, share=f"{shown:.1f}"))
     return demand["h3_mw"], standing
 
 

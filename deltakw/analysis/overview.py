@@ -10,15 +10,13 @@ import duckdb
 from deltakw.grid.reference import AREAS, PRODUCTS
 from deltakw.rules import BUILT_IN
 from deltakw.store.warehouse import has_table, records
+from deltakw.support.messages import Message
 
 Row = dict[str, Any]
-LEGEND = (
-    "Mean requirement over the blocks, MW. ~ approximate; * some blocks unavailable; - unavailable"
-)
 
 
 def mean_volumes(rows: Iterable[Mapping[str, Any]]) -> list[Row]:
-    """Rows of `procurement` as a row per area and a column per product; see LEGEND."""
+    """Rows of `procurement` as a row per area and a column per product; see `run-legend`."""
     cells = defaultdict(list)
     for row in rows:
         cells[row["area"], row["product"]].append(row)
@@ -49,13 +47,14 @@ def stale_results(db: duckdb.DuckDBPyConnection) -> list[str]:
     """).fetchall()
     lines = []
     for kind, period, rules, inputs, subjects in rows:
-        names = ", ".join(subjects[:10]) + (", ..." if subjects[10:] else "")
         when = f"{period}" if kind == "week" else f"{period:%Y-%m}"
-        chosen = rules if rules in BUILT_IN else "OVERLAY.toml"
-        lines.append(
-            f"{kind} {when}, rules {rules}, is stale: {', '.join(inputs)} changed for {names}. "
-            f"Run deltakw {'run' if kind == 'week' else 'assess'} --{kind} {when} --rules {chosen}"
-        )
+        said = {
+            "when": when,
+            "rules": rules,
+            "option": rules if rules in BUILT_IN else "OVERLAY.toml",
+        }
+        names = [*subjects[:10], *["..."] * bool(subjects[10:])]
+        lines.append(Message(f"status-stale-{kind}", inputs=inputs, names=names, **said))
     return lines
 
 

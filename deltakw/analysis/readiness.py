@@ -13,27 +13,29 @@ from deltakw.sizing.request import Request
 from deltakw.sizing.samples import TELEMETRY_PRODUCTS
 from deltakw.sizing.window import Window, sample_window
 from deltakw.store.warehouse import records
+from deltakw.support.messages import Message
 
 
-def data_held(db: duckdb.DuckDBPyConnection) -> list[dict[str, Any]]:
+def data_held(db: duckdb.DuckDBPyConnection, to: str = " to ") -> list[dict[str, Any]]:
     return records(
         db,
         """
         with fast as (
-            select area, min(slot_start)::date || ' to ' || max(slot_start)::date as telemetry,
+            select area, min(slot_start)::date || $to || max(slot_start)::date as telemetry,
                    array_to_string(list_sort(list_distinct(list(nullif(step_s, 0)))), ', ')
                        as step_s,
                    sum(sample_count) as samples
             from marts.telemetry_slots where sample_count > 0 group by area
         ),
         slow as (
-            select area, min(slot_start)::date || ' to ' || max(slot_start)::date as slots,
+            select area, min(slot_start)::date || $to || max(slot_start)::date as slots,
                    count(*) as slot_rows
             from marts.slot_inputs group by area
         )
         select area, telemetry, step_s, samples, slots, slot_rows
         from fast full join slow using (area) join marts.areas using (area) order by area_number
         """,
+        {"to": to},
     )
 
 
@@ -52,8 +54,9 @@ def lacking(db: duckdb.DuckDBPyConnection, request: Request) -> dict[str, list[t
             )
             for label, share in _shares(db, area, key.product, window, step):
                 if share < parameters.min_coverage:
-                    amount = f"only {int(share * 100)}% of the" if share else "no"
-                    found[f"{amount} {label} for {window}"].append((area, key.product))
+                    amount = "status-only" if share else "status-no"
+                    said = Message(amount, share=int(share * 100), what=label, window=window)
+                    found[said].append((area, key.product))
     return found
 
 
@@ -69,7 +72,7 @@ def _shares(
             "where area = ? and slot_start >= ? and slot_start < ? and step_s <= ?",
             [*span, step_s],
         ).fetchall()
-        yield f"telemetry of {step_s} s or finer", seconds / (slots * 1800)
+        yield Message("status-telemetry", step=step_s), seconds / (slots * 1800)
     counts = dict(
         db.execute(
             "select quantity, sum(slot_count) from marts.slot_coverage "
@@ -89,6 +92,6 @@ def pool_notes(db: duckdb.DuckDBPyConnection, areas: tuple[str, ...]) -> Iterato
         for pool in dict.fromkeys(AREAS[area].pool for area in areas):
             missing = [area for area in pool_members(pool) if area not in given]
             if missing == pool_members(pool):
-                yield f"no {feed} for the {pool} pool: built-in figures stand in, as approximate"
+                yield Message("status-pool-none", feed=feed, pool=pool)
             elif missing:
-                yield f"{feed} of the {pool} pool lacks {', '.join(missing)}: the run will stop"
+                yield Message("status-pool-part", feed=feed, pool=pool, areas=missing)

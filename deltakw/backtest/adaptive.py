@@ -15,6 +15,7 @@ from deltakw.backtest import ADAPTIVE_PRODUCTS
 from deltakw.backtest.features import slot_features
 from deltakw.backtest.model import TailModel
 from deltakw.grid.periods import SLOT_MINUTES, SLOTS_PER_DAY, bids_close, month_start
+from deltakw.support.messages import Message
 
 COLUMNS = ("ahead_mw", "demand_error_mw", "renewable_error_mw", *ADAPTIVE_PRODUCTS)
 """Of the input frame: the ahead forecast, the two parts of e(k), and each product's need."""
@@ -46,16 +47,15 @@ def _month(slots: pd.DataFrame, product: str, levels: pd.Series) -> pd.DataFrame
     first, until = month - timedelta(days=HISTORY_DAYS), days[-1] + timedelta(days=1)
     index = pd.date_range(first, until, freq=SLOT, inclusive="left")
     slots = slots.reindex(index=index, columns=COLUMNS).astype(float)
-    result = pd.DataFrame({"cover_mw": np.nan, "note": ""}, index=wanted)
+    result = pd.DataFrame({"cover_mw": np.nan, "note": ""}, index=wanted).astype({"note": object})
 
     fitted_at = bids_close(month, trades_daily=True)
     known = slots[index < fitted_at]
     past = known.index[known[product].notna()]
     if len(past) < MINIMUM_DAYS * SLOTS_PER_DAY:
-        return result.assign(
-            note=f"too little history for the adaptive method: {len(past) // SLOTS_PER_DAY} days "
-            f"of errors by {fitted_at:%Y-%m-%d %H:%M}, and it needs {MINIMUM_DAYS}"
-        )
+        held, by = len(past) // SLOTS_PER_DAY, f"{fitted_at:%Y-%m-%d %H:%M}"
+        result.loc[:, "note"] = Message("backtest-young", days=held, time=by, needed=MINIMUM_DAYS)
+        return result
 
     level = levels.to_numpy()
     features = slot_features(slots, product, known)
@@ -67,15 +67,12 @@ def _month(slots: pd.DataFrame, product: str, levels: pd.Series) -> pd.DataFrame
     result["cover_mw"] = np.maximum(cover, 0).round(3)
 
     if known.loc[past, "ahead_mw"].notna().mean() > 0.5:
-        result.loc[slots.loc[wanted, "ahead_mw"].isna(), "note"] = "no ahead forecast for the slot"
+        result.loc[slots.loc[wanted, "ahead_mw"].isna(), "note"] = Message("backtest-no-ahead")
     for day in days:
         close = bids_close(day, trades_daily=True)
         recent = (index >= close - timedelta(days=STALE_DAYS)) & (index < close)
         if not slots.loc[recent, product].count():
-            result.loc[day.isoformat(), "note"] = (
-                f"too little history for the adaptive method: no errors in the {STALE_DAYS} days "
-                "before bids closed"
-            )
+            result.loc[day.isoformat(), "note"] = Message("backtest-stale", days=STALE_DAYS)
     result.loc[result["note"] != "", "cover_mw"] = np.nan
     return result
 

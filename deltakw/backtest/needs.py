@@ -16,6 +16,7 @@ from deltakw.sizing.request import Request
 from deltakw.sizing.samples import SLOT_PRODUCTS, telemetry_samples
 from deltakw.sizing.status import Standing, approximate
 from deltakw.sizing.window import Window
+from deltakw.support.messages import Message
 
 _COMPOSITE_SPACING_S = 60
 
@@ -83,8 +84,9 @@ def measurement(inputs: AreaInputs, request: Request, product: str) -> pd.DataFr
         sampled = np.isin(starts, inputs.slot_samples[product].times)
         expected &= sampled | ~np.isin(starts, inputs.errors.times)
     notes = [_days_standing(inputs, request, product, day).note for day in request.days]
-    columns = {"expected": expected, "stand_in": np.array(notes, object).repeat(SLOTS_PER_DAY)}
-    return pd.DataFrame(columns, starts.astype("datetime64[us]"))
+    frame = pd.DataFrame({"expected": expected}, starts.astype("datetime64[us]"))
+    stand_in = np.array(notes, object).repeat(SLOTS_PER_DAY)
+    return frame.assign(stand_in=pd.Series(stand_in, frame.index, object))
 
 
 def _days_standing(inputs: AreaInputs, request: Request, product: str, day: date) -> Standing:
@@ -96,9 +98,7 @@ def _days_standing(inputs: AreaInputs, request: Request, product: str, day: date
         ok_s, max_s = request.rules.at(day, inputs.area).step_limits_s(product)
         steps = inputs.coarser_than(ok_s, own.start, own.end).values
         if used := steps[steps <= max_s].tolist():
-            standing += approximate(
-                f"the need is from {max(used):.0f} s telemetry, not {ok_s} s or finer"
-            )
+            standing += approximate(Message("backtest-step", step=f"{max(used):.0f}", wanted=ok_s))
     return standing
 
 
@@ -112,5 +112,5 @@ def samples_standing(inputs: AreaInputs, product: str, days: Window, nights: Win
     if product in (*SLOT_PRODUCTS, "composite"):
         standing += wind_standing(slots.times, slots.actual, slots.gate_closure, "gate-closure")
         if np.diff(inputs.coarse_slots.searchsorted((days.start, days.end)))[0]:
-            standing += approximate("telemetry coarser than 60 s stands in for some actuals")
+            standing += approximate(Message("backtest-coarse"))
     return standing

@@ -45,7 +45,8 @@ def rule_cover(
             "note": block.standing.note,
         }
         rows += [row | {"slot_start": start} for start in range(block.start, block.end, SLOT)]
-    frame = pd.DataFrame(rows).astype({"slot_start": "datetime64[us]", "note": "str"})
+    frame = pd.DataFrame(rows).astype({"slot_start": "datetime64[us]"})
+    frame["note"] = pd.Series([row["note"] for row in rows], dtype=object)  # keeps Messages whole
     return frame.set_index("slot_start")
 
 

@@ -1,8 +1,9 @@
 """A backtest or a day's advice, an area and product to a task, as rows for the published tables."""
 
-from collections.abc import Sequence
+from collections import Counter
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from deltakw.sizing.adjustments import Adjustments
 from deltakw.sizing.inputs import AreaInputs
 from deltakw.sizing.request import Request
 from deltakw.sizing.window import Window
+from deltakw.support.messages import Message, joined
 
 _CURVE_SHORT_SHARES = np.geomspace(0.5, 0.0001, 75)
 
@@ -88,8 +90,8 @@ def advise(task: Task) -> pd.DataFrame:
     advice["adaptive_mw"] = bought.where(advice["sized_by"] == "adaptive", rule["normal_mw"])
     lacks_term = advice["cover_mw"].notna() & advice["adaptive_mw"].isna()
     advice.loc[lacks_term, "status"] = "unavailable"
-    advice.loc[lacks_term, "note"] = "no gate-closure term to subtract: " + rule["note"]
-    doubt = ("the official volume is approximate (" + rule["note"] + ")").where(
+    advice.loc[lacks_term, "note"] = _around("backtest-no-term", rule["note"])
+    doubt = _around("backtest-official-rough", rule["note"]).where(
         (rule["status"] == "approximate") & (advice["sized_by"] == "adaptive")
     )
     advice = _doubted(advice, doubt).assign(
@@ -102,14 +104,13 @@ def _adaptive_or_rule(task: Task, rule: pd.DataFrame) -> pd.DataFrame:
     history = slot_history(task.inputs, task.request.add_back_curtailment)
     own = adaptive.adaptive_cover(history, task.product, rule["level"])
     sized = own["cover_mw"].notna()
-    instead = ("the rule has no value either: " + rule["note"]).where(
-        rule["cover_mw"].isna(), "the rule's value stands in"
-    )
+    instead = _around("backtest-no-rule", rule["note"])
+    instead.loc[rule["cover_mw"].notna()] = Message("backtest-rule-stands-in")
     cover = rule.assign(
         cover_mw=own["cover_mw"].fillna(rule["cover_mw"]),
         sized_by=np.where(sized, "adaptive", "rule"),
         status=rule["status"].replace("ok", "approximate").mask(sized, "ok"),
-        note=(own["note"] + "; " + instead).mask(sized),
+        note=_both(own["note"], instead).mask(sized),
     )
     doubts = {}
     for day in task.request.days:
@@ -117,8 +118,8 @@ def _adaptive_or_rule(task: Task, rule: pd.DataFrame) -> pd.DataFrame:
             month_start(day) - timedelta(days=adaptive.HISTORY_DAYS), day - timedelta(days=1)
         )
         if note := samples_standing(task.inputs, task.product, past, past).note:
-            doubts[day] = f"the adaptive method learns from approximate errors ({note})"
-    notes = pd.Series([doubts.get(day) for day in rule.index.date], rule.index)
+            doubts[day] = Message("backtest-learns-rough", note=note)
+    notes = pd.Series([doubts.get(day) for day in rule.index.date], rule.index, object)
     return _doubted(cover, notes.where(sized))
 
 
@@ -126,10 +127,20 @@ def _doubted(cover: pd.DataFrame, notes: pd.Series) -> pd.DataFrame:
     """`cover`, with the volumes of the slots that have one of `notes` marked approximate."""
     cover, doubted = cover.copy(), notes.notna() & (cover["status"] != "unavailable")
     if doubted.any():
-        earlier = (cover.loc[doubted, "note"] + "; ").fillna("")
-        cover.loc[doubted, "note"] = earlier + notes[doubted].astype("str")
+        cover.loc[doubted, "note"] = _both(cover.loc[doubted, "note"], notes[doubted])
         cover.loc[doubted, "status"] = "approximate"
     return cover
+
+
+def _around(key: str, notes: pd.Series) -> pd.Series:
+    """Each note inside the message `key`. A column of objects keeps Messages; one of text not."""
+    said = {note: Message(key, note=note) for note in notes.dropna().unique()}
+    return pd.Series([said.get(note) for note in notes], notes.index, object)
+
+
+def _both(first: pd.Series, second: pd.Series) -> pd.Series:
+    join = cache(lambda *pair: joined(each for each in pair if isinstance(each, str)))
+    return pd.Series(list(map(join, first, second)), first.index, object)
 
 
 def _slot_rows(slots: pd.DataFrame) -> pd.DataFrame:
@@ -151,31 +162,30 @@ def _standing(slots: pd.DataFrame, method: str, rule: pd.DataFrame, least: float
     share = float(expected["measured"].clip(upper=1).mean()) if len(expected) else None
     notes = []
     if len(unsized):
-        notes.append(f"{len(unsized):,} slots have no volume ({_commonest(unsized['note'])})")
+        notes.append(_counted("backtest-unsized", unsized["note"]))
     if len(rough):
-        notes.append(f"{len(rough):,} slots are approximate ({_commonest(rough['note'])})")
+        notes.append(_counted("backtest-rough", rough["note"]))
     if unmeasured:
-        notes.append(f"{unmeasured:,} slots have no sample to set the volume against")
+        notes.append(Message("backtest-unmeasured", count=unmeasured))
     elif share is not None and share < least:
-        notes.append(f"only {share:.1%} of the samples are there to set the volume against")
+        notes.append(Message("backtest-few-samples", share=f"{share:.1%}"))
     doubted = rule.loc[sized.index[sized["sized_by"] != "rule"]].query("status != 'ok'")
     if len(doubted):
-        notes.append(
-            f"the saving is against a rule whose volume is approximate or missing in "
-            f"{len(doubted):,} slots ({_commonest(doubted['note'])})"
-        )
+        notes.append(_counted("backtest-rough-rule", doubted["note"]))
     status = "approximate" if notes else "ok"
     if left_out := int((~sized["expected"] & sized["need_mw"].isna()).sum()):
-        notes.append(f"{left_out:,} slots are excluded, or follow one that has no error")
+        notes.append(Message("backtest-left-out", count=left_out))
     return {
         "unsized_count": len(unsized),
         "fallback_count": int((sized["sized_by"] != method).sum()),
         "measured_share": share,
         "status": status if sized["need_mw"].count() else "unavailable",
-        "note": "; ".join(notes) or None,
+        "note": joined(notes),
     }
 
 
-def _commonest(notes: Sequence[str]) -> str:
-    counts = pd.Series(notes).value_counts()
-    return str(counts.index[0]) if len(counts) == 1 else f"for example: {counts.index[0]}"
+def _counted(key: str, notes: pd.Series) -> Message:
+    """How many slots have one of `notes`, with the commonest."""
+    (note, _), *others = Counter(notes.dropna()).most_common()
+    shown = Message("backtest-example", note=note) if others else note
+    return Message(key, count=len(notes), note=shown)

@@ -11,21 +11,26 @@ import numpy as np
 from deltakw.backtest.run import Result
 from deltakw.grid.reference import PRODUCTS
 from deltakw.report.page import COLOURS, Markup, chart, write_page
+from deltakw.support.messages import Wording
 
 _COLOUR = {"rule": COLOURS["orange"], "adaptive": COLOURS["blue"]}
 _COVERAGE_TICKS = (0.5, 0.9, 0.99, 0.999, 0.9999)
 
 
-def write_backtest_report(results: Sequence[Result], folder: Path) -> Path:
+def write_backtest_report(results: Sequence[Result], folder: Path, language: str = "en") -> Path:
     """`results` are of one backtest, with the methods of an area and product next to each other."""
-    head = results[0].summary
+    head, t = results[0].summary, Wording(language)
     sections = []
     for (area, product), group in groupby(
         results, lambda each: (each.summary["area"], each.summary["product"])
     ):
         if scored := [each for each in group if each.summary["sample_count"]]:
-            heading = f"{area}, {PRODUCTS[product].name_ja} ({product})"
-            sections.append({"heading": heading, "cost": _cost(scored), "when": _when(scored)})
+            heading = t(
+                "backtest-section", area=area, product=product, ja=PRODUCTS[product].name_ja
+            )
+            sections.append(
+                {"heading": heading, "cost": _cost(t, scored), "when": _when(t, scored)}
+            )
     adaptive = any(each.summary["method"] == "adaptive" for each in results)
     context = {
         "rules": head["rules"],
@@ -39,12 +44,13 @@ def write_backtest_report(results: Sequence[Result], folder: Path) -> Path:
         folder / f"backtest-{method}-{head['rules']}-{first}-{last}.html",
         "backtest.html",
         context,
-        title=f"Backtest, {first} to {last}",
+        title=t("backtest-title", first=first, last=last),
+        language=language,
         synthetic=any(each.summary["synthetic"] for each in results),
     )
 
 
-def _cost(results: Sequence[Result]) -> Markup:
+def _cost(t: Wording, results: Sequence[Result]) -> Markup:
     """Coverage against volume. The axis is the share not covered, on a reversed log scale."""
     traces: list[dict[str, Any]] = []
     for result in results:
@@ -58,8 +64,8 @@ def _cost(results: Sequence[Result]) -> Markup:
             "customdata": 100 * coverage,
             "mode": "lines",
             "line": {"color": _COLOUR[method]},
-            "name": method,
-            "hovertemplate": Markup("%{x:,.0f} MW for %{customdata:.2f}%"),
+            "name": t.name(method),
+            "hovertemplate": t("backtest-hover-cost", mw="%{x:,.0f}", share="%{customdata:.2f}"),
         }
         point = line | {
             "x": [row["mean_volume_mw"]],
@@ -79,9 +85,9 @@ def _cost(results: Sequence[Result]) -> Markup:
     across = {"xref": "paper", "x0": 0, "x1": 1, "y0": 1 - level, "y1": 1 - level}
     layout = {
         "showlegend": True,
-        "xaxis": {"title": {"text": "mean volume, MW"}, "tickformat": ","},
+        "xaxis": {"title": {"text": t("backtest-axis-volume")}, "tickformat": ","},
         "yaxis": {
-            "title": {"text": "coverage"},
+            "title": {"text": t("backtest-axis-coverage")},
             "type": "log",
             "autorange": "reversed",
             "tickvals": [1 - each for each in _COVERAGE_TICKS],
@@ -92,7 +98,7 @@ def _cost(results: Sequence[Result]) -> Markup:
     return chart(traces, layout, name="coverage-against-volume")
 
 
-def _when(results: Sequence[Result]) -> Markup:
+def _when(t: Wording, results: Sequence[Result]) -> Markup:
     """Each slot with a shortfall by day and time of day; a marker's area grows with the MW."""
     largest = max(each.summary["largest_shortfall_mw"] for each in results) or 1.0
     traces = []
@@ -108,20 +114,21 @@ def _when(results: Sequence[Result]) -> Markup:
                 "text": start.strftime("%Y-%m-%d %H:%M"),
                 "customdata": megawatts.round(1),
                 "mode": "markers",
-                "name": method,
+                "name": t.name(method),
                 "marker": {
                     "color": _COLOUR[method],
                     "size": (3 + widest * np.sqrt(megawatts.clip(lower=0) / largest)).round(1),
                     "opacity": 0.6,
                     "line": {"width": 0},
                 },
-                "hovertemplate": Markup("%{text}: %{customdata:,.1f} MW short"),
+                "hovertemplate": t("backtest-hover-short", time="%{text}", mw="%{customdata:,.1f}"),
             }
         )
     row, margin = results[0].summary, timedelta(days=1)
+    span = [row["first_day"] - margin, row["last_day"] + margin]
     layout = {
         "showlegend": True,
-        "xaxis": {"type": "date", "range": [row["first_day"] - margin, row["last_day"] + margin]},
-        "yaxis": {"title": {"text": "hour of the day"}, "range": [0, 24], "dtick": 3},
+        "xaxis": {"type": "date", "tickformat": "%Y-%m-%d", "nticks": 5, "range": span},
+        "yaxis": {"title": {"text": t("backtest-axis-hour")}, "range": [0, 24], "dtick": 3},
     }
     return chart(traces, layout, name="shortfalls")

@@ -7,11 +7,7 @@ import pandas as pd
 
 from deltakw.analysis.daily_means import joint_status
 from deltakw.report.page import number
-
-LEGEND = (
-    "Volumes are the normal part. Brackets are 95% intervals. The mean shortfall is over the "
-    "samples that fell short."
-)
+from deltakw.support.messages import Message
 
 
 def score_rows(summaries: Iterable[Mapping[str, Any]]) -> list[dict[str, str]]:
@@ -19,14 +15,14 @@ def score_rows(summaries: Iterable[Mapping[str, Any]]) -> list[dict[str, str]]:
     return [
         {
             **{name: row[name] for name in ("area", "product", "method")},
-            "target %": _percent(row.get("level"), 2),
-            "coverage %": _with_interval(row, "coverage", 2),
-            "mean MW": number(row.get("mean_volume_mw")),
-            "mean short": number(row.get("mean_shortfall_mw")),
-            "largest": number(row.get("largest_shortfall_mw")),
-            "longest min": number(row.get("longest_shortfall_minutes"), 1),
-            "pinball": number(row.get("pinball_loss_mw"), 3),
-            "MW at target": number(row.get("volume_at_level_mw")),
+            Message("backtest-column-target"): _percent(row.get("level"), 2),
+            Message("backtest-column-coverage"): _with_interval(row, "coverage", 2),
+            Message("backtest-column-volume"): number(row.get("mean_volume_mw")),
+            Message("backtest-column-short"): number(row.get("mean_shortfall_mw")),
+            Message("backtest-column-largest"): number(row.get("largest_shortfall_mw")),
+            Message("backtest-column-longest"): number(row.get("longest_shortfall_minutes"), 1),
+            Message("backtest-column-pinball"): number(row.get("pinball_loss_mw"), 3),
+            Message("backtest-column-at-target"): number(row.get("volume_at_level_mw")),
             "status": row["status"],
         }
         for row in summaries
@@ -38,8 +34,8 @@ def saving_rows(summaries: Iterable[Mapping[str, Any]]) -> list[dict[str, str]]:
     return [
         {
             **{name: row[name] for name in ("area", "product")},
-            "at the target, %": _with_interval(row, "saving_at_level", 1),
-            "at the rule's coverage, %": _with_interval(row, "saving", 1),
+            Message("backtest-column-saving-target"): _with_interval(row, "saving_at_level", 1),
+            Message("backtest-column-saving-rule"): _with_interval(row, "saving", 1),
         }
         for row in summaries
         if row["method"] == "adaptive"
@@ -52,7 +48,8 @@ def _percent(share: float | None, digits: int) -> str:
 
 def _with_interval(row: Mapping[str, Any], name: str, digits: int) -> str:
     value, low, high = (_percent(row.get(name + end), digits) for end in ("", "_low", "_high"))
-    return value if pd.isna(row.get(f"{name}_low")) else f"{value} ({low} to {high})"
+    interval = Message("backtest-interval", value=value, low=low, high=high)
+    return value if pd.isna(row.get(f"{name}_low")) else interval
 
 
 def advice_rows(advice: pd.DataFrame) -> list[dict[str, str]]:
@@ -61,8 +58,8 @@ def advice_rows(advice: pd.DataFrame) -> list[dict[str, str]]:
         {
             "area": area,
             "product": product,
-            "official normal part, MW": number(own["official_mw"].mean()),
-            "adaptive normal part, MW": number(own["adaptive_mw"].mean()),
+            Message("backtest-column-official"): number(own["official_mw"].mean()),
+            Message("backtest-column-adaptive"): number(own["adaptive_mw"].mean()),
             "status": joint_status(own.to_dict("records")),
         }
         for (area, product), own in advice.groupby(["area", "product"], sort=False)
@@ -71,7 +68,14 @@ def advice_rows(advice: pd.DataFrame) -> list[dict[str, str]]:
 
 def advice_notes(advice: pd.DataFrame) -> list[str]:
     """Each reason for advice that is not `ok`, with where it applies."""
+    rough = advice[advice["status"] != "ok"]
     return [
-        f"{', '.join(own['product'].unique())} in {', '.join(own['area'].unique())}: {note}"
-        for note, own in advice[advice["status"] != "ok"].groupby("note")
+        Message(
+            "run-note",
+            products=[*own["product"].unique()],
+            areas=[*own["area"].unique()],
+            note=note,
+        )
+        for note in sorted(set(rough["note"].dropna()))
+        for own in [rough[rough["note"] == note]]
     ]

@@ -17,8 +17,8 @@ and write it::
     write_page(path, "my.html", {"resource": resource, "output": output, ...}, title="Output")
 
 Templates escape every value, and a name missing from the context is an error. They also see
-`title`, `language` and `synthetic`. The `number` filter groups thousands and shows a dash for
-None or NaN; `number(1, signed=True)` gives `+1,234.5`.
+`title`, `language`, `synthetic` and `t`, the language's `Wording`. The `number` filter groups
+thousands and shows a dash for None or NaN; `number(1, signed=True)` gives `+1,234.5`.
 
 A chart is Plotly.js traces and layout as plain dicts. NumPy arrays, pandas series, dates and
 decimals may stand in them, and NaN becomes a gap. Every string is shown as text, so wrap
@@ -52,10 +52,9 @@ from markupsafe import Markup
 
 from deltakw.support.errors import UsageError, suggest
 from deltakw.support.files import replacing
+from deltakw.support.messages import LANGUAGES, Message, Wording
 
 __all__ = ["COLOURS", "LANGUAGES", "Markup", "chart", "number", "write_page"]
-
-LANGUAGES = ("en", "ja")
 
 COLOURS = {  # Okabe and Ito's palette, which colour-blind readers can tell apart
     "blue": "#0072b2",
@@ -132,7 +131,9 @@ def write_page(
     page = (
         _environment()
         .get_template(template)
-        .render(context, title=title, language=language, synthetic=synthetic)
+        .render(
+            {"t": Wording(language), **context}, title=title, language=language, synthetic=synthetic
+        )
     )
     before, _, after = page.rpartition("<!-- library -->")
     library = b""
@@ -145,7 +146,9 @@ def write_page(
 
 def check_language(language: str) -> None:
     if language not in LANGUAGES:
-        raise UsageError(f"Unknown language {language!r}. {suggest(language, LANGUAGES)}")
+        raise UsageError(
+            Message("option-not-language", text=repr(language), hint=suggest(language, LANGUAGES))
+        )
 
 
 def _plain(value: Any) -> Any:

@@ -16,18 +16,19 @@ from deltakw.simulation.clearing import (
 )
 from deltakw.simulation.experiment import Experiment, Market, forecast, share_of_flat_blocks
 from deltakw.simulation.results import by_error, status, warnings
+from deltakw.support.messages import ENGLISH, Wording
 
 _FUEL_COLOURS = [COLOURS[name] for name in ("grey", "sky", "red", "green", "purple", "orange")]
 _AGAINST_ERROR = (  # column, caption, unit, divisor
-    ("reserve_mean_mw", "ΔkW bought", "MW, mean over blocks", 1),
-    ("reserve_cost_yen", "ΔkW cost", "billion yen", 1e9),
-    ("reserve_price_yen_per_kw_h", "ΔkW price", "yen/kW·h", 1),
-    ("energy_cost_yen", "kWh cost", "billion yen", 1e9),
+    ("reserve_mean_mw", "model-bought", "model-mean-mw", 1),
+    ("reserve_cost_yen", "model-reserve-cost", "model-billion", 1e9),
+    ("reserve_price_yen_per_kw_h", "model-reserve-price", "model-yen-kw-h", 1),
+    ("energy_cost_yen", "model-energy-cost", "model-billion", 1e9),
 )
 _CLIFF_SHARE = 0.1  # a step in cost is a cliff if it is this share of the cost below it
 
 
-def write_simulation_report(experiment: Experiment, folder: Path) -> Path:
+def write_simulation_report(experiment: Experiment, folder: Path, t: Wording = ENGLISH) -> Path:
     """Write the report, named for its year and for the rule set if 複合 volumes were bought."""
     market, options = experiment.market, experiment.options
     scenarios = experiment.scenarios.to_pandas().astype(float)
@@ -35,23 +36,24 @@ def write_simulation_report(experiment: Experiment, folder: Path) -> Path:
         "options": options,
         "fleet": market.fleet,
         "status": status(experiment),
-        "warnings": warnings(experiment),
+        "warnings": map(t.say, warnings(experiment)),
         "rows": by_error(scenarios).reset_index().to_dict("records"),
         "demand_twh": market.demand_mw.sum() / 2e6,
         "flat_blocks": [100 * share_of_flat_blocks(market.demand_mw, x) for x in (0.03, 0.1)],
         "spreads": [
-            (caption, _spread(scenarios, column, unit, divisor))
+            (t(caption), _spread(t, scenarios, column, t(unit), divisor))
             for column, caption, unit, divisor in _AGAINST_ERROR
         ],
-        "merit_order": _merit_order(market),
-        "day": _peak_day(experiment),
+        "merit_order": _merit_order(t, market),
+        "day": _peak_day(t, experiment),
     }
     suffix = f"-{options.composite_rules}" if options.composite_rules else ""
     return write_page(
         folder / f"market-fy{options.fiscal_year}{suffix}.html",
         "simulation.html",
         context,
-        title=f"What forecast error costs, FY{options.fiscal_year}",
+        title=t("model-title", year=str(options.fiscal_year)),
+        language=t.language,
         synthetic=market.synthetic_demand,
     )
 
@@ -60,7 +62,7 @@ def _axis(title: str, **more: Any) -> dict[str, Any]:
     return {"title": {"text": title}, **more}
 
 
-def _spread(scenarios: pd.DataFrame, column: str, unit: str, divisor: float) -> Markup:
+def _spread(t: Wording, scenarios: pd.DataFrame, column: str, unit: str, divisor: float) -> Markup:
     values = (scenarios[column] / divisor).groupby(scenarios["error_pct"])
     mean = values.mean()
     trace = {
@@ -69,7 +71,7 @@ def _spread(scenarios: pd.DataFrame, column: str, unit: str, divisor: float) -> 
         "mode": "lines+markers",
         "error_y": {"array": values.max() - mean, "arrayminus": mean - values.min(), "width": 7},
     }
-    layout = {"xaxis": _axis("Mean absolute error", ticksuffix="%"), "yaxis": _axis(unit)}
+    layout = {"xaxis": _axis(t("model-mean-error"), ticksuffix="%"), "yaxis": _axis(unit)}
     return chart([trace], layout, height=280, name=column)
 
 
@@ -79,43 +81,36 @@ def _fuels(market: Market) -> dict[str, str]:
     return {fuel: _FUEL_COLOURS[n % len(_FUEL_COLOURS)] for n, fuel in enumerate(names)}
 
 
-def _merit_order(market: Market) -> Markup:
+def _merit_order(t: Wording, market: Market) -> Markup:
     fleet = market.fleet
     width = fleet.capacity_mw / 1000
     end = width.cumsum()
     traces = [
         {
             "type": "bar",
-            "name": fuel,
+            "name": t.name(fuel, "fuel"),
             "x": (end - width / 2)[fleet.fuel == fuel],
             "y": fleet.cost[fleet.fuel == fuel],
             "width": width[fleet.fuel == fuel],
             "customdata": fleet.unit[fleet.fuel == fuel],
             "marker": {"color": colour, "line": {"width": 0.6, "color": colour}},
-            "hovertemplate": Markup("%{customdata}<br>%{y:.2f} yen/kWh<extra></extra>"),
+            "hovertemplate": Markup("%{customdata}<br>%{y:.2f} ")
+            + t("model-yen-kwh")
+            + Markup("<extra></extra>"),
         }
         for fuel, colour in _fuels(market).items()
     ]
     steps = np.diff(fleet.cost)
     cliffs = [n for n in np.argsort(-steps)[:3] if steps[n] > _CLIFF_SHARE * fleet.cost[n]]
-    marks = dict(
-        zip(
-            ("lowest", "median", "peak"), np.percentile(market.demand_mw, [0, 50, 100]), strict=True
-        )
-    )
+    marks = {"lowest": np.min, "median": np.median, "peak": np.max}
     layout = {
         "barmode": "overlay",
         "showlegend": True,
-        "xaxis": _axis("Capacity, cheapest first (GW)"),
-        "yaxis": _axis("Marginal cost (yen/kWh)", range=[0, 1.2 * fleet.cost[-1]]),
+        "xaxis": _axis(t("model-capacity")),
+        "yaxis": _axis(t("model-marginal-cost"), range=[0, 1.2 * fleet.cost[-1]]),
         "annotations": [
-            {
-                "x": end[n],
-                "y": fleet.cost[n + 1],
-                "text": f"cliff +{steps[n]:.2f}",
-                "ax": -45,
-                "ay": -25,
-            }
+            {"x": end[n], "y": fleet.cost[n + 1], "ax": -45, "ay": -25}
+            | {"text": t("model-cliff", step=f"{steps[n]:.2f}")}
             for n in cliffs
         ],
         "shapes": [
@@ -128,20 +123,21 @@ def _merit_order(market: Market) -> Markup:
                 "yref": "paper",
                 "line": {"dash": "dot", "width": 1},
                 "label": {
-                    "text": f"{name} demand",
+                    "text": t(f"model-{name}"),
                     "textposition": "end",
                     "textangle": 0,
                     "xanchor": "right",
                     "yanchor": "top",
                 },
             }
-            for name, mw in marks.items()
+            for name, of in marks.items()
+            for mw in [of(market.demand_mw)]
         ],
     }
     return chart(traces, layout, height=380, name="merit_order")
 
 
-def _peak_day(experiment: Experiment) -> dict[str, Any]:
+def _peak_day(t: Wording, experiment: Experiment) -> dict[str, Any]:
     """The day of the highest demand, with no error and in the first draw of the largest."""
     market, options, base = experiment.market, experiment.options, experiment.base
     fleet, error = market.fleet, options.errors[-1]
@@ -168,7 +164,10 @@ def _peak_day(experiment: Experiment) -> dict[str, Any]:
         return chart(traces, layout, height=280, name=name)
 
     def compare(name: str, unit: str, field: str, divisor: float = 1) -> Markup:
-        cases = (("No error", base, "blue"), (f"{error:g}% error", mistaken, "orange"))
+        cases = (
+            (t("model-no-error"), base, "blue"),
+            (t("model-with-error", error=f"{error:g}"), mistaken, "orange"),
+        )
         return plot(
             name,
             unit,
@@ -180,7 +179,7 @@ def _peak_day(experiment: Experiment) -> dict[str, Any]:
 
     supply = [
         {
-            "name": fuel,
+            "name": t.name(fuel, "fuel"),
             "x": times,
             "y": output[:, :, fleet.fuel == fuel].sum(axis=2).ravel() / 1000,
             "stackgroup": "supply",
@@ -189,19 +188,22 @@ def _peak_day(experiment: Experiment) -> dict[str, Any]:
         for fuel, colour in _fuels(market).items()
     ]
     demands = [
-        line("Demand", demand / 1000, "blue"),
-        line("Forecast", predicted[blocks] / 1000, "orange"),
+        line(t("model-demand"), demand / 1000, "blue"),
+        line(t("model-forecast"), predicted[blocks] / 1000, "orange"),
     ]
     return {
         "date": day,
         "error": error,
         "figures": [
             (
-                "Demand, forecast, and output with no error",
+                t("model-day-output"),
                 plot("day_output", "GW", supply + demands),
             ),
-            ("Day-ahead price", compare("day_price", "yen/kWh", "price")),
-            ("ΔkW bought", compare("day_reserve", "MW", "bought_mw")),
-            ("ΔkW cost", compare("day_cost", "million yen per block", "reserve_cost_yen", 1e6)),
+            (t("model-day-price"), compare("day_price", t("model-yen-kwh"), "price")),
+            (t("model-bought"), compare("day_reserve", "MW", "bought_mw")),
+            (
+                t("model-reserve-cost"),
+                compare("day_cost", t("model-million-block"), "reserve_cost_yen", 1e6),
+            ),
         ],
     }

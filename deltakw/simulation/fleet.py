@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from deltakw.support.errors import DeltakwError
+from deltakw.support.messages import Message
 
 # Fuel, units, total MW and mean yen/kWh are the paper's. The half-width of the costs is ours.
 _PAPER_TOTALS = (
@@ -31,7 +32,7 @@ def merit_order(units: Iterable[tuple[str, str, float, float]], synthetic: bool 
     """A fleet from (unit, fuel, MW, yen/kWh) rows, without the units of no capacity."""
     rows = sorted((row for row in units if row[2] > 0), key=lambda row: (row[3], row[0]))
     if not rows:
-        raise DeltakwError("No unit in the fleet feed has a capacity_mw above 0.")
+        raise DeltakwError(Message("model-no-unit"))
     unit, fuel, capacity, cost = zip(*rows, strict=True)
     return Fleet(
         np.array(unit), np.array(fuel), np.array(capacity, float), np.array(cost, float), synthetic

@@ -11,6 +11,7 @@ from deltakw.simulation.experiment import Market, hourly_means
 from deltakw.simulation.fleet import Fleet, synthetic_fleet
 from deltakw.simulation.options import Options
 from deltakw.support.errors import DeltakwError
+from deltakw.support.messages import Message, joined
 
 _SLOT = np.timedelta64(30, "m")
 
@@ -39,18 +40,16 @@ def assemble_market(
     spans = Spans(span for area in areas for span in (exclusions or {}).get(area, Spans()).spans)
     kept = ~spans.widened_to(SLOTS_PER_BLOCK * SLOT).contain(slots.astype(np.int64))
     if not kept.any():
-        raise DeltakwError(
-            f"Exclusions cover all of FY{year}. Withdraw them, or choose other --areas."
-        )
+        raise DeltakwError(Message("model-all-excluded", year=str(year)))
     notes = _allow_gaps(
-        f"thermal output (thermal_mw) for FY{year}",
-        "Ingest the operators' エリア需給実績 files for them",
+        Message("model-thermal", year=str(year)),
+        Message("model-thermal-remedy"),
         {area: mw[kept] for area, mw in thermal.items()},
         slots[kept],
         options,
     )
     if excluded := int((~kept).sum()) // SLOTS_PER_BLOCK:
-        notes.append(f"Exclusions take {excluded:,} of the year's blocks out of the totals.")
+        notes.append(Message("model-excluded", count=excluded))
     demand = sum((thermal[area] for area in areas), np.zeros(len(slots)))
     demand = demand.reshape(-1, SLOTS_PER_BLOCK)
     wanted = kept[::SLOTS_PER_BLOCK]
@@ -60,9 +59,8 @@ def assemble_market(
     if composite is not None:
         volumes = _by_area(composite, areas, slots)
         notes += _allow_gaps(
-            f"複合 volumes under rules {options.composite_rules} for FY{year}",
-            f"Publish them with `deltakw run --week {year}-04-01 --to {year + 1}-03-31 "
-            "--products composite` under those rules",
+            Message("model-composite", rules=options.composite_rules, year=str(year)),
+            Message("model-composite-remedy", year=str(year), next=str(year + 1)),
             {area: mw[kept] for area, mw in volumes.items()},
             slots[kept],
             options,
@@ -76,21 +74,16 @@ def assemble_market(
         )
 
     if not complete.any():
-        raise DeltakwError(" ".join([f"No 3-hour block of FY{year} is complete.", *notes]))
+        raise DeltakwError(joined([Message("model-no-block", year=str(year)), *notes], " "))
     if (wanted & ~complete).any():
-        notes.append(
-            f"Only {complete.sum():,} of the year's {len(complete):,} blocks are complete. "
-            "Totals cover those blocks, not the year."
-        )
+        notes.append(Message("model-some-blocks", count=complete.sum(), total=len(complete)))
     demand, slots = demand[complete], slots.reshape(demand.shape)[complete]
     if (demand < 0).any():
         first = np.datetime_as_string(slots[demand < 0][0], "m")
-        raise DeltakwError(f"Thermal output sums to less than zero at {first}. Correct thermal_mw.")
+        raise DeltakwError(Message("model-negative", time=first))
 
     if own_fleet is None:
-        notes.append(
-            "No fleet is given: the built-in synthetic one, sized for nine areas, stands in."
-        )
+        notes.append(Message("model-no-fleet"))
     return Market(
         own_fleet or synthetic_fleet(),
         slots[:, 0],
@@ -104,18 +97,13 @@ def assemble_market(
 
 def _composite_notes(doubts: np.ndarray, volumes_mw: np.ndarray) -> list[str]:
     """`volumes_mw` is shaped (blocks, 6 slots); `doubts` has one text per area and slot."""
-    notes, doubted = [], doubts[doubts != ""]
-    if len(doubted):
-        notes.append(
-            f"{len(doubted):,} of the {len(doubts):,} half-hourly 複合 volumes are approximate "
-            f"(for example: {min(doubted)})."
-        )
+    notes: list[str] = []
+    if len(doubted := doubts[doubts != ""]):
+        said = Message("model-doubted", count=len(doubted), total=len(doubts), note=min(doubted))
+        notes.append(said)
     if np.ptp(volumes_mw, axis=1).any():
         bought, tendered = volumes_mw.max(axis=1).mean(), volumes_mw.mean()
-        notes.append(
-            "The model buys the largest 30-minute 複合 volume of each 3 hours: a mean of "
-            f"{bought:,.1f} MW, where {tendered:,.1f} MW is tendered."
-        )
+        notes.append(Message("model-largest", bought=bought, tendered=tendered))
     return notes
 
 
@@ -139,22 +127,22 @@ def _allow_gaps(
             areas_by_gap[_describe_gap(np.isnan(mw), slots)].append(area)
     if not areas_by_gap:
         return []
-    gaps = "; ".join(f"{', '.join(areas)}: {gap}" for gap, areas in areas_by_gap.items())
-    note = f"Missing {what}. {gaps}."
+    gaps = joined(Message("model-gap", areas=own, gap=gap) for gap, own in areas_by_gap.items())
+    note = Message("model-missing", what=what, gaps=gaps)
     if all(np.isnan(mw).all() for mw in series.values()):
-        raise DeltakwError(f"{note} {remedy}.")
+        raise DeltakwError(Message("model-remedy", note=note, remedy=remedy))
     if not options.allow_partial:
-        raise DeltakwError(f"{note} {remedy}, or pass --allow-partial to simulate what is there.")
+        raise DeltakwError(Message("model-remedy-or-partial", note=note, remedy=remedy))
     return [note]
 
 
 def _describe_gap(missing: np.ndarray, slots: np.ndarray) -> str:
     if missing.all():
-        return "the whole year"
+        return Message("model-whole-year")
     months = slots.astype("datetime64[M]")
     parts = []
     for month in np.unique(months[missing]):
         lacking = missing[months == month]
-        count = f"{lacking.sum():,} of {len(lacking):,} slots"
-        parts.append(str(month) if lacking.all() else f"{month} ({count})")
-    return ", ".join(parts)
+        part = Message("model-month", month=month, count=lacking.sum(), total=len(lacking))
+        parts.append(str(month) if lacking.all() else part)
+    return Message("model-list", parts=parts)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from deltakw.grid.reference import AREAS
 from deltakw.support.errors import UsageError, suggest
+from deltakw.support.messages import Message
 
 MARKET_AREAS = tuple(area for area in AREAS if area != "okinawa")
 PAPER_ERRORS = (2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0)
@@ -23,19 +24,24 @@ class Options:
     areas: tuple[str, ...] = MARKET_AREAS
     allow_partial: bool = False
 
+    @property
+    def bought(self) -> Message:
+        rules = self.composite_rules
+        return Message("model-buys-composite", rules=rules) if rules else Message("model-buys-flat")
+
     def __post_init__(self) -> None:
         if not 1990 <= self.fiscal_year <= 2100:
-            raise UsageError(f"--fiscal-year takes a year such as 2024, not {self.fiscal_year}.")
+            raise UsageError(Message("model-year", value=str(self.fiscal_year)))
         if not self.errors or not all(0 <= error <= 50 for error in self.errors):
-            raise UsageError("--errors takes percentages from 0 to 50, such as 2,3,10.")
+            raise UsageError(Message("model-errors"))
         if self.draws < 1:
-            raise UsageError(f"--draws must be 1 or more, not {self.draws}.")
+            raise UsageError(Message("model-draws", value=self.draws))
         if self.seed < 0 or self.seed >= 2**63:
-            raise UsageError(f"--seed must be from 0 to 2^63 - 1, not {self.seed}.")
+            raise UsageError(Message("model-seed", value=str(self.seed)))
         if not self.areas:
-            raise UsageError("--areas names no area.")
+            raise UsageError(Message("model-no-area"))
         for area in self.areas:
             if area not in AREAS:
-                raise UsageError(f"Unknown area {area!r}. {suggest(area, AREAS)}")
+                raise UsageError(Message("model-area", text=repr(area), hint=suggest(area, AREAS)))
         object.__setattr__(self, "errors", tuple(sorted(set(self.errors))))
         object.__setattr__(self, "areas", tuple(area for area in AREAS if area in self.areas))

@@ -7,6 +7,7 @@ import pyarrow as pa
 from deltakw.simulation.clearing import OFFER_SHARE, SLOTS_PER_BLOCK
 from deltakw.simulation.experiment import Experiment
 from deltakw.simulation.options import MARKET_AREAS
+from deltakw.support.messages import Message, joined
 
 
 def result_tables(experiment: Experiment) -> dict[str, pa.Table]:
@@ -20,7 +21,7 @@ def result_tables(experiment: Experiment) -> dict[str, pa.Table]:
     }
     labels = {
         "status": pa.scalar(status(experiment)),
-        "note": pa.scalar(" ".join(warnings(experiment)) or None, pa.string()),
+        "note": pa.scalar(note(experiment), pa.string()),
         "synthetic_fleet": pa.scalar(market.fleet.synthetic),
         "synthetic_demand": pa.scalar(market.synthetic_demand),
     }
@@ -58,12 +59,12 @@ def overview(scenarios: pd.DataFrame) -> list[dict[str, str]]:
     """`by_error` in a few columns of text, for the terminal and the UI."""
     return [
         {
-            "error %": f"{error:g}",
-            "blocks buying more %": f"{100 * row.share_blocks_more_bought:.1f}",
-            "ΔkW mean MW": f"{row.reserve_mean_mw:,.0f}",
-            "ΔkW million yen": f"{row.reserve_cost_yen / 1e6:,.1f}",
-            "kWh million yen": f"{row.energy_cost_yen / 1e6:,.1f}",
-            "short slots": f"{row.short_slots:,.1f}",
+            Message("model-column-error"): f"{error:g}",
+            Message("model-column-more"): f"{100 * row.share_blocks_more_bought:.1f}",
+            Message("model-column-volume"): f"{row.reserve_mean_mw:,.0f}",
+            Message("model-column-reserve"): f"{row.reserve_cost_yen / 1e6:,.1f}",
+            Message("model-column-energy"): f"{row.energy_cost_yen / 1e6:,.1f}",
+            Message("model-column-short"): f"{row.short_slots:,.1f}",
         }
         for error, row in by_error(scenarios).iterrows()
     ]
@@ -76,6 +77,11 @@ def status(experiment: Experiment) -> str:
     return "approximate" if rough else "ok"
 
 
+def note(experiment: Experiment) -> Message | None:
+    notes = joined(warnings(experiment), " ")
+    return notes and Message("model-list", parts=notes)
+
+
 def warnings(experiment: Experiment) -> list[str]:
     """What is missing from the inputs, and where the fleet is too small."""
     market, base = experiment.market, experiment.base
@@ -84,23 +90,14 @@ def warnings(experiment: Experiment) -> list[str]:
     short_blocks = experiment.scenarios["reserve_short_blocks"].to_numpy()
     notes = list(market.notes)
     if market.areas != MARKET_AREAS:
-        notes.append(f"Demand is that of {', '.join(market.areas)}.")
+        notes.append(Message("model-areas", areas=market.areas))
     if short_slots[0]:
         worst = np.datetime_as_string(market.slot_start.flat[base.shortfall_mw.argmax()], "m")
-        notes.append(
-            f"The fleet ({capacity:,.0f} MW) is too small for the demand (peak "
-            f"{market.demand_mw.max():,.0f} MW) and its ΔkW: with no error, supply falls short in "
-            f"{short_slots[0]:,} slots, most of all by {base.shortfall_mw.max():,.0f} MW at "
-            f"{worst.replace('T', ' ')}. Unmet demand is not costed."
-        )
+        sizes = {"fleet": capacity, "peak": market.demand_mw.max(), "most": base.shortfall_mw.max()}
+        at = worst.replace("T", " ")
+        notes.append(Message("model-too-small", count=short_slots[0], time=at, **sizes))
     elif short_slots.any():
-        notes.append(
-            f"With forecast error, supply falls short in up to {short_slots.max():,} slots of a "
-            "draw. Unmet demand is not costed."
-        )
+        notes.append(Message("model-short", count=short_slots.max()))
     if short_blocks.any():
-        notes.append(
-            f"The fleet can offer {capacity * OFFER_SHARE:,.0f} MW of ΔkW, less than is wanted in "
-            f"up to {short_blocks.max():,} blocks. Only what was bought is costed."
-        )
+        notes.append(Message("model-offers", mw=capacity * OFFER_SHARE, count=short_blocks.max()))
     return notes

@@ -18,6 +18,7 @@ from deltakw.store.results import Change
 from deltakw.store.store import Store
 from deltakw.support.errors import UsageError, suggest
 from deltakw.support.executors import run_all
+from deltakw.support.messages import Message
 
 Done = TypeVar("Done")
 
@@ -33,10 +34,10 @@ def record_backtest(
     `areas` are those asked for. One that the request lacks, having no data any more, is cleared.
     """
     if method not in METHODS:
-        raise UsageError(f"unknown method {method!r}. {suggest(method, METHODS)}")
+        raise UsageError(Message("backtest-method", name=method, hint=suggest(method, METHODS)))
     tasks = _tasks(store, request, method)
     if not tasks:
-        raise UsageError(f"the adaptive method sizes only {', '.join(ADAPTIVE_PRODUCTS)}")
+        raise UsageError(Message("backtest-only", products=ADAPTIVE_PRODUCTS))
     results = [result for each in _run(store, backtest, tasks, "backtest") for result in each]
     slot_starts = pd.date_range(request.days[0], periods=48 * len(request.days), freq="30min")
     key = ("method", *_KEY)
@@ -44,9 +45,10 @@ def record_backtest(
     spans = _for_each(methods[[*key, "first_day", "last_day"]], areas)
     cleared = spans[list(key)].merge(pd.DataFrame({"slot_start": slot_starts}), how="cross")
     slots = pd.concat(each.slots for each in results)
+    notes = [*slots["note"].unique(), *(each.summary["note"] for each in results)]
     store.record(
         [
-            Change("backtest_slots", slots, tuple(cleared), cleared),
+            Change("backtest_slots", slots, tuple(cleared), cleared, notes),
             Change("backtest_summary", methods, tuple(spans), spans),
         ]
     )
@@ -60,7 +62,7 @@ def record_advice(store: Store, request: Request, areas: Sequence[str]) -> pd.Da
         return pd.DataFrame()
     rows = pd.concat(advice)
     cleared = _for_each(rows[[*_KEY, "delivery_date"]], areas)
-    store.record([Change("advisory_volumes", rows, tuple(cleared), cleared)])
+    store.record([Change("advisory_volumes", rows, tuple(cleared), cleared, [*rows["note"]])])
     return rows
 
 

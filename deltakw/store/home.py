@@ -1,16 +1,16 @@
 """The home: the one folder that holds all state. Nothing in it names its own location."""
 
 import os
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from deltakw.store.settings import Settings, load_settings
+from deltakw.support import terminal
 from deltakw.support.errors import DeltakwError, UsageError
 from deltakw.support.files import write_text
-from deltakw.support.messages import LANGUAGES
+from deltakw.support.messages import LANGUAGES, Message
 
 FORMAT_VERSION = 2
 LANGUAGE_VARIABLE = "DELTAKW_LANG"
@@ -32,7 +32,7 @@ class Home:
         """The home `named`, if it can be one. A newer format is refused untouched."""
         home = Home.named(given)
         if home.path.exists() and not home.path.is_dir():
-            raise UsageError(f"{home.path} is a file, so it cannot be the home")
+            raise UsageError(Message("home-is-file", path=home.path))
         home._check_format()
         return home
 
@@ -101,7 +101,7 @@ class Home:
         try:
             lock.acquire(blocking=False)
         except Timeout:
-            print(f"waiting for another run on {self.path} to end", file=sys.stderr, flush=True)
+            terminal.err(Message("home-waiting", path=self.path))
             lock.acquire()
         try:
             if self._check_format() < FORMAT_VERSION:
@@ -121,10 +121,8 @@ class Home:
             return 0
         text = self._version_file.read_text(encoding="utf-8-sig", errors="replace").strip()
         if not text.isdecimal():
-            raise DeltakwError(f"{self._version_file} should hold a number, not {text[:40]!r}")
+            raise DeltakwError(Message("home-version", path=self._version_file, text=text[:40]))
         if int(text) > FORMAT_VERSION:
-            raise DeltakwError(
-                f"{self.path} has format version {text}, newer than the {FORMAT_VERSION} that "
-                "this deltakw reads. Nothing was changed. Upgrade deltakw."
-            )
+            said = Message("home-newer", path=self.path, found=text, known=FORMAT_VERSION)
+            raise DeltakwError(said)
         return int(text)

@@ -14,6 +14,7 @@ from deltakw.store.loading import Ingested
 from deltakw.store.originals import Delivery
 from deltakw.store.store import Store
 from deltakw.support.files import write_text
+from deltakw.support.messages import Wording
 
 _STILL_COPYING = (".part", ".partial", ".tmp", ".crdownload", ".filepart", ".download")
 
@@ -105,7 +106,7 @@ def ingest_inbox(store: Store) -> tuple[Ingested, list[Waiting]]:
         if _waiting(file.path) != file:
             arriving.append(file)
         elif reasons := outcome.refusals_of(original.sha256, original.name):
-            _set_aside(home, file.path, reasons)
+            _set_aside(home, file.path, list(map(Wording(store.settings.language).say, reasons)))
         else:
             file.path.unlink()
     return outcome, arriving

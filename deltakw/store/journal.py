@@ -16,6 +16,7 @@ import pyarrow.parquet as pq
 from deltakw.store.results import Typed
 from deltakw.support.errors import DeltakwError
 from deltakw.support.files import replacing, write_text
+from deltakw.support.messages import Message
 
 
 @dataclass(frozen=True)
@@ -71,4 +72,4 @@ def _read(path: Path) -> pa.Table:
 
 
 def _damaged(path: Path, error: Exception) -> DeltakwError:
-    return DeltakwError(f"{path} is missing or damaged ({error}). Restore it from a backup.")
+    return DeltakwError(Message("home-damaged", path=path, detail=error))

@@ -13,6 +13,7 @@ from deltakw.store.database import Connection, insert
 from deltakw.store.intake import ReadFile
 from deltakw.store.warehouse import records
 from deltakw.support.errors import UsageError
+from deltakw.support.messages import Message
 
 _BATCH_ROWS = 500_000
 
@@ -25,6 +26,11 @@ class Ingested:
     refused: list[dict[str, Any]] = field(default_factory=list)
     repeated: int = 0
     changed: bool = False
+
+    @property
+    def counts(self) -> dict[str, int]:
+        loaded, refused = len(self.loaded), len(self.refused)
+        return {"loaded": loaded, "refused": refused, "already_loaded": self.repeated}
 
     def refusals_of(self, sha256: str | None, name: str) -> list[str]:
         """Why a delivered file, or files within it, were refused."""
@@ -126,12 +132,12 @@ def find_files(db: Connection, word: str, sha256: str | None = None) -> list[dic
         or (file["sha256"] != file["original_sha256"] and f"/{name}/" in f"/{file['file_name']}")
     ]
     if not found:
-        raise UsageError(f"no loaded or refused file matches {word!r}; see marts.ingested_files")
+        raise UsageError(Message("ingest-no-match", word=repr(word)))
     if len({file["original_sha256"] for file in found}) > 1:
         listing = "".join(
             f"\n  {f['file_id']}  {f['file_name']}  {f['ingested_at']:%F %R}" for f in found[:20]
         )
-        raise UsageError(f"{word!r} names {len(found)} files. Give the id of one:{listing}")
+        raise UsageError(Message("ingest-many", word=repr(word), count=len(found), files=listing))
     return found
 
 

@@ -9,8 +9,9 @@ from pathlib import Path
 from deltakw.feeds import limits
 from deltakw.feeds.folders import files_at
 from deltakw.store.home import Home
-from deltakw.support.errors import RefusedFile
+from deltakw.support.errors import RefusedFile, system_reason
 from deltakw.support.files import PARTIAL_SUFFIX, move_into_place
+from deltakw.support.messages import Message
 
 _BLOCK = 1 << 20
 
@@ -57,18 +58,18 @@ def keep(home: Home, delivery: Delivery) -> Kept:
     """Copy the file in, hashing what is copied: the bytes read later are the bytes kept."""
 
     def refused(cause: str) -> Kept:
-        reason = str(RefusedFile(delivery.name, cause))
+        reason = RefusedFile(delivery.name, cause).message
         return Kept(None, delivery.name, delivery.area, delivery.feed, reason)
 
     if not delivery.path.is_file():
-        return refused("not a regular file")
+        return refused(Message("ingest-not-regular"))
     if (size := delivery.path.stat().st_size) > limits.FILE_BYTES:
         limit = limits.in_words(limits.FILE_BYTES)
-        return refused(f"{size:,} bytes is over the limit of {limit}. Split it by year.")
+        return refused(Message("ingest-too-large", size=size, limit=limit))
     try:
         source = delivery.path.open("rb", buffering=0)
     except OSError as error:
-        return refused(f"cannot be read: {error.strerror}")
+        return refused(Message("ingest-unreadable", reason=system_reason(error)))
     home.originals.mkdir(exist_ok=True)
     temporary = home.originals / f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}"
     hasher = hashlib.sha256()

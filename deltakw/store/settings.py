@@ -9,6 +9,7 @@ from deltakw.grid.reference import AREAS, PRODUCTS
 from deltakw.rules import BUILT_IN
 from deltakw.support.checked import checked_values, option, read_toml
 from deltakw.support.errors import UsageError
+from deltakw.support.messages import Message
 
 
 @dataclass(frozen=True)
@@ -44,11 +45,11 @@ def load_settings(path: Path) -> Settings:
     document = read_toml(path)
     assessment = document.get("assessment", {})
     if not isinstance(assessment, dict):
-        raise UsageError(f"{path}: write assessment settings under a line [assessment]")
+        raise UsageError(Message("home-assessment-table", path=path))
     values = checked_values(Settings, document, str(path), ["assessment"])
     settings = Settings(**values, assessment=assessment, rules_chosen="rules" in document)
     if settings.webhook_url and not settings.webhook_url.startswith(("http://", "https://")):
-        raise UsageError(f"{path}: webhook_url must start with http:// or https://")
+        raise UsageError(Message("home-address", path=path, name="webhook_url"))
     if settings.rules not in BUILT_IN:
         return replace(settings, rules=str(path.parent / settings.rules))
     return settings

@@ -14,7 +14,7 @@ import duckdb
 
 from deltakw.store.home import Home
 from deltakw.support.errors import DeltakwError
-from deltakw.support.messages import Wording, recall
+from deltakw.support.messages import Message, Wording, recall
 
 STATED_HOME = (
     "getvariable('deltakw_home'), "
@@ -41,18 +41,15 @@ def connect(home: str | os.PathLike[str] | None = None) -> duckdb.DuckDBPyConnec
     """A read-only connection to a home's published warehouse. It never blocks a run."""
     found = Home.locate(home)
     if not found.warehouse.exists():
-        remedy = "deltakw rebuild" if found.journal.exists() else "deltakw ingest, or deltakw demo"
-        raise DeltakwError(f"{found.path} has no published warehouse yet. Run {remedy}.")
+        key = "home-not-rebuilt" if found.journal.exists() else "home-not-published"
+        raise DeltakwError(Message(key, path=found.path))
     # Attaching to a fresh instance sidesteps DuckDB's cache of open files by path, which would
     # go on serving a warehouse that has since been replaced.
     connection = duckdb.connect(config={"autoinstall_known_extensions": False})
     try:
         _attach(connection, found.warehouse)
     except (duckdb.Error, OSError) as error:
-        raise DeltakwError(
-            f"{found.warehouse} cannot be opened: {error}. If another program has it open for "
-            "writing, close that; if it is damaged, run deltakw rebuild."
-        ) from None
+        raise DeltakwError(Message("home-unopened", path=found.warehouse, detail=error)) from None
     # A cursor starts in the database that was attached first.
     connection.execute("use warehouse; detach memory; attach ':memory:' as memory")
     place = home_pattern(found)

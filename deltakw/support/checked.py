@@ -1,6 +1,7 @@
 """Reading TOML that people write, against a dataclass that describes each key once."""
 
 import math
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import MISSING, field, fields
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any, get_origin
 
 from deltakw.support.errors import UsageError, suggest
+from deltakw.support.messages import Message
 
 
 def option(
@@ -25,9 +27,10 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except UnicodeDecodeError:
-        raise UsageError(f"{path}: not UTF-8 text. Save it as UTF-8.") from None
+        raise UsageError(Message("toml-not-utf8", path=path)) from None
     except tomllib.TOMLDecodeError as error:
-        raise UsageError(f"{path}: not valid TOML: {error}") from None
+        line = "".join(re.findall(r"at line (\d+)", str(error))) or "end"
+        raise UsageError(Message("toml-invalid", path=path, detail=error, line=line)) from None
 
 
 def checked_values(
@@ -40,25 +43,29 @@ def checked_values(
         if key in others:
             continue
         if key not in known:
-            raise UsageError(f"{place}: unknown key {key!r}. {suggest(key, [*known, *others])}")
-        result[key] = _checked(value, known[key].type, known[key].metadata, f"{place}: {key}")
+            hint = suggest(key, [*known, *others])
+            raise UsageError(Message("toml-unknown", place=place, name=repr(key), hint=hint))
+        result[key] = _checked(
+            value, known[key].type, known[key].metadata, Message("error-at", place=place, cause=key)
+        )
     return result
 
 
 def _checked(value: Any, kind: Any, limits: Mapping[str, Any], place: str) -> Any:
+    said = {"place": place, "value": repr(value)}
     if get_origin(kind) is tuple:
         if not isinstance(value, list):
-            raise UsageError(f'{place} must be a list such as ["a", "b"], not {value!r}')
+            raise UsageError(Message("toml-list", **said))
         return tuple(_checked(item, str, limits, place) for item in value)
     if kind is float and type(value) is int:
         value = float(value)
     if type(value) is not kind or (kind is float and not math.isfinite(value)):
-        wanted = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
-        raise UsageError(f"{place} must be {wanted[kind]}, not {value!r}")
+        raise UsageError(Message(f"toml-{kind.__name__}", **said))
     if limits["between"] and not limits["between"][0] <= value <= limits["between"][1]:
         low, high = limits["between"]
-        raise UsageError(f"{place} must be between {low:g} and {high:g}, not {value!r}")
+        raise UsageError(Message("toml-between", low=f"{low:g}", high=f"{high:g}", **said))
     if limits["choices"] and value not in limits["choices"]:
-        hint = suggest(str(value), map(str, limits["choices"]))
-        raise UsageError(f"{place} cannot be {value!r}. {hint}")
+        raise UsageError(
+            Message("toml-choice", hint=suggest(str(value), map(str, limits["choices"])), **said)
+        )
     return value

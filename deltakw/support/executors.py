@@ -5,17 +5,15 @@ by rename, but never opens a database: the calling process stays the only writer
 """
 
 import pickle
-import sys
 import traceback
 from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import partial
-from types import SimpleNamespace
 from typing import Any, Protocol, TypeVar
 
 from deltakw.support import terminal
 from deltakw.support.errors import DeltakwError, plain_reason
+from deltakw.support.messages import Message
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -51,13 +49,12 @@ class DaskCluster:
         try:
             from distributed import Client, KilledWorker
         except ImportError:
-            raise DeltakwError(
-                "dask_scheduler is set, but Dask is not installed. Install the dask extra."
-            ) from None
+            raise DeltakwError(Message("home-no-dask")) from None
         try:
             client = Client(self.address, timeout=self.wait_s, set_as_default=False)
         except (OSError, ValueError) as error:
-            raise DeltakwError(f"no Dask scheduler answers at {self.address}: {error}") from None
+            said = Message("home-no-scheduler", address=self.address, detail=error)
+            raise DeltakwError(said) from None
         with client:
             futures = [
                 client.submit(_run_packed, pickle.dumps((work, task)), pure=False) for task in tasks
@@ -68,12 +65,12 @@ class DaskCluster:
                         yield _unpacked(future.result(timeout=self.wait_s))
                         break
                     except KilledWorker as error:
-                        raise DeltakwError(f"Dask workers keep dying: {error}") from None
+                        raise DeltakwError(Message("home-workers-die", detail=error)) from None
                     except TimeoutError:
                         if future.done():
                             raise
                         if not client.nthreads():
-                            message = f"the Dask cluster at {self.address} has no workers"
+                            message = Message("home-no-workers", address=self.address)
                             raise DeltakwError(message) from None
 
 
@@ -102,20 +99,9 @@ def run_all(
     label: str,
     prepare: Callable[[Any], Task] = lambda task: task,
 ) -> Iterator[Result]:
-    """`executor.map`, with progress on standard error once the work has taken two seconds.
+    """`executor.map`, with progress on standard error.
 
     `prepare` makes each task here, where the database is, while those before it are running.
     """
-    from tqdm import tqdm
-
-    if not tasks:
-        return
-    yield from tqdm(
-        executor.map(work, map(prepare, tasks)),
-        desc=f"  {terminal.wording().name(terminal.say(label), 'stage')}",
-        file=SimpleNamespace(write=partial(terminal.write, sys.stderr), flush=lambda: None),
-        total=len(tasks),
-        delay=2,
-        mininterval=0.5 if sys.stderr.isatty() else 5,
-        bar_format="{desc}: {n_fmt}/{total_fmt} [{elapsed}<{remaining}]",
-    )
+    if tasks:
+        yield from terminal.progress(label, len(tasks), executor.map(work, map(prepare, tasks)))

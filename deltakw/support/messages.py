@@ -29,7 +29,7 @@ class Message(str):
 
     def __new__(cls, key: str, /, **values: Any) -> "Message":
         plain = {name: _plain(value) for name, value in values.items()}
-        message = super().__new__(cls, _ENGLISH.word(key, plain))
+        message = super().__new__(cls, ENGLISH.word(key, plain))
         message.key, message.values = key, plain
         return message
 
@@ -82,6 +82,14 @@ class Wording:
                 return self.say(text[: gap.start()]) + gap[0] + self.say(text[gap.end() :])
         return text
 
+    def parts(self, note: str) -> list[str]:
+        """A stored note's messages. A "; " inside a known one does not divide it."""
+        pieces = note.split("; ")
+        known = (n for n in range(len(pieces), 1, -1) if "; ".join(pieces[:n]) in self._stored)
+        count = next(known, 1)
+        rest = "; ".join(pieces[count:])
+        return ["; ".join(pieces[:count]), *(self.parts(rest) if rest else ())]
+
     def name(self, word: str, file: str = "name") -> str:
         """What this language calls an area, a product, a status and the like."""
         known = _bundle(self.language, file).has_message(key := f"{file}-{word.replace(' ', '_')}")
@@ -103,7 +111,7 @@ class Wording:
         return self.say(value) if isinstance(value, str) else value
 
 
-_ENGLISH = Wording("en")
+ENGLISH = Wording("en")
 
 
 @cache

@@ -9,6 +9,9 @@ import os
 import re
 import sys
 import unicodedata
+from collections.abc import Iterable
+from functools import partial
+from types import SimpleNamespace
 from typing import Any, TextIO
 
 from deltakw.support.messages import Message, Wording
@@ -43,6 +46,21 @@ def err(*lines: str) -> None:
 def tell(kind: str, text: str) -> None:
     """A line on standard error that starts with `error`, `warning`, `note` or a status."""
     err(Message("terminal-labelled", kind=kind, text=text))
+
+
+def progress(stage: str, total: int, items: Iterable[Any] | None = None) -> Any:
+    """A tqdm counter, shown once the work has taken two seconds. `stage` is of `stage.ftl`."""
+    from tqdm import tqdm
+
+    return tqdm(
+        items,
+        desc=f"  {_wording.name(say(stage), 'stage')}",
+        total=total,
+        file=SimpleNamespace(write=partial(write, sys.stderr), flush=lambda: None),
+        delay=2,
+        mininterval=0.5 if sys.stderr.isatty() else 5,
+        bar_format="{desc}: {n_fmt}/{total_fmt} [{elapsed}<{remaining}]",
+    )
 
 
 def write(stream: TextIO | None, text: str) -> None:

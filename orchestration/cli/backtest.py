@@ -1,32 +1,21 @@
 """`deltakw backtest`: past volumes against what happened."""
 
 import argparse
-import sys
 
 from deltakw.backtest import ADAPTIVE_PRODUCTS, METHODS
 from deltakw.grid.reference import AREAS, PRODUCTS
 from deltakw.store.home import Home
+from deltakw.support import terminal
 from deltakw.support.errors import UsageError
-from orchestration.cli import options
-from orchestration.cli.output import print_table
+from deltakw.support.messages import Message
+from orchestration.cli import options, output
+from orchestration.cli.output import print_paths, print_table, print_title
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     for flag, which in (("--from", "first"), ("--to", "last")):
-        parser.add_argument(
-            flag,
-            dest=which,
-            type=options.day,
-            required=True,
-            metavar="DATE",
-            help=f"{which} delivery day",
-        )
-    parser.add_argument(
-        "--method",
-        choices=METHODS,
-        default="rule",
-        help="adaptive sizes the 30-minute products, and scores the rule beside it (default: rule)",
-    )
+        options.add(parser, flag, "DATE", which, dest=which, type=options.day, required=True)
+    parser.add_argument("--method", choices=METHODS, default="rule", help=Message("help-method"))
     options.add_rules(parser)
     options.add_areas(parser)
     options.add_products(parser)
@@ -34,8 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from deltakw.report.backtest_rows import LEGEND, saving_rows, score_rows
-    from deltakw.store.warehouse import connect, records
+    from deltakw.report.backtest_rows import saving_rows, score_rows
+    from deltakw.store.warehouse import records
     from orchestration.launch import launch
 
     home = Home.locate(args.home)
@@ -43,15 +32,12 @@ def run(args: argparse.Namespace) -> int:
     options.check_order(args.first, args.last, "--from")
     too_fast = [each for each in args.products or () if each not in ADAPTIVE_PRODUCTS]
     if args.method == "adaptive" and too_fast:
-        raise UsageError(
-            f"the adaptive method sizes only {', '.join(ADAPTIVE_PRODUCTS)}. "
-            f"Use --method rule for {', '.join(too_fast)}."
-        )
+        raise UsageError(Message("backtest-use-rule", products=ADAPTIVE_PRODUCTS, fast=too_fast))
     config = {"first_day": str(args.first), "last_day": str(args.last), "method": args.method}
     finished = launch(home, "backtest", None, chosen, {"run_backtest": config})
     published = finished.metadata("marts/backtest_summary")
     rules, done = options.rules_name(chosen.get("rules"), home), published["request"]
-    with connect(home.path) as warehouse:
+    with output.published(home) as warehouse:
         rows = records(
             warehouse,
             """
@@ -67,17 +53,16 @@ def run(args: argparse.Namespace) -> int:
     for row in rows:
         if row["note"]:
             kind = "note" if row["status"] == "ok" else row["status"]
-            what = f"{row['product']} in {row['area']}, {row['method']}"
-            print(f"{kind}: {what}: {row['note']}", file=sys.stderr)
-    label = "SYNTHETIC DATA. " if any(row["synthetic"] for row in rows) else ""
-    print(f"\n{label}Backtest of {args.first} to {args.last}, rules {rules}\n")
+            terminal.tell(kind, Message("backtest-row-note", **row))
+    title = Message("backtest-heading", first=args.first, last=args.last, rules=rules)
+    print_title(title, any(row["synthetic"] for row in rows))
     table = score_rows(rows)
     print_table(table, right=list(table[0])[3:-1])
     if savings := saving_rows(rows):
-        print("\nVolume that adaptive saves, with both methods scaled to equal coverage\n")
+        print_title(Message("backtest-savings"))
         print_table(savings, right=list(savings[0])[2:])
-    print(f"\n{LEGEND}")
-    print(f"Warehouse: {home.warehouse}\nReport:    {published['path']}")
+    terminal.out("", Message("backtest-legend"))
+    print_paths(home, published)
     return finished.exit_status(
         any(
             row["unsized_count"] or row["status"] == "unavailable"

@@ -2,10 +2,11 @@
 
 import argparse
 import shutil
-import sys
 
 from deltakw.store.home import Home
+from deltakw.support import terminal
 from deltakw.support.errors import UsageError
+from deltakw.support.messages import Message
 
 _SEED = 2019
 _NEXT = (
@@ -32,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
         _fill_inbox(home)
         status = run_weeks(home, DEMO_WEEK, DEMO_WEEK, {"rules": home.settings().rules})
     where = f" --home {args.home}" if args.home else ""
-    print("\nThings to try next:", *(f"  deltakw {each}{where}" for each in _NEXT), sep="\n")
+    terminal.out("", Message("home-try-next"), *(f"  deltakw {each}{where}" for each in _NEXT))
     return status
 
 
@@ -47,10 +48,7 @@ def _refuse_real_home(home: Home) -> None:
     names = [file["name"] for entry in entries for file in entry.body.get("files", [])]
     names += [each.path.name for each in waiting_files(home)]
     if real := [name for name in names if not is_synthetic(name)]:
-        raise UsageError(
-            f"{home.path} holds files that are not synthetic, such as {real[0]}. "
-            "Give the demo a home of its own with --home."
-        )
+        raise UsageError(Message("home-not-synthetic", path=home.path, file=real[0]))
 
 
 def _fill_inbox(home: Home) -> None:
@@ -59,13 +57,16 @@ def _fill_inbox(home: Home) -> None:
     from deltakw.sample.resources import write_resource_feeds
     from deltakw.support.executors import LocalThreads, run_all
 
-    print("- making synthetic feeds for ten areas", file=sys.stderr, flush=True)
+    terminal.err(Message("home-making-demo"))
     folder = home.work / "demo"
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     list(
         run_all(
-            LocalThreads(), lambda area: write_area_feeds(folder, area, _SEED), list(AREAS), "areas"
+            LocalThreads(),
+            lambda area: write_area_feeds(folder, area, _SEED),
+            list(AREAS),
+            "making areas",
         )
     )
     write_pool_feeds(folder)

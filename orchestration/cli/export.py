@@ -1,21 +1,18 @@
 """`deltakw export`: a published week as files for other programs."""
 
 import argparse
-import sys
 
 from deltakw.rules import DEFAULT_RULES
 from deltakw.store.home import Home
+from deltakw.support import terminal
+from deltakw.support.messages import Message
 from orchestration.cli import options, report
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     report.add_arguments(parser)
-    parser.add_argument(
-        "--format",
-        choices=("csv", "xlsx", "eprx"),
-        default="csv",
-        help="CSV for Excel (the default), a workbook, or the exchange's table layouts",
-    )
+    about = Message("help-export-format")
+    parser.add_argument("--format", choices=("csv", "xlsx", "eprx"), default="csv", help=about)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -26,7 +23,7 @@ def run(args: argparse.Namespace) -> int:
     from deltakw.store.warehouse import connect
 
     home = Home.locate(args.home)
-    folder, language = args.output or home.reports, args.lang or home.settings().language
+    folder, language = args.output or home.reports, args.lang
     with connect(home.path) as warehouse:
         week = published_week(
             warehouse,
@@ -40,13 +37,13 @@ def run(args: argparse.Namespace) -> int:
             paths = [write_workbook(warehouse, week, folder, language)]
         else:
             paths = [write_csv(week, folder)]
-    for status, in_eprx in (("approximate", "not marked"), ("unavailable", "left empty")):
+    for status in ("approximate", "unavailable"):
         if count := sum(row["status"] == status for row in week.rows):
-            shown = f", and are {in_eprx} in the exchange's layouts" * (args.format == "eprx")
-            print(f"note: {count:,} blocks are {status}{shown}", file=sys.stderr)
+            key = f"run-eprx-{status}" if args.format == "eprx" else "run-exported"
+            terminal.tell("note", Message(key, count=count, status=status))
     if week.default_rules:
-        print(f"warning: {DEFAULT_RULES}", file=sys.stderr)
+        terminal.tell("warning", DEFAULT_RULES)
     if week.synthetic:
-        print("note: these figures come from synthetic data", file=sys.stderr)
-    print(*paths, sep="\n")
+        terminal.tell("note", Message("run-synthetic"))
+    terminal.out(*map(str, paths))
     return 0

@@ -4,22 +4,17 @@ import argparse
 from pathlib import Path
 
 from deltakw.store.home import Home
+from deltakw.support import terminal
 from deltakw.support.errors import UsageError
+from deltakw.support.messages import Message
+from orchestration.cli import options
 from orchestration.cli.output import warn_of_stale
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "paths",
-        nargs="*",
-        type=Path,
-        metavar="PATH",
-        help="files, folders or zips (default: the inbox)",
-    )
-    parser.add_argument("--area", metavar="A", help="the area of files that have no area column")
-    parser.add_argument(
-        "--feed", metavar="F", help="the feed, where the content does not settle it"
-    )
+    options.add(parser, "paths", "PATH", "ingest-paths", nargs="*", type=Path)
+    options.add(parser, "--area", "A", "file-area")
+    options.add(parser, "--feed", "F", "file-feed")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -29,24 +24,19 @@ def run(args: argparse.Namespace) -> int:
     home = Home.locate(args.home)
     for path in args.paths:
         if not path.exists():
-            raise UsageError(f"{path}: no such file or folder")
+            raise UsageError(Message("ingest-no-path", path=path))
         if path.is_dir() and not any(each.is_file() for each in path.rglob("*")):
-            raise UsageError(f"{path}: the folder has no files")
+            raise UsageError(Message("ingest-empty-folder", path=path))
         if path.is_dir() and home.path.is_relative_to(path.resolve()):
-            raise UsageError(
-                f"{path} holds the home itself. Name the files, or a folder beside it."
-            )
+            raise UsageError(Message("ingest-holds-home", path=path))
     if (args.area or args.feed) and not args.paths:
-        raise UsageError(
-            "--area and --feed go with a PATH. In the inbox, use a folder named for the area."
-        )
+        raise UsageError(Message("ingest-needs-path"))
     config = {
         "paths": [str(path.absolute()) for path in args.paths],
         "area": parse_area(args.area) if args.area else "",
         "feed": parse_feed(args.feed) if args.feed else "",
     }
     finished = launch(home, "ingest", ops={"ingest_files": config})
-    files = finished.metadata("marts/ingested_files")
-    print("{loaded} loaded, {already_loaded} already loaded, {refused} refused".format(**files))
+    terminal.out(Message("ingest-counts", **finished.metadata("marts/ingested_files")))
     warn_of_stale(home)
     return finished.exit_status()

@@ -4,16 +4,13 @@ import argparse
 import sys
 from pathlib import Path
 
+from orchestration.cli import options
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="+", type=Path, metavar="FILE", help="file, zip or folder")
-    parser.add_argument("--area", metavar="A", help="the area, for files that do not name theirs")
-    parser.add_argument(
-        "--feed",
-        metavar="F",
-        help="the feed, where the content cannot tell; for a 30-minute disclosure: "
-        "actuals, plan or forecast",
-    )
+    options.add(parser, "paths", "FILE", "inspect-paths", nargs="+", type=Path)
+    options.add(parser, "--area", "A", "file-area")
+    options.add(parser, "--feed", "F", "file-feed")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -12,6 +12,7 @@ from deltakw.grid.reference import AREAS, PRODUCTS
 from deltakw.rules import BUILT_IN, load_rules
 from deltakw.store.home import Home
 from deltakw.support.errors import UsageError, suggest
+from deltakw.support.messages import Message
 
 _YEARS = (2010, 2100)
 
@@ -27,9 +28,7 @@ def day(text: str) -> date:
                 return found
     except ValueError:
         pass
-    raise argparse.ArgumentTypeError(
-        f"{text!r} is not a date of the years {_YEARS[0]} to {_YEARS[1]}; write it as 2026-04-11"
-    )
+    raise argparse.ArgumentTypeError(Message("option-not-date", text=repr(text)))
 
 
 def _one_of(known: dict[str, Any], what: str) -> Callable[[str], str]:
@@ -42,9 +41,8 @@ def _one_of(known: dict[str, Any], what: str) -> Callable[[str], str]:
 
     def parse(text: str) -> str:
         if plain(text) not in names:
-            raise argparse.ArgumentTypeError(
-                f"unknown {what} {text!r}. {suggest(plain(text), known)}"
-            )
+            said = Message(f"option-not-{what}", text=repr(text), hint=suggest(plain(text), known))
+            raise argparse.ArgumentTypeError(said)
         return names[plain(text)]
 
     return parse
@@ -54,42 +52,30 @@ area = _one_of(AREAS, "area")
 product = _one_of(PRODUCTS, "product")
 
 
-def _list_of(parse: Callable[[str], str]) -> Callable[[str], list[str]]:
+def list_of(parse: Callable[[str], str]) -> Callable[[str], list[str]]:
     return lambda text: [parse(each) for each in re.split("[,、，]", text.strip().strip(","))]
 
 
+def add(parser: Any, name: str, metavar: str | None, about: str, **more: Any) -> None:
+    """An argument whose help is the entry `help-ABOUT`. Without a `metavar`, it is a switch."""
+    kind = {"metavar": metavar} if metavar else {"action": "store_true"}
+    parser.add_argument(name, help=Message(f"help-{about}"), **kind, **more)
+
+
 def add_rules(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--rules",
-        metavar="R",
-        help="original, in-force, or a TOML overlay (default: the settings', else original)",
-    )
+    add(parser, "--rules", "R", "rules")
 
 
 def add_areas(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--areas",
-        type=_list_of(area),
-        metavar="a,b",
-        help="default: the settings', else every area that has measurements",
-    )
+    add(parser, "--areas", "a,b", "areas", type=list_of(area))
 
 
 def add_products(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--products",
-        type=_list_of(product),
-        metavar="p,q",
-        help=f"of {', '.join(PRODUCTS)} (default: the settings', else all)",
-    )
+    add(parser, "--products", "p,q", "products", type=list_of(product))
 
 
 def add_allow_partial(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--allow-partial",
-        action="store_true",
-        help="size windows with under 80%% coverage too, as approximate",
-    )
+    add(parser, "--allow-partial", None, "allow-partial")
 
 
 def run_options(args: argparse.Namespace, home: Home) -> dict[str, Any]:
@@ -112,4 +98,4 @@ def rules_name(given: str | None, home: Home) -> str:
 
 def check_order(first: date, last: date, option: str) -> None:
     if last < first:
-        raise UsageError(f"--to {last} is before {option} {first}")
+        raise UsageError(Message("option-order", last=last, option=option, first=first))

@@ -27,6 +27,13 @@ def print_title(title: str, synthetic: bool = False) -> None:
     terminal.out("", Message("terminal-synthetic", text=title) if synthetic else title, "")
 
 
+def print_paths(home: Home, metadata: Mapping[str, Any]) -> None:
+    """Where the warehouse is, and the report if the asset wrote one."""
+    terminal.out(Message("terminal-warehouse", path=home.warehouse))
+    if "path" in metadata:
+        terminal.out(Message("terminal-report", path=metadata["path"]))
+
+
 def print_table(rows: Sequence[Mapping[str, Any]], right: Iterable[str] = ()) -> None:
     """Aligned columns on standard output, never cut short. Numbers and `right` align right.
 

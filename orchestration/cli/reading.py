@@ -5,6 +5,7 @@ import re
 import duckdb
 
 from deltakw.support.errors import DeltakwError
+from deltakw.support.messages import Message
 
 # Every database is attached read-only, so a change can only reach temporary objects.
 _ALLOWED = re.compile(
@@ -26,11 +27,7 @@ def restrict(connection: duckdb.DuckDBPyConnection, script: str, scratch: str) -
     for statement in connection.extract_statements(script):
         words = _words(statement.query)
         if not _ALLOWED.match(words) or _INNER_WRITE.search(words):
-            raise DeltakwError(
-                f"deltakw sql only reads, so nothing was run: {statement.query.strip()[:80]}\n"
-                "To save a result, use --format csv and redirect it. To read another database, "
-                "attach it with (read_only)."
-            )
+            raise DeltakwError(Message("sql-only-reads", statement=statement.query.strip()[:80]))
     settings = "select list(name) from duckdb_settings() where not regexp_matches(name, ?)"
     ((free,),) = connection.execute(settings, [_FIXED]).fetchall()
     connection.execute("set temp_directory = ?", [scratch])

@@ -3,7 +3,9 @@
 import argparse
 
 from deltakw.store.home import Home
+from deltakw.support import terminal
 from deltakw.support.errors import DeltakwError
+from deltakw.support.messages import Message
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,7 +17,7 @@ def run(args: argparse.Namespace) -> int:
 
     home = Home.locate(args.home)
     if not home.journal.exists():
-        raise DeltakwError(f"{home.path} has no journal to rebuild from")
+        raise DeltakwError(Message("home-no-journal", path=home.path))
     launch(home, "ingest", ops={"ingest_files": {"rebuild": True}})
-    print(f"Rebuilt {home.warehouse}")
+    terminal.out(Message("home-rebuilt", path=home.warehouse))
     return 0

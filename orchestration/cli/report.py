@@ -4,24 +4,14 @@ import argparse
 from pathlib import Path
 
 from deltakw.store.home import Home
+from deltakw.support import terminal
 from orchestration.cli import options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--week",
-        type=options.day,
-        required=True,
-        metavar="DATE",
-        help="any day of a published week",
-    )
+    options.add(parser, "--week", "DATE", "published-week", type=options.day, required=True)
     options.add_rules(parser)
-    parser.add_argument(
-        "--output",
-        type=Path,
-        metavar="DIR",
-        help="folder to write in (default: the home's reports/)",
-    )
+    options.add(parser, "--output", "DIR", "output", type=Path)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -36,9 +26,9 @@ def run(args: argparse.Namespace) -> int:
             args.output or home.reports,
             args.week,
             rules,
-            args.lang or settings.language,
+            args.lang,
             settings.okinawa_dengen_ia_mw,
             bool(args.rules) or settings.rules_chosen,
         )
-    print(path)
+    terminal.out(str(path))
     return 0

@@ -11,17 +11,19 @@ from decimal import Decimal
 from itertools import islice
 from typing import Any
 
+from deltakw.support import terminal
 from deltakw.support.errors import DeltakwError, UsageError
+from deltakw.support.messages import Message
+from orchestration.cli import options
 from orchestration.cli.output import print_columns
 
 _TABLE_ROWS = 10_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "query", metavar="QUERY", help="DuckDB SQL, or - to read it from standard input"
-    )
-    parser.add_argument("--format", choices=("table", "csv", "json"), default="table")
+    options.add(parser, "query", "QUERY", "query")
+    about = Message("help-sql-format")
+    parser.add_argument("--format", choices=("table", "csv", "json"), default="table", help=about)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -32,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
 
     query = sys.stdin.read() if args.query == "-" else args.query
     if not query.strip(" \t\r\n;"):
-        raise UsageError("the query is empty")
+        raise UsageError(Message("sql-empty"))
     with tempfile.TemporaryDirectory() as scratch, connect(args.home) as warehouse:
         try:
             warehouse.execute("set timezone = 'Asia/Tokyo'; set search_path = 'warehouse.marts'")
@@ -41,8 +43,8 @@ def run(args: argparse.Namespace) -> int:
             if result is not None and result.description:
                 _print([column[0] for column in result.description], _rows(result), args.format)
         except duckdb.Error as error:
-            why = "deltakw sql only reads. " * ("configuration has been locked" in str(error))
-            raise DeltakwError(f"{why}{error}") from None
+            key = "sql-locked" if "configuration has been locked" in str(error) else "sql-failed"
+            raise DeltakwError(Message(key, detail=error)) from None
     return 0
 
 
@@ -68,10 +70,7 @@ def _print(names: list[str], rows: Iterator[tuple[Any, ...]], style: str) -> Non
     else:
         print_columns(names, list(islice(rows, _TABLE_ROWS)))
         if next(rows, None) is not None:
-            print(
-                f"only the first {_TABLE_ROWS:,} rows are shown; --format csv gives all",
-                file=sys.stderr,
-            )
+            terminal.err(Message("sql-first-rows", count=_TABLE_ROWS))
 
 
 def _distinct(names: list[str]) -> list[str]:

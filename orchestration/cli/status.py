@@ -2,7 +2,7 @@
 
 import argparse
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import date, timedelta
 from typing import Any
@@ -11,16 +11,16 @@ from deltakw.grid.periods import days_between, next_week_start, now, week_start
 from deltakw.grid.reference import PRODUCTS
 from deltakw.rules import load_rules
 from deltakw.store.home import Home
+from deltakw.support import terminal
+from deltakw.support.messages import Message
 from orchestration.cli import options
-from orchestration.cli.output import print_lines, print_table
+from orchestration.cli.output import print_lines, print_table, published
 
 _REFUSED_SHOWN = 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--week", type=options.day, metavar="DATE", help="the week to check (default: next week)"
-    )
+    options.add(parser, "--week", "DATE", "status-week", type=options.day)
     options.add_rules(parser)
 
 
@@ -29,41 +29,37 @@ def run(args: argparse.Namespace) -> int:
     from deltakw.analysis.readiness import data_held
     from deltakw.store.inbox import waiting_files
     from deltakw.store.publishing import finish_swap
-    from deltakw.store.warehouse import connect
 
     home = Home.locate(args.home)
     finish_swap(home)
-    print(f"Home: {home.path}")
+    terminal.out(Message("status-home", path=home.path))
     if waiting := waiting_files(home):
-        _section(
-            f"In the inbox, not yet ingested: {len(waiting)}",
-            (each.path.name for each in waiting[:10]),
-        )
+        _section(Message("status-inbox", count=len(waiting)), [e.path.name for e in waiting[:10]])
     with suppress(FileNotFoundError, ValueError):
         failure = json.loads(home.last_failure.read_bytes())
-        _section(f"The last run failed, at {failure['at']}", iter(failure["text"].splitlines()))
+        _section(Message("status-failed", at=failure["at"]), failure["text"].splitlines())
     if not home.warehouse.exists():
-        print("\nNothing is published yet. Run deltakw ingest on your files, or try deltakw demo.")
+        terminal.out("", Message("status-nothing"))
         return 0
-    with connect(home.path) as db:
-        _section("Files", _files(db))
-        if held := data_held(db):
-            print("\nMeasurements")
+    with published(home) as db:
+        _section(Message("status-files"), _files(db))
+        if held := data_held(db, terminal.say(Message("status-to"))):
+            terminal.out("", Message("status-measurements"))
             print_table(held)
-        _section("Published volumes", _published(db))
+        _section(Message("status-published"), _published(db))
         if stale := stale_results(db):
-            _section("Results whose inputs have changed", iter(stale))
+            _section(Message("status-stale"), stale)
         week = week_start(args.week) if args.week else next_week_start(now().date())
         areas = home.settings().areas or tuple(row["area"] for row in held)
-        _section(
-            f"What the run for the week of {week} lacks", _lacks(db, home, args.rules, week, areas)
-        )
-        _section("Refused files", _refused(db))
+        _section(Message("status-lacks", week=week), _lacks(db, home, args.rules, week, areas))
+        _section(Message("status-refused"), _refused(db))
     return 0
 
 
-def _section(title: str, lines: Iterator[str]) -> None:
-    print_lines(["", title, *(f"  {line}" for line in list(lines) or ["none"])])
+def _section(title: str, lines: Iterable[str]) -> None:
+    print_lines(
+        ["", title, *(f"  {terminal.say(line)}" for line in [*lines] or [Message("status-none")])]
+    )
 
 
 def _files(db: Any) -> Iterator[str]:
@@ -71,27 +67,28 @@ def _files(db: Any) -> Iterator[str]:
         "select feed, count(*), sum(row_count), count(*) filter (synthetic) "
         "from marts.ingested_files where fate = 'loaded' group by feed order by feed"
     ).fetchall():
-        label = f", {synthetic:,} of the files SYNTHETIC" if synthetic else ""
-        yield f"{feed}: {count:,} files, {rows:,} rows{label}"
+        key = "status-feed-synthetic" if synthetic else "status-feed"
+        yield Message(key, feed=feed, count=count, rows=rows, synthetic=synthetic)
     ((flagged, doubts),) = db.execute(
         "select (select count(*) from marts.flagged_values), (select count(*) from marts.findings)"
     ).fetchall()
     if flagged:
-        yield f"{flagged:,} impossible values are left out; see marts.flagged_values"
+        yield Message("status-flagged", count=flagged)
     if doubts:
-        yield f"{doubts:,} doubtful stretches are used; see marts.findings"
+        yield Message("status-doubts", count=doubts)
 
 
 def _published(db: Any) -> Iterator[str]:
-    for row in db.execute("""
-        select rules, min(delivery_date), max(delivery_date), count(*) filter (status = 'ok'),
-               count(*) filter (status = 'approximate'), count(*) filter (status = 'unavailable'),
-               count(warning)
+    from deltakw.store.warehouse import records
+
+    query = """
+        select rules, min(delivery_date) as first, max(delivery_date) as last,
+               count(*) filter (status = 'ok') as ok, count(warning) as warned,
+               count(*) filter (status = 'approximate') as approximate,
+               count(*) filter (status = 'unavailable') as unavailable
         from marts.procurement group by rules order by rules
-    """).fetchall():
-        yield "{}: {} to {}; {:,} rows ok, {:,} approximate, {:,} unavailable, {:,} warned".format(
-            *row
-        )
+    """
+    return (Message("status-rules", **row) for row in records(db, query))
 
 
 def _lacks(
@@ -102,14 +99,14 @@ def _lacks(
 
     settings = home.settings()
     if not areas:
-        yield "measurements: there is no telemetry and there are no slots"
+        yield Message("status-no-measurements")
     days = tuple(days_between(week, week + timedelta(days=6)))
     request = Request(
         load_rules(rules or settings.rules), days, areas, settings.products or tuple(PRODUCTS)
     )
     for shortage, pairs in lacking(db, request).items():
-        names, products = (", ".join(dict.fromkeys(each)) for each in zip(*pairs, strict=True))
-        yield f"{shortage}: {products} in {names}"
+        names, products = ([*dict.fromkeys(each)] for each in zip(*pairs, strict=True))
+        yield Message("status-shortage", what=shortage, products=products, areas=names)
     yield from pool_notes(db, areas)
 
 
@@ -117,6 +114,6 @@ def _refused(db: Any) -> Iterator[str]:
     from deltakw.analysis.overview import refused_files
 
     refused = refused_files(db)
-    yield from (f"{file['file_id']}  {file['reason']}" for file in refused[:_REFUSED_SHOWN])
+    yield from (f"{f['file_id']}  {terminal.say(f['reason'])}" for f in refused[:_REFUSED_SHOWN])
     if len(refused) > _REFUSED_SHOWN:
-        yield f"and {len(refused) - _REFUSED_SHOWN:,} more; see marts.ingested_files"
+        yield Message("status-more-refused", count=len(refused) - _REFUSED_SHOWN)

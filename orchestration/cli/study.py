@@ -1,7 +1,6 @@
 """`deltakw study`: the three studies of OCCTO's paper."""
 
 import argparse
-import sys
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
@@ -9,9 +8,11 @@ from typing import Any
 from deltakw.analysis.daily_means import days_covered, joint_status, mean_over_time
 from deltakw.grid.reference import AREAS, PRODUCTS
 from deltakw.store.home import Home
+from deltakw.support import terminal
 from deltakw.support.errors import DeltakwError
+from deltakw.support.messages import Message
 from orchestration.cli import options
-from orchestration.cli.output import print_reasons, print_table
+from orchestration.cli.output import print_reasons, print_table, print_title, published
 
 Row = dict[str, Any]
 
@@ -40,37 +41,28 @@ def _coincidence(rows: list[Row]) -> Row:
 
 
 def _cases(rows: list[Row]) -> Row:
-    cases = {f"case {row['study_case']}": _rounded(row["reserve_pct"]) for row in rows}
+    cases = {
+        Message("study-case", name=row["study_case"]): _rounded(row["reserve_pct"]) for row in rows
+    }
     return dict(sorted(cases.items())) | {"coverage": round(min(r["coverage"] for r in rows), 3)}
 
 
-_STUDIES = (  # title, table, the period of a line, and its figures
-    ("Requirement in the highest block, % of H3", "h3_shares", "month", _shares),
-    (
-        "複合 against the sum of the four products, mean MW",
-        "non_coincidence",
-        "month",
-        _coincidence,
-    ),
-    ("Annual reserve (電源Ⅰ), % of system capacity", "annual_reserve", "fiscal_year", _cases),
+_STUDIES = (  # table, the period of a line, and its figures
+    ("h3_shares", "month", _shares),
+    ("non_coincidence", "month", _coincidence),
+    ("annual_reserve", "fiscal_year", _cases),
 )
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--fiscal-year",
-        type=int,
-        default=0,
-        metavar="YEAR",
-        help="year of the data for the annual reserve (default: every year there is)",
-    )
+    options.add(parser, "--fiscal-year", "YEAR", "study-year", type=int, default=0)
     options.add_rules(parser)
     options.add_areas(parser)
     options.add_allow_partial(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from deltakw.store.warehouse import connect, records
+    from deltakw.store.warehouse import records
     from orchestration.launch import launch
 
     home = Home.locate(args.home)
@@ -81,22 +73,21 @@ def run(args: argparse.Namespace) -> int:
         list(args.areas or home.settings().areas or AREAS),
     ]
     studied = {}
-    with connect(home.path) as warehouse:
-        for title, table, period, figures in _STUDIES:
+    with published(home) as warehouse:
+        for table, period, figures in _STUDIES:
             found = records(
                 warehouse,
                 f"select study.* from marts.{table} as study join marts.areas using (area) "
                 f"where rules = ? and area in ? order by area_number, {period}",
                 given,
             )
-            year = args.fiscal_year
+            year, title = args.fiscal_year, Message(f"study-{table}")
             rows = [row for row in found if not year or row.get("fiscal_year", year) == year]
             if not rows:
-                print(f"note: nothing to study for: {title} (marts.{table})", file=sys.stderr)
+                terminal.tell("note", Message("study-nothing-for", title=title))
                 continue
             studied[table] = {row["status"] for row in rows}
-            label = "SYNTHETIC DATA. " * any(row["synthetic"] for row in rows)
-            print(f"\n{label}{title} (marts.{table})\n")
+            print_title(title, any(row["synthetic"] for row in rows))
             print_table(
                 [
                     {
@@ -111,5 +102,5 @@ def run(args: argparse.Namespace) -> int:
             )
             print_reasons(rows)
     if not studied:
-        raise DeltakwError("there is nothing to study. Ingest measurements and run a week first.")
+        raise DeltakwError(Message("study-nothing"))
     return finished.exit_status("unavailable" in studied.get("annual_reserve", ()))

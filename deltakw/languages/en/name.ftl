@@ -37,3 +37,5 @@ name-ours = ours
 name-user = user
 name-50hz = 50hz
 name-60hz = 60hz
+name-rule = rule
+name-adaptive = adaptive

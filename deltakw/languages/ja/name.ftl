@@ -37,3 +37,5 @@ name-ours = 独自
 name-user = 利用者
 name-50hz = 50 Hz
 name-60hz = 60 Hz
+name-rule = ルール
+name-adaptive = 適応型

@@ -1,0 +1,3 @@
+fuel-coal = coal
+fuel-gas = gas
+fuel-oil = oil

@@ -1,0 +1,12 @@
+run-week-of = the week of
+run-advisory = Advisory only; every slot is in marts.advisory_volumes
+run-no-tertiary2 = no 三次② rows yet; they come with a day's ahead forecast
+run-day = Reserve volumes (ΔkW) for { $first }, rules { $rules }
+run-days = Reserve volumes (ΔkW) for { $first } to { $last }, rules { $rules }
+run-legend = Mean requirement over the blocks, MW. ~ approximate; * some blocks unavailable; - unavailable
+run-note = { $products } in { $areas }: { $note }
+run-more-reasons = { $count } more reasons are in marts.procurement.note
+run-exported = { $count } blocks are { $status }
+run-eprx-approximate = { run-exported }, and are not marked in the exchange's layouts
+run-eprx-unavailable = { run-exported }, and are left empty in the exchange's layouts
+run-synthetic = these figures come from synthetic data

@@ -1,0 +1,10 @@
+toml-not-utf8 = { $path }: not UTF-8 text. Save it as UTF-8.
+toml-invalid = { $path }: not valid TOML: { $detail }
+toml-unknown = { $place }: unknown key { $name }. { $hint }
+toml-list = { $place } must be a list such as ["a", "b"], not { $value }
+toml-bool = { $place } must be true or false, not { $value }
+toml-int = { $place } must be a whole number, not { $value }
+toml-float = { $place } must be a number, not { $value }
+toml-str = { $place } must be text, not { $value }
+toml-between = { $place } must be between { $low } and { $high }, not { $value }
+toml-choice = { $place } cannot be { $value }. { $hint }

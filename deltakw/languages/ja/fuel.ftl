@@ -1,0 +1,3 @@
+fuel-coal = 石炭
+fuel-gas = ガス
+fuel-oil = 石油

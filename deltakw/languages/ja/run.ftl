@@ -1,0 +1,12 @@
+run-week-of = 週の初日
+run-advisory = 参考値です。コマごとの値は marts.advisory_volumes にあります
+run-no-tertiary2 = 三次②はまだありません。受渡日の再エネ予測を取り込むと算定されます
+run-day = { $first } の調整力必要量 (ΔkW)、算定ルール { $rules }
+run-days = { $first }～{ $last } の調整力必要量 (ΔkW)、算定ルール { $rules }
+run-legend = 全ブロックの平均必要量 (MW)。~ は概算、* は一部のブロックが算定不可、- は算定不可
+run-note = { NAME($areas) }の{ NAME($products) }: { $note }
+run-more-reasons = ほか { $count } 件の理由は marts.procurement の note 列にあります
+run-exported = { $count } ブロックが{ NAME($status) }です
+run-eprx-approximate = { run-exported }。取引所の形式では区別して表示されません
+run-eprx-unavailable = { run-exported }。取引所の形式では空欄になります
+run-synthetic = 合成データから計算した数値です
