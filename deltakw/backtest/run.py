@@ -90,8 +90,8 @@ def advise(task: Task) -> pd.DataFrame:
     advice["adaptive_mw"] = bought.where(advice["sized_by"] == "adaptive", rule["normal_mw"])
     lacks_term = advice["cover_mw"].notna() & advice["adaptive_mw"].isna()
     advice.loc[lacks_term, "status"] = "unavailable"
-    advice.loc[lacks_term, "note"] = _around("backtest-no-term", rule["note"])
-    doubt = _around("backtest-official-rough", rule["note"]).where(
+    advice.loc[lacks_term, "note"] = _around(rule["note"], "backtest-no-term")
+    doubt = _around(rule["note"], "backtest-official-rough").where(
         (rule["status"] == "approximate") & (advice["sized_by"] == "adaptive")
     )
     advice = _doubted(advice, doubt).assign(
@@ -104,7 +104,7 @@ def _adaptive_or_rule(task: Task, rule: pd.DataFrame) -> pd.DataFrame:
     history = slot_history(task.inputs, task.request.add_back_curtailment)
     own = adaptive.adaptive_cover(history, task.product, rule["level"])
     sized = own["cover_mw"].notna()
-    instead = _around("backtest-no-rule", rule["note"])
+    instead = _around(rule["note"], "backtest-no-rule")
     instead.loc[rule["cover_mw"].notna()] = Message("backtest-rule-stands-in")
     cover = rule.assign(
         cover_mw=own["cover_mw"].fillna(rule["cover_mw"]),
@@ -132,7 +132,7 @@ def _doubted(cover: pd.DataFrame, notes: pd.Series) -> pd.DataFrame:
     return cover
 
 
-def _around(key: str, notes: pd.Series) -> pd.Series:
+def _around(notes: pd.Series, key: str) -> pd.Series:
     """Each note inside the message `key`. A column of objects keeps Messages; one of text not."""
     said = {note: Message(key, note=note) for note in notes.dropna().unique()}
     return pd.Series([said.get(note) for note in notes], notes.index, object)
@@ -162,16 +162,16 @@ def _standing(slots: pd.DataFrame, method: str, rule: pd.DataFrame, least: float
     share = float(expected["measured"].clip(upper=1).mean()) if len(expected) else None
     notes = []
     if len(unsized):
-        notes.append(_counted("backtest-unsized", unsized["note"]))
+        notes.append(_counted(unsized["note"], "backtest-unsized"))
     if len(rough):
-        notes.append(_counted("backtest-rough", rough["note"]))
+        notes.append(_counted(rough["note"], "backtest-rough"))
     if unmeasured:
         notes.append(Message("backtest-unmeasured", count=unmeasured))
     elif share is not None and share < least:
         notes.append(Message("backtest-few-samples", share=f"{share:.1%}"))
     doubted = rule.loc[sized.index[sized["sized_by"] != "rule"]].query("status != 'ok'")
     if len(doubted):
-        notes.append(_counted("backtest-rough-rule", doubted["note"]))
+        notes.append(_counted(doubted["note"], "backtest-rough-rule"))
     status = "approximate" if notes else "ok"
     if left_out := int((~sized["expected"] & sized["need_mw"].isna()).sum()):
         notes.append(Message("backtest-left-out", count=left_out))
@@ -184,7 +184,7 @@ def _standing(slots: pd.DataFrame, method: str, rule: pd.DataFrame, least: float
     }
 
 
-def _counted(key: str, notes: pd.Series) -> Message:
+def _counted(notes: pd.Series, key: str) -> Message:
     """How many slots have one of `notes`, with the commonest."""
     (note, _), *others = Counter(notes.dropna()).most_common()
     shown = Message("backtest-example", note=note) if others else note

@@ -7,6 +7,7 @@ from deltakw.backtest.adaptive import adaptive_cover
 from deltakw.backtest.features import slot_features
 from deltakw.backtest.needs import slot_history
 from deltakw.backtest.run import advise, backtest
+from deltakw.support.messages import Message
 from tests.backtest import made_up
 from tests.backtest.made_up import AHEAD, area, task
 
@@ -110,3 +111,15 @@ def test_advice_is_comparable_with_the_official_volume(feed, may):
     assert noon["subtracted_mw"] > 0
     assert noon["official_mw"] == pytest.approx(rule_cover - noon["subtracted_mw"])
     assert noon["adaptive_mw"] == pytest.approx(max(noon["cover_mw"] - noon["subtracted_mw"], 0))
+
+
+@pytest.mark.parametrize("since", ["2023-06-20", "2024-04-20"])
+def test_notes_come_through_the_frames_as_messages(feed, since):
+    short = task(
+        area(feed[since:]), "tertiary2", "2024-05-01", None, "adaptive", allow_partial=True
+    )
+    notes = [*advise(short)["note"].dropna()]
+    for result in backtest(short):
+        notes += [result.summary["note"], *result.slots["note"].dropna()]
+    parts = [part for note in notes for part in getattr(note, "values", {}).get("parts", [note])]
+    assert parts and {type(part) for part in parts} == {Message}
