@@ -47,15 +47,16 @@ def _month(slots: pd.DataFrame, product: str, levels: pd.Series) -> pd.DataFrame
     first, until = month - timedelta(days=HISTORY_DAYS), days[-1] + timedelta(days=1)
     index = pd.date_range(first, until, freq=SLOT, inclusive="left")
     slots = slots.reindex(index=index, columns=COLUMNS).astype(float)
-    result = pd.DataFrame({"cover_mw": np.nan, "note": ""}, index=wanted).astype({"note": object})
+    result = pd.DataFrame({"cover_mw": np.nan}, index=wanted)
+    notes = dict.fromkeys(wanted, "")  # a scalar set into a frame would lose its Message
 
     fitted_at = bids_close(month, trades_daily=True)
     known = slots[index < fitted_at]
     past = known.index[known[product].notna()]
     if len(past) < MINIMUM_DAYS * SLOTS_PER_DAY:
         held, by = len(past) // SLOTS_PER_DAY, f"{fitted_at:%Y-%m-%d %H:%M}"
-        result.loc[:, "note"] = Message("backtest-young", days=held, time=by, needed=MINIMUM_DAYS)
-        return result
+        young = Message("backtest-young", days=held, time=by, needed=MINIMUM_DAYS)
+        return result.assign(note=pd.Series([young] * len(wanted), wanted, object))
 
     level = levels.to_numpy()
     features = slot_features(slots, product, known)
@@ -67,12 +68,15 @@ def _month(slots: pd.DataFrame, product: str, levels: pd.Series) -> pd.DataFrame
     result["cover_mw"] = np.maximum(cover, 0).round(3)
 
     if known.loc[past, "ahead_mw"].notna().mean() > 0.5:
-        result.loc[slots.loc[wanted, "ahead_mw"].isna(), "note"] = Message("backtest-no-ahead")
+        lacking = wanted[slots.loc[wanted, "ahead_mw"].isna()]
+        notes |= dict.fromkeys(lacking, Message("backtest-no-ahead"))
     for day in days:
         close = bids_close(day, trades_daily=True)
         recent = (index >= close - timedelta(days=STALE_DAYS)) & (index < close)
         if not slots.loc[recent, product].count():
-            result.loc[day.isoformat(), "note"] = Message("backtest-stale", days=STALE_DAYS)
+            stale = Message("backtest-stale", days=STALE_DAYS)
+            notes |= dict.fromkeys(wanted[wanted.date == day], stale)
+    result["note"] = pd.Series(list(notes.values()), wanted, object)
     result.loc[result["note"] != "", "cover_mw"] = np.nan
     return result
 

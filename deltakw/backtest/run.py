@@ -104,8 +104,8 @@ def _adaptive_or_rule(task: Task, rule: pd.DataFrame) -> pd.DataFrame:
     history = slot_history(task.inputs, task.request.add_back_curtailment)
     own = adaptive.adaptive_cover(history, task.product, rule["level"])
     sized = own["cover_mw"].notna()
-    instead = _around(rule["note"], "backtest-no-rule")
-    instead.loc[rule["cover_mw"].notna()] = Message("backtest-rule-stands-in")
+    stands_in = pd.Series([Message("backtest-rule-stands-in")] * len(rule), rule.index, object)
+    instead = _around(rule["note"], "backtest-no-rule").where(rule["cover_mw"].isna(), stands_in)
     cover = rule.assign(
         cover_mw=own["cover_mw"].fillna(rule["cover_mw"]),
         sized_by=np.where(sized, "adaptive", "rule"),

@@ -18,7 +18,7 @@ study-other-h3 = { $wanted } の需要実績がないため、{ $month } の H3 
 study-partial-h3 = { $month } の H3 需要は、{ $share }% の時間帯だけから求めています
 study-nothing-shared = エリア・商品・日が一致する数値がありません。先にその週を算定してください。取引所と比べる場合は、必要量テーブルか取引結果も取り込んでください。
 study-no-rules = 算定ルール { $rules } の必要量は公開されていません。先に deltakw run を実行してください。
-study-other-rules = { study-no-rules }公開済みの算定ルールは { $known } です。
+study-other-rules = 算定ルール { $rules } の必要量は公開されていません。先に deltakw run を実行してください。公開済みの算定ルールは { $known } です。
 study-no-revision = 算定ルール { $rules } の版は第 { $last } 版までです
 study-case = { $name ->
     [all] 全コマ
