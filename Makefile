@@ -25,7 +25,7 @@ bench: .venv/bench.installed
 	$(BIN)/python -m benchmarks.simulation
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "deltakw needs Python 3.11 or later: make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; v = sys.version_info; sys.exit(not (3, 11) <= v < (3, 14) and "deltakw needs Python 3.11, 3.12 or 3.13, and this is %d.%d. Name another, as in: make PYTHON=python3.13" % v[:2])'
 	$(PYTHON) -m venv .venv
 
 .venv/base.installed: pyproject.toml constraints.txt | $(BIN)/python

@@ -12,6 +12,7 @@ from assets.resources import StoreParam
 from deltakw.analysis.overview import refused_files
 from deltakw.feeds.catalog import FEEDS, assessment, grid
 from deltakw.feeds.model import Feed
+from deltakw.store.alerts import alerts_of
 from deltakw.store.feed_gate import feed_verdicts, feed_warnings
 from deltakw.store.inbox import ingest_inbox
 from deltakw.store.loading import Ingested
@@ -146,8 +147,10 @@ def _row_counts(store: Store) -> dict[dg.AssetKey, int]:
 
 
 @dg.asset_check(asset=INGESTED_FILES, description="No file stands refused. The others load anyway.")
-def files_gate(store: StoreParam) -> dg.AssetCheckResult:
+def files_gate(context: dg.AssetCheckExecutionContext, store: StoreParam) -> dg.AssetCheckResult:
     refused = refused_files(store.db)
+    with alerts_of(store.home, store.db) as alerts:
+        alerts.refused(refused, {"job": context.job_def.name, "run_id": context.run.run_id})
     advice = "Mend each file and ingest it again, or dismiss it with `deltakw withdraw`."
     return dg.AssetCheckResult(
         passed=not refused,

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 import dagster as dg
+import psutil
 from pydantic import Field
 
 from deltakw.grid.reference import AREAS, PRODUCTS
@@ -16,28 +17,23 @@ from deltakw.store.inputs import StoredInputs
 from deltakw.store.sizing import narrowed
 from deltakw.store.store import Store
 from deltakw.support.errors import DeltakwError, UsageError, suggest
+from deltakw.support.files import write_text
 
 StoreParam = dg.ResourceParam[Store]
 
 
+PART_OF = "deltakw/part_of"
+"""The tag of a run that another run made, in its own process: that run's id."""
+
+
 @dg.resource(description="The home in DELTAKW_HOME, locked for the length of the run.")
 def store_resource(context: dg.InitResourceContext) -> Iterator[Store]:
+    home, process = Home.locate(), psutil.Process()
+    if context.run:
+        write_text(home.running / context.run.run_id, f"{process.pid} {process.create_time()}")
     validator.start()
-    with Store.open(Home.locate()) as store:
-        marker, run_id = store.home.work / "running", context.run.run_id if context.run else ""
-        if marker.exists() and context.instance:
-            _fail_abandoned(context.instance, marker.read_text(encoding="utf-8"), run_id)
-        marker.write_text(run_id, encoding="utf-8")
-        store.home.last_failure.unlink(missing_ok=True)
+    with Store.open(home) as store:
         yield store
-        marker.unlink()
-
-
-def _fail_abandoned(instance: dg.DagsterInstance, run_id: str, current: str) -> None:
-    """The lock is ours, so a run that still seems to hold it was killed. Dagster cannot know."""
-    run = instance.get_run_by_id(run_id)
-    if run and run_id != current and not run.is_finished:
-        instance.report_run_failed(run, "Its process was killed. The next run recovered the home.")
 
 
 class RunOptions(dg.ConfigurableResource):

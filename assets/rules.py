@@ -19,7 +19,8 @@ def rules_version(settings: Settings) -> str:
 @dg.asset(key=["rules", "rule_sets"], group_name="reference", kinds={"toml"})
 def rule_sets(store: StoreParam) -> dg.MaterializeResult:
     """The dated parameters: the built-in rule sets, and the one that `deltakw.toml` selects."""
+    version = rules_version(store.settings)
     return dg.MaterializeResult(
-        metadata={"selected": store.settings.rules},
-        data_version=dg.DataVersion(rules_version(store.settings)),
+        metadata={"selected": store.settings.rules, "version": version},
+        data_version=dg.DataVersion(version),
     )

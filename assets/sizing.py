@@ -9,7 +9,7 @@ from assets.gates import gate_result
 from assets.ingest import ADJUSTMENTS, raw
 from assets.metadata import column_schema, preview
 from assets.partitions import DAYS, WEEKS, delivery_days
-from assets.resources import RunOptions, StoreParam
+from assets.resources import PART_OF, RunOptions, StoreParam
 from assets.rules import rule_sets
 from assets.tables import sizing_tables
 from deltakw.analysis.overview import mean_volumes
@@ -135,6 +135,7 @@ def weekly_tables(context: dg.OpExecutionContext, store: StoreParam, options: Ru
             },
             run_config={"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}},
             tags={
+                PART_OF: context.run_id,
                 "dagster/asset_partition_range_start": str(week_start(request.days[0])),
                 "dagster/asset_partition_range_end": str(week_start(request.days[-1])),
             },

@@ -1,4 +1,4 @@
-# Dagster's settings for this home. deltakw writes this file once; it is yours to edit.
+# Dagster's settings for this home. It is yours to edit: deltakw only adds keys that it lacks.
 telemetry:
   enabled: false
 
@@ -12,7 +12,18 @@ freshness:
 
 retention:
   sensor:
-    purge_after_days: 30
+    purge_after_days:
+      skipped: 1
+      failure: 30
+      success: 30
+  schedule:
+    purge_after_days: 90
+
+# Fails a run that never starts, or never stops when it is cancelled.
+run_monitoring:
+  enabled: true
+  start_timeout_seconds: 300
+  cancel_timeout_seconds: 300
 
 # Messages are in the event log; capturing the streams too would start a process for each step.
 compute_logs:

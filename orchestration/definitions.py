@@ -5,7 +5,13 @@ import dagster as dg
 import assets
 from assets.resources import RunOptions, store_resource
 from assets.tables import sizing_tables
-from orchestration.automation import day_before, inbox_sensor, monday_morning
+from orchestration.automation import (
+    day_before,
+    inbox_sensor,
+    monday_morning,
+    open_bids_sensor,
+    watch_sensor,
+)
 from orchestration.console import console
 from orchestration.hooks import report_failure
 from orchestration.jobs import JOBS
@@ -23,7 +29,7 @@ defs = dg.Definitions(
     ],
     jobs=JOBS,
     schedules=[monday_morning, day_before],
-    sensors=[inbox_sensor],
+    sensors=[inbox_sensor, open_bids_sensor, watch_sensor],
     resources={
         "store": store_resource,
         "options": RunOptions.configure_at_launch(),

@@ -1,50 +1,49 @@
-"""What happens when a step fails: the reason is kept for `status`, and posted to the webhook."""
+"""What happens when a step fails: the reason is kept for `status`, logged, and posted."""
 
 import json
 import traceback
+from collections.abc import Sequence
 from contextlib import suppress
 
 import dagster as dg
 
-from deltakw.grid.periods import now
+from assets.resources import PART_OF
+from deltakw.store.alerts import Alerts, alerts_of
+from deltakw.store.home import Home
 from deltakw.support.errors import plain_reason
 from deltakw.support.files import write_text
+from deltakw.support.messages import Message, joined
+from orchestration.runs import BY_ITSELF, period_of, problem_of
 
-_WEBHOOK_TIMEOUT_S = 10
+
+def tell_failure(
+    home: Home, alerts: Alerts, run: dg.DagsterRun, step: str | None, reasons: Sequence[str]
+) -> None:
+    """Once for a run, however many of its steps fail and whoever notices first."""
+    if PART_OF in run.tags or not alerts.first_time(run.run_id):
+        return
+    about = {"job": run.job_name, "step": step, "run_id": run.run_id}
+    reason = joined(reasons, "\n")
+    where = {"job": run.job_name, "period": period_of(run) or "none", "step": step or "none"}
+    text = Message("service-failed", **where, reason=reason)
+    with suppress(OSError):
+        kept = {"text": alerts.wording.say(text), **about, "at": f"{alerts.now:%F %T}"}
+        write_text(home.last_failure, json.dumps(kept))
+    # A try that the service makes by itself is not told if it fails as the last one did.
+    if alerts.opens(problem_of(run, step), str(reason)) or BY_ITSELF not in run.tags:
+        alerts.post("failed", text, about)
 
 
 @dg.failure_hook(required_resource_keys={"store"})
 def report_failure(context: dg.HookContext) -> None:
     store, error = context.resources.store, context.op_exception
     reasons = list(store.gate_failures) or [plain_reason(error) or repr(error)]
-    failure = {
-        "text": f"deltakw {context.job_name} failed at {context.step_key}: " + "\n".join(reasons),
-        "job": context.job_name,
-        "step": context.step_key,
-        "run_id": context.run_id,
-        "at": f"{now():%Y-%m-%d %H:%M:%S}",
-    }
-    with suppress(OSError):
-        write_text(store.home.last_failure, json.dumps(failure))
     if store.gate_failures or plain_reason(error):
         for reason in reasons:
             context.log.error(reason)
     else:
         context.log.error("".join(traceback.format_exception(error)))
     store.gate_failures.clear()
-    if store.settings.webhook_url:
-        _post(context, store.settings.webhook_url, failure)
-
-
-def _post(context: dg.HookContext, url: str, failure: dict[str, str]) -> None:
-    import requests
-
-    try:
-        response = requests.post(
-            url, json=failure, timeout=_WEBHOOK_TIMEOUT_S, allow_redirects=False
-        )
-        problem = None if response.status_code < 300 else f"status {response.status_code}"
-    except requests.RequestException as error:
-        problem = type(error).__name__  # not its text: a webhook's address is a secret
-    if problem:
-        context.log.warning(f"the failure could not be posted to the webhook: {problem}")
+    if run := context.instance.get_run_by_id(context.run_id):
+        with alerts_of(store.home, store.open_db) as alerts:
+            tell_failure(store.home, alerts, run, context.step_key, reasons)

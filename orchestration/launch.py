@@ -1,25 +1,26 @@
 """Running a job from the command line, in the Dagster instance that the UI shows."""
 
 import gc
-import os
-import shutil
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from deltakw.quality import validator
 from deltakw.store.home import Home
 from deltakw.support.errors import DeltakwError, UsageError
+from orchestration.instance import prepare_instance
 
 if TYPE_CHECKING:
     import dagster as dg
 
+_AFTER_PUBLISHING = ("user_models", "volumes_delivered")
+"""Steps that fail a run when the command's own work is done. Each has had its error line."""
+
 
 class Finished:
-    """A run that succeeded."""
+    """A run that published its results."""
 
     def __init__(self, result: "dg.ExecuteInProcessResult") -> None:
         self._metadata = {
@@ -38,26 +39,6 @@ class Finished:
     def exit_status(self, unavailable: bool = False) -> int:
         """1 if a file was refused on the way; else 3 if some rows are `unavailable`; else 0."""
         return 1 if self.metadata("marts/ingested_files").get("refused") else 3 * unavailable
-
-
-def prepare_instance(home: Home) -> None:
-    """Point this process and its children at `home`, and make its Dagster instance if needed."""
-    os.environ |= {"DELTAKW_HOME": str(home.path), "DAGSTER_HOME": str(home.dagster)}
-    os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
-    if home.dagster.exists():
-        return
-    import dagster as dg
-
-    # Made aside and renamed, because Dagster cannot open an instance that was left half-made.
-    making = home.work / "dagster"
-    shutil.rmtree(making, ignore_errors=True)
-    making.mkdir()
-    shutil.copyfile(Path(__file__).with_name("dagster.yaml"), making / "dagster.yaml")
-    with dg.DagsterInstance.from_config(str(making)) as instance:
-        instance.get_runs(limit=1)
-        instance.all_asset_keys()
-        instance.all_instigator_state()
-    making.rename(home.dagster)
 
 
 @contextmanager
@@ -93,6 +74,7 @@ def launch(
 
             prepare_instance(home)
             from orchestration.definitions import defs
+            from orchestration.watch import review_runs
 
             definition, instance = defs.resolve_job_def(job), dg.DagsterInstance.get()
         run_config = {
@@ -108,13 +90,14 @@ def launch(
                 "dagster/asset_partition_range_end": last,
             }
         with instance:
+            review_runs(home, instance)
             result = definition.execute_in_process(
                 run_config, instance, raise_on_error=False, tags=tags
             )
-    # A broken model of the user's has had its error line, and the command's own work is done.
+            review_runs(home, instance)
     if not result.success:
-        failure = _failure(result)
-        if result.get_failed_step_keys() != {"user_models"}:
+        failure, steps = _failure(result), result.get_failed_step_keys()
+        if not steps or not all(step.endswith(_AFTER_PUBLISHING) for step in steps):
             raise failure
     return Finished(result)
 

@@ -8,7 +8,27 @@ from contextlib import contextmanager, suppress
 import psutil
 import requests
 
+from deltakw.store.home import Home
+from orchestration.service import end_processes
+
 _JOBS = "{ repositoriesOrError { ... on RepositoryConnection { nodes { name jobs { name } } } } }"
+_RUNS = "{ runsOrError { ... on Runs { results { id jobName status parentRunId } } } }"
+_SENSOR = """
+query ($name: String!) {
+  sensorOrError(sensorSelector: {
+    repositoryLocationName: "deltakw", repositoryName: "__repository__", sensorName: $name
+  }) { ... on Sensor { sensorState { id } } }
+}
+"""
+_LAUNCH = """
+mutation ($job: String!, $key: String!, $config: RunConfigData) {
+  launchRun(executionParams: {
+    selector: {repositoryLocationName: "deltakw", repositoryName: "__repository__", jobName: $job}
+    runConfigData: $config
+    executionMetadata: {tags: [{key: "dagster/partition", value: $key}]}
+  }) { __typename ... on LaunchRunSuccess { run { id } } }
+}
+"""
 
 
 class Server:
@@ -23,6 +43,22 @@ class Server:
         )
         assert "errors" not in reply.json(), reply.text
         return reply.json()["data"]
+
+    def launch(self, job, partition, **options):
+        config = {"resources": {"options": {"config": options}}}
+        return self.ask(_LAUNCH, job=job, key=partition, config=config)["launchRun"]["run"]["id"]
+
+    def stop_sensor(self, name):
+        found = self.ask(_SENSOR, name=name)["sensorOrError"]["sensorState"]["id"]
+        self.ask("mutation ($id: String!) { stopSensor(id: $id) { __typename } }", id=found)
+
+    def runs(self):
+        """By id, oldest last."""
+        return {run["id"]: run for run in self.ask(_RUNS)["runsOrError"]["results"]}
+
+    def ended(self, run_id):
+        eventually(lambda: self.runs()[run_id]["status"] in ("SUCCESS", "FAILURE"))
+        return self.runs()[run_id]["status"]
 
     def jobs(self):
         with suppress(requests.ConnectionError):
@@ -48,11 +84,10 @@ def serving(command, home, **options):
     try:
         eventually(lambda: process.poll() is not None or server.jobs())
         assert process.poll() is None
+        server.process = process
         server.processes = psutil.Process(process.pid).children(recursive=True)
         yield server
     finally:
-        with suppress(psutil.Error):
-            for each in [*psutil.Process(process.pid).children(recursive=True), process]:
-                with suppress(psutil.Error):
-                    each.kill()
+        process.kill()
         process.wait()
+        end_processes(Home(home))

@@ -67,7 +67,7 @@ _MARKING = """
 create view {schema}.{name} as
 select stored.* replace (
     if(stale_note is not null and status = 'ok', 'approximate', status) as status,
-    nullif(concat_ws('; ', note, stale_note), '') as note
+    nullif(concat_ws('; ', note, stale_note), '') as note {flag}
 )
 from results.{name} as stored {finding} left join raw.stale using (basis_id)
 """
@@ -170,9 +170,9 @@ def _create_tables(db: Connection) -> None:
         else:
             db.execute(f"create view raw.{feed.name} as {_winners(feed)}")
     for name, finding in MARKED.items():
-        db.execute(
-            _MARKING.format(schema=described_tables()[name].schema, name=name, finding=finding)
-        )
+        table = described_tables()[name]
+        flag = ", stale_note is not null as stale" * any(f.name == "stale" for f in table.fields)
+        db.execute(_MARKING.format(schema=table.schema, flag=flag, name=name, finding=finding))
     db.execute(_STALE_RESULTS)
 
 

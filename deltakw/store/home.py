@@ -76,6 +76,11 @@ class Home:
         return self.path / "dagster"
 
     @property
+    def running(self) -> Path:
+        """A file for each run under way, with the id of its process."""
+        return self.work / "runs"
+
+    @property
     def last_failure(self) -> Path:
         """Why the latest run failed; absent if it did not."""
         return self.work / "last-failure.json"

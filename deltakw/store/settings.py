@@ -32,7 +32,17 @@ class Settings:
     )
     threads: int = option("Areas or files worked on at once on this machine", 2, between=(1, 64))
     dask_scheduler: str = option("Address of a Dask scheduler; empty is local threads", "")
-    webhook_url: str = option("Where a failed run is posted as JSON; empty is nowhere", "")
+    webhook_url: str = option("Where alerts are posted as JSON; empty is nowhere", "")
+    webhook_on_success: bool = option("Also post the mean volumes when they are published", False)
+    deadline_warning_min: float = option(
+        "Minutes before bids close at which missing volumes are told", 120.0, between=(0, 1440)
+    )
+    run_time_limit_min: float = option(
+        "Minutes after which the service ends a run", 120.0, between=(0.01, 10_080)
+    )
+    run_history_days: float = option(
+        "Days for which Dagster's record of a run is kept", 90.0, between=(1, 36_500)
+    )
     assessment: Mapping[str, Any] = field(default_factory=dict)
     """The `[assessment]` table, which the assessment stage checks."""
     rules_chosen: bool = False

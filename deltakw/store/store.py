@@ -28,7 +28,7 @@ from deltakw.store.originals import Delivery, Kept, keep, original_path, sha256_
 from deltakw.store.refresh import refresh
 from deltakw.store.results import Change
 from deltakw.store.staleness import mark_stale
-from deltakw.store.upgrade import give_bases
+from deltakw.store.upgrade import REFUSAL, as_before, give_bases, old_refusals
 from deltakw.support.errors import DeltakwError
 from deltakw.support.executors import DaskCluster, LocalThreads, run_all
 from deltakw.support.files import PARTIAL_SUFFIX
@@ -82,6 +82,11 @@ class Store:
                 raise
         return self._db
 
+    @property
+    def open_db(self) -> Connection | None:
+        """The database if it is open, for after a failure that may have been its opening."""
+        return self._db
+
     def close(self) -> None:
         """Release the database, as dbt needs. It opens again when next used."""
         if self._db is not None:
@@ -110,6 +115,7 @@ class Store:
             outcome = self._load(deliveries, keep_next, entry.at)
             if outcome.changed:
                 entry.body["files"] = [asdict(each) for each in kept]
+                entry.body["refused"] = [{n: file[n] for n in REFUSAL} for file in outcome.refused]
                 self._feeds_changed(entry)
                 self._commit(entry)
         return kept, outcome
@@ -208,7 +214,9 @@ class Store:
         mark_stale(self.db, self.home)
         set_state(self.db, "feeds_version", entry.number)
 
-    def _load(self, files: Sequence[Any], as_kept: Callable[[Any], Kept], at: datetime) -> Ingested:
+    def _load(
+        self, files: Sequence[Any], as_kept: Callable[[Any], Kept], at: datetime, refused: Any = ()
+    ) -> Ingested:
         """Each file is kept here while those before it are being read."""
         loaded = frozenset(
             name for (name,) in self.db.execute("select file_id from raw.files").fetchall()
@@ -220,7 +228,7 @@ class Store:
             return ReadTask(self.home, as_kept(file), loaded, scratch)
 
         read = run_all(self.executor, read_original, files, "reading files", task)
-        return load(self.db, chain.from_iterable(read), at)
+        return load(self.db, as_before(chain.from_iterable(read), refused), at)
 
     def _catch_up(self) -> None:
         first, last = self.next_entry, self._journal.last_number()
@@ -244,7 +252,8 @@ class Store:
 
     def _replay(self, entry: Entry) -> None:
         if entry.kind == "ingest":
-            self._load(entry.body["files"], lambda file: Kept(**file), entry.at)
+            refused = entry.body["refused"] if "refused" in entry.body else old_refusals(self.home)
+            self._load(entry.body["files"], lambda file: Kept(**file), entry.at, refused)
         elif entry.kind == "withdraw":
             unload(self.db, entry.body["file_ids"])
         else:

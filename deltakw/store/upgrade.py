@@ -1,20 +1,55 @@
 """Bringing what format version 1 stored up to date. No stored value changes."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cache
 from typing import Any
+
+import duckdb
 
 from deltakw.sizing.evidence import parameters_of
 from deltakw.store.bases import table_basis, unit_basis, volume_basis
 from deltakw.store.database import Connection
 from deltakw.store.home import Home
+from deltakw.store.intake import ReadFile
 from deltakw.store.results import Change
 from deltakw.store.staleness import make_bases, settlement_bases
-from deltakw.store.warehouse import records
+from deltakw.store.warehouse import connect, records
+from deltakw.support.errors import DeltakwError
+from deltakw.support.files import write_text
 
+REFUSAL = ("file_id", "file_name", "sha256", "original_sha256", "synthetic", "reason")
 _DAY = ("rules", "area", "product", "delivery_date")
 _TABLE = ("rules", "area", "month", "valid_from")
+
+
+def as_before(files: Iterable[ReadFile], refused: Iterable[dict[str, Any]]) -> Iterator[ReadFile]:
+    """A file that was refused stays so when the journal is read again, even if it now could load.
+
+    Its user may have dismissed it, or put it right in another file.
+    """
+    known = {(each["original_sha256"], each["file_name"]): each for each in refused}
+    for file in files:
+        then = known.get((file.record["original_sha256"], file.record["file_name"]))
+        same = not then or then["reason"] == file.record.get("reason")
+        yield file if same else ReadFile({**(then or {}), "fate": "refused", "row_count": 0})
+
+
+def old_refusals(home: Home) -> list[dict[str, Any]]:
+    """Format 1 kept its refusals in the warehouse alone. They are copied into the journal once."""
+    path = home.journal / "refused-in-format-1.json"
+    if not path.exists():
+        refused = []
+        with suppress(DeltakwError, duckdb.Error), connect(home.path) as db:
+            refused = records(
+                db,
+                f"""select {", ".join(REFUSAL)} from marts.ingested_files
+                anti join (from marts.ingested_files where reason is null) using (sha256)
+                where reason is not null""",
+            )
+        write_text(path, json.dumps(refused, indent=1))
+    return json.loads(path.read_bytes())
 
 
 def give_bases(db: Connection, home: Home) -> Iterator[Change]:

@@ -1,4 +1,4 @@
-"""Assets are stored things: each runs alone, a run resumes from its failure, and staleness shows."""
+"""Assets are stored things: each runs alone, and a day shares the tables of its week."""
 
 import pytest
 

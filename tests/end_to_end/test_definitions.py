@@ -56,12 +56,13 @@ def test_the_sensor_waits_for_a_file_to_settle(defs, tmp_path, monkeypatch):
     (tmp_path / "inbox").mkdir()
     (tmp_path / "inbox/a.csv").write_text("a")
     (tmp_path / "deltakw.toml").write_text("inbox_settle_s = 3600")
-    assert isinstance(sensor(), dg.SkipReason)
+    context = dg.build_sensor_context(instance=dg.DagsterInstance.ephemeral())
+    assert isinstance(sensor(context), dg.SkipReason)
     (tmp_path / "deltakw.toml").write_text("inbox_settle_s = 0")
-    first = sensor().run_key
-    assert sensor().run_key == first
+    first = sensor(context).run_key
+    assert sensor(context).run_key == first
     (tmp_path / "inbox/b.csv").write_text("b")
-    assert sensor().run_key != first
+    assert sensor(context).run_key != first
 
 
 def test_every_published_column_is_described_with_its_unit(small):

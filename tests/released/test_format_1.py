@@ -76,7 +76,7 @@ def test_every_row_outlives_a_run_and_a_rebuild_and_later_changes_show(tmp_path)
     home = unpacked(tmp_path)
     before = contents(home)
     home("ingest")
-    assert contents(home).keys() == before.keys() and lost(before, contents(home)) == []
+    assert lost(before, contents(home)) == []
     home("run", "--week", "2024-07-06", expect=3)
     assert lost(before, contents(home)) == []
     after = contents(home)

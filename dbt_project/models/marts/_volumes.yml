@@ -53,6 +53,7 @@ sources:
             description: The document in evidence that lists the window's files
           - {name: evidence_id, data_type: varchar, description: "The document in evidence that explains the row"}
           - {name: basis_id, data_type: varchar, description: "The rows of result_inputs that it was worked out from"}
+          - {name: stale, data_type: boolean, description: "Whether its inputs have changed since; the status is then not ok"}
 
       - name: procurement_history
         description: Every revision ever published. One row per key of procurement and revision.
