@@ -6,6 +6,7 @@ from pathlib import Path
 import dagster as dg
 from pydantic import Field
 
+from assets.fetch import DOWNLOADS
 from assets.gates import gate_result
 from assets.metadata import preview, table_spec
 from assets.resources import StoreParam
@@ -32,6 +33,7 @@ _NOTES_SHOWN = 5
 
 inbox = dg.AssetSpec(
     "inbox",
+    deps=DOWNLOADS.values(),
     group_name="feeds",
     description="Files put in the home's inbox/, or given to `deltakw ingest`.",
 )

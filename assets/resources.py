@@ -43,6 +43,9 @@ class RunOptions(dg.ConfigurableResource):
     areas: list[str] = Field([], description="Empty is every area that has measurements")
     products: list[str] = Field([], description="Empty is every product")
     allow_partial: bool = Field(False, description="Size windows of low coverage, as approximate")
+    no_forecast_to_come: bool = Field(
+        False, description="Give days without an ahead forecast unavailable 三次② rows, not none"
+    )
 
     def rule_set(self, store: Store) -> RuleSet:
         return load_rules(self.rules or store.settings.rules)
@@ -79,7 +82,7 @@ class RunOptions(dg.ConfigurableResource):
             self.allow_partial or settings.allow_partial,
             settings.add_back_curtailment,
             only_traded_daily=daily and not self.products,
-            needs_forecast=daily,
+            needs_forecast=daily or self.no_forecast_to_come,
             every_area=not (self.areas or settings.areas),
         )
         return narrowed(request, held)

@@ -3,6 +3,7 @@
 import dagster as dg
 
 import assets
+from assets.fetch import download_files
 from assets.resources import RunOptions, store_resource
 from assets.tables import sizing_tables
 from orchestration.automation import (
@@ -13,6 +14,7 @@ from orchestration.automation import (
     watch_sensor,
 )
 from orchestration.console import console
+from orchestration.fetching import collect_overwritten, fetch
 from orchestration.hooks import report_failure
 from orchestration.jobs import JOBS
 
@@ -23,16 +25,20 @@ _LOADED = [
 
 defs = dg.Definitions(
     # The hook is on the assets, not the jobs, so that what is launched from the graph has it too.
+    # It opens the store, which downloads must leave unlocked.
     assets=[
-        each.with_hooks({report_failure}) if isinstance(each, dg.AssetsDefinition) else each
+        each.with_hooks({report_failure})
+        if isinstance(each, dg.AssetsDefinition) and each.keys != download_files.keys
+        else each
         for each in _LOADED
     ],
-    jobs=JOBS,
-    schedules=[monday_morning, day_before],
+    jobs=[*JOBS, fetch],
+    schedules=[monday_morning, day_before, collect_overwritten],
     sensors=[inbox_sensor, open_bids_sensor, watch_sensor],
     resources={
         "store": store_resource,
         "options": RunOptions.configure_at_launch(),
+        "no_value": dg.InMemoryIOManager(),
         "io_manager": sizing_tables,
     },
     loggers={"console": console},

@@ -42,7 +42,7 @@ class Finished:
 
 
 @contextmanager
-def _importing() -> Iterator[None]:
+def importing() -> Iterator[None]:
     """Loading Dagster and dbt makes a million objects that live for good: don't search them."""
     gc.disable()
     try:
@@ -69,7 +69,7 @@ def launch(
     home.settings()
     with home.locked():
         validator.start()
-        with _importing():
+        with importing():
             import dagster as dg
 
             prepare_instance(home)

@@ -41,6 +41,16 @@ class Home:
         return self.path / "inbox"
 
     @property
+    def downloads(self) -> Path:
+        """What each address last gave. Safe to delete while nothing runs."""
+        return self.path / "downloads"
+
+    @property
+    def addresses(self) -> Path:
+        """The user's changes to the built-in addresses of the public files."""
+        return self.path / "addresses.toml"
+
+    @property
     def refused(self) -> Path:
         return self.path / "refused"
 

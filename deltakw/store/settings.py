@@ -1,5 +1,6 @@
 """The optional `deltakw.toml` of a home."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -43,6 +44,16 @@ class Settings:
     run_history_days: float = option(
         "Days for which Dagster's record of a run is kept", 90.0, between=(1, 36_500)
     )
+    eprx_consent: bool = option("Whether you have EPRX's consent to automated retrieval", False)
+    fetch_schedule: bool = option("Collect each day the files that operators overwrite", False)
+    fetch_mirror: str = option("`http://host:port` to ask in place of every publisher", "")
+    fetch_pause_s: float = option("Seconds between requests to one host", 0.2, between=(0, 600))
+    fetch_timeout_s: float = option("Seconds to wait for a silent host", 20.0, between=(0.1, 3600))
+    fetch_max_mb: float = option("The largest download, in MB", 200.0, between=(0.001, 8000))
+    fetch_recheck_days: float = option(
+        "Days after which a download is checked for a reissue", 7.0, between=(0, 3650)
+    )
+    fetch_contact: str = option("How a publisher can reach you; it goes in the User-Agent", "")
     assessment: Mapping[str, Any] = field(default_factory=dict)
     """The `[assessment]` table, which the assessment stage checks."""
     rules_chosen: bool = False
@@ -60,6 +71,10 @@ def load_settings(path: Path) -> Settings:
     settings = Settings(**values, assessment=assessment, rules_chosen="rules" in document)
     if settings.webhook_url and not settings.webhook_url.startswith(("http://", "https://")):
         raise UsageError(Message("home-address", path=path, name="webhook_url"))
+    if not re.fullmatch(r"(https?://[\w.:\[\]-]+(/[\w./~-]*)?)?", settings.fetch_mirror, re.ASCII):
+        raise UsageError(Message("fetch-bad-mirror", file=path))
+    if not re.fullmatch("[ -~]*", settings.fetch_contact):
+        raise UsageError(Message("fetch-bad-contact", file=path))
     if settings.rules not in BUILT_IN:
         return replace(settings, rules=str(path.parent / settings.rules))
     return settings

@@ -22,6 +22,7 @@ from orchestration.cli.parser import Parser
 COMMANDS = (
     "demo",
     "inspect",
+    "fetch",
     "ingest",
     "withdraw",
     "run",

@@ -10,7 +10,7 @@ from deltakw.store.home import Home
 from deltakw.support import terminal
 from deltakw.support.errors import UsageError
 from deltakw.support.messages import Message
-from orchestration.cli import options, output
+from orchestration.cli import fetch, options, output
 from orchestration.cli.output import print_paths, print_table, print_title
 
 _NOTES_SHOWN = 20
@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_areas(parser)
     options.add_products(parser)
     options.add_allow_partial(parser)
+    parser.add_argument("--fetch", action="store_true", help=Message("fetch-help-flag"))
     options.add(parser, "--adaptive", None, "adaptive")
 
 
@@ -38,9 +39,13 @@ def run(args: argparse.Namespace) -> int:
     if args.week:
         first, last = week_start(args.week), week_start(args.to or args.week)
         options.check_order(first, args.to or first, Message("run-week-of"))
+        if args.fetch:
+            chosen = fetch.before_run(home, first, last + timedelta(days=6), chosen)
         return run_weeks(home, first, last, chosen)
     last = args.to or args.day
     options.check_order(args.day, last, "--day")
+    if args.fetch:
+        chosen = fetch.before_run(home, args.day, last, chosen)
     finished = launch(home, "daily", (args.day, last), chosen)
     published = finished.metadata("published/daily_procurement")
     _print_result(home, args.day, last, chosen, published, published)

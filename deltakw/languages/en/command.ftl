@@ -4,6 +4,7 @@ command-home = folder that holds all state (default: DELTAKW_HOME, else ./deltak
 command-lang = language of what is printed and written (default: the settings', else en)
 command-demo = make synthetic feeds for ten areas and run a week
 command-inspect = print a file as it is understood; store nothing
+command-fetch = download and ingest the public files that some weeks need
 command-ingest = load files, folders and zips
 command-withdraw = take back a file, restoring what it superseded
 command-run = ingest the inbox, size a week (--week) or a day (--day), and publish

@@ -4,6 +4,7 @@ command-home = ホーム (すべてのデータを置くフォルダ。既定: D
 command-lang = 画面と帳票の言語 (既定: 設定の language、なければ en)
 command-demo = 10 エリアの合成データを作り、1 週間分を算定します
 command-inspect = ファイルをどう読み取るかを表示します (保存はしません)
+command-fetch = 算定に必要な公表ファイルをダウンロードして取り込みます
 command-ingest = ファイル、フォルダ、zip を取り込みます
 command-withdraw = 取り込んだファイルを取り消し、上書きされた値を元に戻します
 command-run = inbox を取り込み、週間 (--week) または前日取引 (--day) の必要量を算定して公開します
