@@ -93,6 +93,11 @@ class _Adapter(HTTPAdapter):
         return host, pool
 
 
+class _Session(requests.Session):
+    def get_redirect_target(self, resp: requests.Response) -> None:
+        """`Client.ask` follows redirects, so that each keeps to the mirror and waits its turn."""
+
+
 @dataclass
 class _Host:
     session: requests.Session
@@ -125,12 +130,16 @@ class Client:
 
     def resolve(self, url: str, reference: str) -> str:
         """The publisher's address that a link or a redirect from `url` means."""
-        if self._mirror:
-            asked = urljoin(self._asked_as(url), reference)
-            host, slash, rest = asked.removeprefix(f"{self._mirror}/").partition("/")
-            if asked.startswith(f"{self._mirror}/") and "." in host and slash:
-                return f"https://{host}/{rest}"
-        return urljoin(url, reference)
+        try:
+            asked, meant = urljoin(self._asked_as(url), reference), urljoin(url, reference)
+        except ValueError:
+            raise NotHad(Message("fetch-unusable-address")) from None
+        host, slash, rest = asked.removeprefix(f"{self._mirror}/").partition("/")
+        if self._mirror and asked.startswith(f"{self._mirror}/") and "." in host and slash:
+            return f"https://{host}/{rest}"
+        if not self._mirror and urlsplit(meant).scheme not in ("https", urlsplit(url).scheme):
+            raise NotHad(Message("fetch-insecure"))
+        return meant
 
     def ask(
         self,
@@ -147,11 +156,6 @@ class Client:
                 if not response.is_redirect:
                     return _reply(url, response, body, bool(conditions))
                 moved = self.resolve(url, response.headers["Location"])
-                if not self._mirror and urlsplit(moved).scheme not in (
-                    "https",
-                    urlsplit(url).scheme,
-                ):
-                    raise NotHad(Message("fetch-insecure"))
                 url, form = moved, form if response.status_code in (307, 308) else None
         except ValueError:
             raise NotHad(Message("fetch-unusable-address")) from None
@@ -163,7 +167,7 @@ class Client:
 
     def _host(self, name: str) -> _Host:
         if name not in self._hosts:
-            session = requests.Session()
+            session = _Session()
             session.trust_env = not self._mirror  # a proxy would be another host
             session.headers["User-Agent"] = self._manners.user_agent
             adapter = _Adapter(self._retry, "" if self._mirror else self._ciphers.get(name, ""))

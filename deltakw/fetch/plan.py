@@ -62,7 +62,7 @@ def covered(pieces: Iterable[Piece], kind: str, days: set[date]) -> set[date]:
     return set(days) if own and kind in UNDATED else days & {day for each in own for day in each}
 
 
-@dataclass
+@dataclass(eq=False)
 class Progress:
     """How far a need has been met."""
 

@@ -77,12 +77,13 @@ def run(args: argparse.Namespace) -> int:
     return refused or 3 * any(each.was_asked for each in fetched.lacking)
 
 
-def before_run(home: Home, first: date, last: date, chosen: dict[str, Any]) -> dict[str, Any]:
+def before_run(home: Home, first: date, last: date, chosen: dict[str, Any], daily: bool = False) -> dict[str, Any]:
     """`run --fetch`: download for these days, and give the run's options. The run ingests."""
     from deltakw.store.downloads.fetching import fetch_days
     from deltakw.store.downloads.needs import request_for
 
-    fetched = fetch_days(home, request_for(home.settings(), days_between(first, last), **chosen))
+    request = request_for(home.settings(), days_between(first, last), daily=daily, **chosen)
+    fetched = fetch_days(home, request)
     _print_outcome(fetched, terminal.err)
     _record(home, fetched)
     return chosen | {"no_forecast_to_come": last <= now().date()}

@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     last = args.to or args.day
     options.check_order(args.day, last, "--day")
     if args.fetch:
-        chosen = fetch.before_run(home, args.day, last, chosen)
+        chosen = fetch.before_run(home, args.day, last, chosen, daily=True)
     finished = launch(home, "daily", (args.day, last), chosen)
     published = finished.metadata("published/daily_procurement")
     _print_result(home, args.day, last, chosen, published, published)

@@ -10,6 +10,7 @@ fetch-unknown-source = unknown source "{ $name }". { $hint }
 fetch-unknown-name = "{ $name }" is not known. { $hint }
 fetch-help-areas = default: the settings', else all ten
 fetch-progress = downloading
+fetch-waiting = waiting for another fetch on { $home } to end
 fetch-counts = files: { $downloaded } downloaded, { $unchanged } unchanged, { $failed } not had
 fetch-would-ask = { $count ->
         [one] 1 file would be asked for
@@ -81,7 +82,11 @@ fetch-lacking = { $what }: { $cause }. { $cost }
 fetch-of-areas = { $what } of { NAME($areas) }
 fetch-of-days = { $what }, { $days }
 fetch-span = { $first } to { $last }
-fetch-scattered = { $count } days from { $first } to { $last }
+fetch-kinds = { $kinds }
+fetch-scattered = { $how ->
+        [exactly] {""}
+       *[at-most] up to{" "}
+    }{ $count } days from { $first } to { $last }
 fetch-kind-telemetry = 5-minute でんき予報
 fetch-kind-actuals = 30-minute actuals
 fetch-kind-plan = BG plans
@@ -95,6 +100,7 @@ fetch-kind-results = the exchange's trading results
 fetch-kind-tables = the exchange's requirement tables
 fetch-kind-factors = the exchange's 三次② tables and reduction factors
 fetch-cost-unavailable = That leaves { NAME($products) } unavailable.
+fetch-cost-nothing = It would serve only products that are unavailable anyway.
 fetch-cost-fewer = The samples are fewer.
 fetch-cost-actuals = エリア需給実績 stands in where the home has it.
 fetch-cost-ahead = 三次② rests on the BG plan where there is one, as approximate.

@@ -10,6 +10,7 @@ fetch-unknown-source = 「{ $name }」という取得元はありません。{ $
 fetch-unknown-name = 「{ $name }」は指定できません。{ $hint }
 fetch-help-areas = 既定: 設定の areas、なければ全 10 エリア
 fetch-progress = ダウンロード
+fetch-waiting = { $home } で実行中のダウンロードが終わるのを待っています
 fetch-counts = ファイル: 取得 { $downloaded } 件、変更なし { $unchanged } 件、取得できず { $failed } 件
 fetch-would-ask = { $count } 件のファイルを取得する予定です
 fetch-nothing-due = ダウンロードするものはありません。公表されているはずのファイルはそろっています
@@ -78,7 +79,11 @@ fetch-lacking = { $what }: { $cause }。{ $cost }
 fetch-of-areas = { NAME($areas) }の{ $what }
 fetch-of-days = { $what } ({ $days })
 fetch-span = { $first }～{ $last }
-fetch-scattered = { $first }～{ $last } のうち { $count } 日
+fetch-kinds = { $kinds }
+fetch-scattered = { $first }～{ $last } のうち{ $how ->
+        [exactly] {""}
+       *[at-most] 最大
+    } { $count } 日
 fetch-kind-telemetry = でんき予報 5 分値
 fetch-kind-actuals = 30 分実績値
 fetch-kind-plan = BG 計画値
@@ -92,6 +97,7 @@ fetch-kind-results = 取引所の取引結果
 fetch-kind-tables = 取引所の必要量テーブル
 fetch-kind-factors = 取引所の三次②必要量テーブルと募集量削減係数
 fetch-cost-unavailable = { NAME($products) }は算定できません。
+fetch-cost-nothing = これを使う商品はもともと算定できないため、影響はありません。
 fetch-cost-fewer = 標本が少なくなります。
 fetch-cost-actuals = エリア需給実績があれば、それで代用します。
 fetch-cost-ahead = 三次②は、BG 計画値があればそれで代用し、概算になります。

@@ -11,7 +11,7 @@ from functools import partial
 from types import SimpleNamespace
 from urllib.parse import urlsplit
 
-from filelock import FileLock
+from filelock import FileLock, Timeout
 from tqdm import tqdm
 
 from deltakw.fetch.addresses import SOURCES, Address, Target, load_addresses
@@ -114,7 +114,13 @@ def _alone(home: Home, dry_run: bool) -> Iterator[None]:
         yield
         return
     home.downloads.mkdir(parents=True, exist_ok=True)
-    with FileLock(home.downloads / ".lock"):
+    lock = FileLock(home.downloads / ".lock")
+    try:
+        held = lock.acquire(blocking=False)
+    except Timeout:
+        terminal.err(Message("fetch-waiting", home=home.path))
+        held = lock.acquire()
+    with held:
         shutil.rmtree(home.downloads / "arriving", ignore_errors=True)
         (home.downloads / "arriving").mkdir(exist_ok=True)
         yield

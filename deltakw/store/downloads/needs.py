@@ -38,6 +38,7 @@ def request_for(
     areas: Sequence[str] = (),
     products: Sequence[str] = (),
     allow_partial: bool = False,
+    daily: bool = False,
     **_: object,
 ) -> Request:
     """A run's request, but for every area by default: the home may have no measurements yet."""
@@ -50,6 +51,7 @@ def request_for(
         tuple(each for each in AREAS if each in (areas or settings.areas or AREAS)),
         tuple(each for each in PRODUCTS if each in (products or settings.products or PRODUCTS)),
         allow_partial or settings.allow_partial,
+        only_traded_daily=daily and not products,
     )
 
 
@@ -68,6 +70,7 @@ def too_fine(request: Request) -> list[str]:
         product
         for product in request.products
         if product in TELEMETRY_PRODUCTS
+        if any(key.product == product for key in request.tables(request.areas[0]))
         if request.rules.at(request.days[0], request.areas[0]).step_limits_s(product)[1]
         < PUBLIC_STEP_S
     ]
@@ -115,7 +118,8 @@ def _delivery_needs(request: Request, area: str) -> Iterator[Need]:
         if kind == "plan":
             yield Need(source, where, kind, frozenset(own), spare=True)
         else:
-            yield Need(source, where, kind, frozenset(own), code=code)
+            products = ("tertiary2",) if kind == "ahead" else ()
+            yield Need(source, where, kind, frozenset(own), products, code=code)
 
 
 def fleeting_needs(addresses: Iterable[Address], areas: Iterable[str], now: datetime) -> list[Need]:

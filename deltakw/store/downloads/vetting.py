@@ -86,9 +86,12 @@ def _read(member: Member, target: Target, scratch: Path) -> tuple[Piece, datetim
     file, address = open_feed(member, scratch), target.address
     times: dict[str, set[datetime]] = defaultdict(set)
     areas: set[str] = set()
+    starts: set[date] = set()
     for chunk in file.chunks():
         if "area" in chunk.column_names:
             areas.update(pc.unique(chunk["area"]).to_pylist())
+        for name in {"month", "valid_from"} & set(chunk.column_names):
+            starts.update(pc.unique(chunk[name]).drop_null().to_pylist())
         for kind, rows in _kinds(file, chunk).items():
             column = "delivery_date" if kind == "results" else file.feed.time_column
             if len(rows):
@@ -100,6 +103,8 @@ def _read(member: Member, target: Target, scratch: Path) -> tuple[Piece, datetim
     gives = {*address.gives, *(_SIBLINGS.get(kind) for kind in address.gives)}
     if not gives >= set(times) or (address.area != NATIONAL and areas != {address.area}):
         raise NotHad(Message("fetch-other-content", feed=file.feed.name, areas=sorted(areas)))
+    if starts and not any(target.first <= day <= target.last for day in starts):
+        raise _wrong_dates(list(starts))  # a table of another fiscal year
     if "units" in times:  # a pool that is given in part would stop every run
         pools = {AREAS[area].pool for area in areas}
         if missing := [a for pool in sorted(pools) for a in pool_members(pool) if a not in areas]:
@@ -134,7 +139,7 @@ def _wrong_dates(days: list[date]) -> NotHad:
 
 def _check_ending(path: Path, target: Target, latest: datetime, framed: bool, today: date) -> None:
     """A file cut between lines reads well. But a past day's rows, filled or not, reach 24:00."""
-    last_line = path.read_bytes()[-2000:].strip(b"\r\n\x1a, ").splitlines()[-1] + b","
+    last_line = path.read_bytes()[-2000:].strip(b"\r\n\x1a, ").split(b"\n")[-1] + b","
     is_running = latest.date() == today - timedelta(days=1) and latest.date() < target.last
     ends_early = latest < midnight(latest.date()) + timedelta(hours=23, minutes=30)
     lacks_days = not framed and latest.date() < target.last < today - timedelta(days=7)
