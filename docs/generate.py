@@ -1,10 +1,11 @@
 """Write the parts of the docs that come from the code: `make docs`. A test holds them current."""
 
 import re
-from dataclasses import fields
+from dataclasses import MISSING, fields
 from datetime import date
 from pathlib import Path
 
+from deltakw.fetch.addresses import Address
 from deltakw.rules import Parameters, load_rules
 from deltakw.store.settings import Settings
 from deltakw.support.dictionary import described_tables
@@ -65,9 +66,20 @@ def settings() -> str:
     return _table("key, default, meaning", rows)
 
 
+def addresses() -> str:
+    rows = [
+        [f"`{f.name}`", "" if f.default is MISSING else _toml(f.default), f.metadata["description"]]
+        for f in fields(Address)
+        if f.metadata
+    ]
+    return _table("key, default, meaning", rows)
+
+
 def generated(text: str) -> str:
     """`text` with what stands between `<!-- generated: NAME -->` and `<!-- end -->` made anew."""
-    makers = {each.__name__: each for each in (dictionary, parameters, changes, settings)}
+    makers = {
+        each.__name__: each for each in (addresses, dictionary, parameters, changes, settings)
+    }
     return re.sub(
         r"(<!-- generated: (\w+) -->).*?(<!-- end -->)",
         lambda found: f"{found[1]}\n{makers[found[2]]()}\n{found[3]}",

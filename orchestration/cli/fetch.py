@@ -77,7 +77,9 @@ def run(args: argparse.Namespace) -> int:
     return refused or 3 * any(each.was_asked for each in fetched.lacking)
 
 
-def before_run(home: Home, first: date, last: date, chosen: dict[str, Any], daily: bool = False) -> dict[str, Any]:
+def before_run(
+    home: Home, first: date, last: date, chosen: dict[str, Any], daily: bool = False
+) -> dict[str, Any]:
     """`run --fetch`: download for these days, and give the run's options. The run ingests."""
     from deltakw.store.downloads.fetching import fetch_days
     from deltakw.store.downloads.needs import request_for

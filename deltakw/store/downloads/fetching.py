@@ -103,7 +103,7 @@ def _fetch(
             with closing(Client(manners, ciphers)) as client:
                 downloader = Downloader(home, client, holdings, receipts, at, fetched)
                 _side_by_side(planner, groups := begun(), downloader)
-    fetched.lacking = shortfalls((each for group in groups for each in group), at.date())
+    fetched.lacking = shortfalls([each for group in groups for each in group], at.date())
     return fetched
 
 
