@@ -117,6 +117,7 @@ class Client:
         self._hosts: dict[str, _Host] = {}
         self._retry = _Retry(
             total=_RETRIES,
+            read=1,  # each costs a whole time-out
             other=0,
             allowed_methods=None,  # the only POST is a search form
             status_forcelist=_RETRIED,

@@ -141,7 +141,7 @@ def test_bad_replies_are_never_delivered_and_a_second_call_asks_for_them_alone(u
         paths[2]: NOTICE,
         paths[3]: denki_yoho(date(2024, 12, 25)),
         paths[4]: cut(whole[paths[4]]),
-        paths[5]: answer(200, b"".join(lines[:200]), Content_Length=None),
+        paths[5]: answer(200, b"".join(lines[:-3]), Content_Length=None),
         paths[6]: disclosure(days[6], days[7]),
         paths[7]: b"",
         paths[8]: 404,

@@ -12,7 +12,6 @@ import pyarrow.compute as pc
 from deltakw.feeds.reader import FeedFile, Member, members, open_feed
 from deltakw.fetch.addresses import NATIONAL, UNDATED, Target
 from deltakw.fetch.plan import NotHad, Piece
-from deltakw.grid.periods import midnight
 from deltakw.grid.reference import AREAS, pool_members
 from deltakw.store.originals import sha256_of
 from deltakw.support.errors import RefusedFile
@@ -30,7 +29,7 @@ _BY_FEED = {
 }
 _SIBLINGS = {"forecast": "ahead", "ahead": "forecast", "tables": "factors", "factors": "tables"}
 _WEB_PAGE = re.compile(rb"(\xef\xbb\xbf)?\s*<")
-_LAST_SLOT = re.compile(rb"(^|[\s,\"])(23:?(30|55)|24:?00)(:00)?[,\"]")
+_LAST_ROW = rb'(^|[\s,"])(23:?%d|24:?00)(:00)?[,"]'
 _NAMED_DAY = re.compile(r"(?<!\d)20\d{6}(?!\d)")
 
 
@@ -141,7 +140,8 @@ def _check_ending(path: Path, target: Target, latest: datetime, framed: bool, to
     """A file cut between lines reads well. But a past day's rows, filled or not, reach 24:00."""
     last_line = path.read_bytes()[-2000:].strip(b"\r\n\x1a, ").split(b"\n")[-1] + b","
     is_running = latest.date() == today - timedelta(days=1) and latest.date() < target.last
-    ends_early = latest < midnight(latest.date()) + timedelta(hours=23, minutes=30)
+    minute = 55 if "telemetry" in target.address.gives else 30
+    ends_early = latest.time() < time(23, minute) and not re.search(_LAST_ROW % minute, last_line)
     lacks_days = not framed and latest.date() < target.last < today - timedelta(days=7)
-    if lacks_days or (ends_early and not is_running and not _LAST_SLOT.search(last_line)):
+    if lacks_days or (ends_early and not is_running):
         raise NotHad(Message("fetch-cut"))
