@@ -71,7 +71,7 @@ def _trace(store: Store, sql: str, parents: Mapping[str, Node]) -> dict[str, lis
     by_table = {(node["schema"], node["name"]): name for name, node in parents.items()}
     found = {}
     # Lineage is an aid to reading: SQL that sqlglot cannot follow must not fail a run.
-    with suppress(SqlglotError):
+    with suppress(SqlglotError, ValueError):
         query: Any = qualify(parse_one(sql, "duckdb"), "duckdb", schema={"build": schemas})
         scope = build_scope(query)
         for column in query.named_selects:

@@ -166,7 +166,6 @@ class Bench:
         for _ in range(self.repeats):
             for name, (first, last) in (("one week", (WEEK, WEEK)), ("52 weeks", BACKFILL)):
                 home = self.home([], self.long_history())
-                shutil.rmtree(home / "work/cache")
                 self.time(
                     f"sizing and publishing {name}",
                     *DELTAKW,
@@ -175,6 +174,7 @@ class Bench:
                     first,
                     "--to",
                     last,
+                    "--allow-partial",  # another method, so that no stored table is reused
                     "--home",
                     home,
                 )

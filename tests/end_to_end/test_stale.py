@@ -78,6 +78,7 @@ def test_a_stale_week_is_not_ok_and_is_listed_until_it_is_run_again(own):
     own.put("correction.csv", SLOT("demand_plan_mw", "2023-02-10 10:00"))
     assert f"deltakw run --week {WEEK} --rules original" in own("ingest").err
     assert "plans and actuals changed for hokkaido" in own("status").out
+    assert "is stale" in own("export", "--week", WEEK, "--format", "eprx").err
     marked = own.sql(
         "select distinct month(delivery_date) as month, status from marts.procurement "
         "where contains(note, 'inputs have changed')"

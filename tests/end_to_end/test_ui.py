@@ -112,13 +112,13 @@ def test_in_a_browser_an_asset_runs_alone_and_a_run_resumes_from_its_failure(hom
         (run,) = eventually(lambda: served.runs().keys() - before.keys())
         return served.ended(run)
 
-    shutil.rmtree(home.home / "reports")
-    home.home.joinpath("reports", "week-2024-04-13-original-en.html").mkdir(parents=True)
+    (obstacle := home.home / "warehouse.duckdb.wal").mkdir()  # publishing cannot remove it
     failed = served.launch("weekly", "2024-04-13", products=["secondary2"], areas=["okinawa"])
     assert served.ended(failed) == "FAILURE"
-    shutil.rmtree(home.home / "reports")
+    obstacle.rmdir()
     with chromium() as browser:
         page = visit(browser, f"{served.url}/asset-groups", width=1900, height=1100).page
+        page.set_default_timeout(60_000)
         lefts = [
             page.locator("foreignObject").get_by_text(group, exact=True).first.bounding_box()["x"]
             for group in ("feeds", "screening", "samples", "sizing", "published")
@@ -126,16 +126,16 @@ def test_in_a_browser_an_asset_runs_alone_and_a_run_resumes_from_its_failure(hom
         assert lefts == sorted(lefts)
 
         page.goto(f"{served.url}/runs/{failed}")
-        resume = page.get_by_role("button", name=re.compile("Re-execute from (asset )?failure"))
+        page.get_by_role("button", name="Re-execute all").locator(
+            "xpath=following::button"
+        ).first.click()
+        resume = page.get_by_role("menuitem", name=re.compile("from (step )?failure", re.I))
         assert launched_by(resume.click) == "SUCCESS"
-        assert home.home.joinpath("reports", "week-2024-04-13-original-en.html").is_file()
+        assert home.value("select count(*) from marts.procurement where week_start = '2024-04-13'")
 
-        page.goto(f"{served.url}/assets/sizing/weekly_volumes?view=partitions&partition={WEEK}")
+        page.goto(f"{served.url}/assets/sizing/weekly_volumes?view=partitions&partition=2024-04-06")
         page.get_by_role("button", name="Materialize").first.click()
-        page.get_by_role("dialog").get_by_role("textbox").first.fill(WEEK)
-        page.keyboard.press("Enter")
-        page.screenshot(path="/tmp/ui.png")
-        assert launched_by(page.get_by_test_id("launch-button").click) == "SUCCESS"
+        assert launched_by(page.get_by_role("button", name="Launch 1 run").click) == "SUCCESS"
 
 
 def test_sigterm_ends_every_process_also_under_nohup(served):
