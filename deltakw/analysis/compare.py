@@ -145,7 +145,9 @@ def compare_tertiary2_tables(
         ),
         ten_bands as (from ours qualify max(band) over (partition by area, month) = 10),
         theirs as (
-            from raw.exchange_tertiary2 where variant like '%3σ-3σ%'
+            from raw.exchange_tertiary2
+            where variant like '%3σ-3σ%'
+              and not regexp_matches(variant, '(?i)reliable|additional|cap')
             qualify max(band) over (partition by area, month, variant) <= 10 and row_number() over (
                 partition by area, month, block, band order by length(variant), precedence desc
             ) = 1

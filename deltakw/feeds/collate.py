@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from deltakw.feeds import cells, limits
 from deltakw.feeds.grouping import Groups
 from deltakw.feeds.model import Feed
-from deltakw.feeds.source import LINE
+from deltakw.feeds.source import HOURLY, LINE
 from deltakw.grid.reference import AREAS
 from deltakw.support.errors import RefusedFile
 from deltakw.support.messages import Message
@@ -134,7 +134,8 @@ def _finished(file: str, feed: Feed, table: pa.Table, names: dict[str, _Names]) 
     if equal.any():
         table = _without_repeats(file, feed, table, equal, names)
     columns = {}
-    for label in filter(table.column_names.__contains__, feed.schema.names):
+    kept = [*feed.schema.names, *[HOURLY] * (feed.name == "slots")]
+    for label in filter(table.column_names.__contains__, kept):
         columns[label] = table[label]
         if label in names and feed.name == "telemetry":
             area = names[label].names[table[label][0].as_py()].as_py()

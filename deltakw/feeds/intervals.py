@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from deltakw.feeds import cells, limits
 from deltakw.feeds.model import Feed
 from deltakw.feeds.series import DAY, HOUR, MINUTE, SLOT, Series
-from deltakw.feeds.source import LINE, Source
+from deltakw.feeds.source import HOURLY, LINE, Source
 from deltakw.support.errors import RefusedFile
 from deltakw.support.messages import Message
 
@@ -134,7 +134,7 @@ class Intervals:
         hourly = is_open & (steps == HOUR) & (self.feed.axis == "slot_start")
         if hourly.any() and not self.energies and not ends.any():
             self.source.note(Message("label-on-the-hour"))
-            return table
+            return table.append_column(HOURLY, pa.array(hourly))
         return self._in_slots(table, np.where(is_open, steps, stated))
 
     def _check_not_hours(self, table: pa.Table, labels: np.ndarray) -> None:
@@ -220,15 +220,21 @@ class Intervals:
             row = int(wrong.argmax())
             cause = Message("label-not-slots", minutes=lengths[row] / MINUTE)
             raise RefusedFile(self.source.name, cause, _line(table, row))
-        self.source.note(Message("label-spread", hours=counts.max() / 2))
         for name in self.energies:
             values = cells.whole(table[name])
             kept = pc.is_in(values, pa.array(cells.SENTINELS))
             table = _with(table, name, pc.if_else(kept, values, pc.divide(values, counts)))
-        rows = np.repeat(np.arange(len(table)), counts)
-        within = np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
-        starts = _ticks(table, "slot_start")[rows] + within * SLOT
-        return self._labelled(table.take(rows), pa.array(starts, cells.TIME))
+        return spread(self.source, table, counts)
+
+
+def spread(source: Source, table: pa.Table, counts: np.ndarray) -> pa.Table:
+    """Each row repeated in so many slots, and marked as `HOURLY` if in several."""
+    source.note(Message("label-spread", hours=counts.max() / 2))
+    rows = np.repeat(np.arange(len(table)), counts)
+    within = np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
+    starts = _ticks(table, "slot_start")[rows] + within * SLOT
+    marked = table.append_column(HOURLY, pa.array(counts > 1)).take(rows)
+    return _with(marked, "slot_start", pa.array(starts, cells.TIME))
 
 
 def _ticks(table: pa.Table, name: str, absent: int = 0) -> np.ndarray:

@@ -34,6 +34,7 @@ _MACRONS = str.maketrans("ōū", "ou")
 _AREA_SUFFIX = re.compile(r"(電力)?(ネットワーク|パワーグリッド|送配電|pg|nw)?(エリア|管内|area)?$")
 _OPERATOR_CODE = re.compile(
     r"(?:eria|realtime)_jukyu_\d{6,8}_(\d\d)(?!\d)"
+    r"|jukyu_(?:jiss?eki|yosoku|keikaku)_\d{8}_(\d\d)(?!\d)"
     r"|(?:juyo|yosoku|jiss?eki|keikaku|bgkei)_(\d\d)_\d{6}"
     r"|(?<![a-z])tso(\d\d?)_"
 )
@@ -64,12 +65,13 @@ _LAYOUT_OPTIONS = {
     "hjksoutages": "outages",
 }
 _PRODUCTS = {
-    "primary": ("一次", "1次", "1"),
+    "primary": ("一次", "1次", "1", "10"),
+    "primary_offline": ("primaryoffline", "一次オフライン", "1次オフライン", "11", "1offline"),
     "secondary1": ("二次1", "2次1", "21"),
     "secondary2": ("二次2", "2次2", "22"),
     "tertiary1": ("三次1", "3次1", "31"),
     "tertiary2": ("三次2", "3次2", "32"),
-    "composite": ("複合", "compound"),
+    "composite": ("複合", "compound", "40"),
 }
 
 

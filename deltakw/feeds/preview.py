@@ -14,13 +14,15 @@ import pyarrow.compute as pc
 from deltakw.feeds import cells
 from deltakw.feeds.model import Feed
 from deltakw.feeds.reader import FeedFile, members, open_feed, parse_area, parse_feed
+from deltakw.support import terminal
 from deltakw.support.errors import RefusedFile
+from deltakw.support.messages import Message, joined
 
 _PRINTED_ROWS = 100_000
 
 
 def preview(
-    files: Iterable[tuple[Path, str]], area: str | None, feed: str | None, out: TextIO, log: TextIO
+    files: Iterable[tuple[Path, str]], area: str | None, feed: str | None, out: TextIO
 ) -> bool:
     """Print the (path, name) pairs to `out`, a table per feed. False if any was refused.
 
@@ -40,29 +42,31 @@ def preview(
                 file = open_feed(member, scratch, area, feed)
                 columns, count = _keep(file, scratch / f"rows-{number}")
             except RefusedFile as refusal:
-                print(f"error: {refusal}", file=log)
+                terminal.tell("error", refusal.message)
                 refused += 1
                 continue
             kept[file.feed] += [scratch / f"rows-{number}"] if count else []
             present[file.feed] |= {*file.feed.key, *columns}
-            print(f"{member.name}: {_summary(file, count)}", file=log)
+            terminal.err(_summary(member.name, file, count))
             for note in file.notes:
-                print(f"  note: {note}", file=log)
+                terminal.err(Message("preview-noted", note=note))
         for number, (found, parts) in enumerate(kept.items()):
             header = [name for name in found.schema.names if name in present[found] or not parts]
             out.write("\n" * bool(number) + ",".join(header) + "\n")
             for path in parts:
                 _print(path, header, out)
     if not kept and not refused:
-        print("error: no data file was found", file=log)
+        terminal.tell("error", Message("preview-no-files"))
     return bool(kept) and not refused
 
 
-def _summary(file: FeedFile, count: int) -> str:
-    facts = [f"{file.feed.name}, {count:,} row{'s' * (count != 1)}", f"layout {file.layout}"]
-    facts += [f"area {file.area}"] if file.area else []
-    facts += [f"updated {file.stamp}"] if file.stamp else []
-    return ", ".join(facts)
+def _summary(name: str, file: FeedFile, count: int) -> str:
+    facts = [
+        Message("preview-read", name=name, feed=file.feed.name, count=count, layout=file.layout)
+    ]
+    facts += [Message("preview-read-area", area=file.area)] if file.area else []
+    facts += [Message("preview-read-stamp", stamp=file.stamp)] if file.stamp else []
+    return joined(facts, ", ") or ""
 
 
 def _keep(file: FeedFile, path: Path) -> tuple[list[str], int]:

@@ -10,7 +10,16 @@ from deltakw.feeds import checks, rows, zones
 from deltakw.feeds.catalog import FEEDS
 from deltakw.feeds.collate import collate, numbered
 from deltakw.feeds.containers import is_junk, members
-from deltakw.feeds.layouts import denki_yoho, disclosure, eprx, eria_jukyu, hjks, own
+from deltakw.feeds.layouts import (
+    denki_yoho,
+    disclosure,
+    eprx_results,
+    eprx_tables,
+    eria_jukyu,
+    hjks,
+    occto,
+    own,
+)
 from deltakw.feeds.names import parse_area, parse_feed
 from deltakw.feeds.source import Member, Reading, Source
 from deltakw.support.errors import RefusedFile
@@ -18,7 +27,7 @@ from deltakw.support.messages import Message
 
 __all__ = ["FeedFile", "Member", "is_junk", "members", "open_feed", "parse_area", "parse_feed"]
 
-_LAYOUTS = (disclosure, eria_jukyu, denki_yoho, hjks, eprx, own)
+_LAYOUTS = (disclosure, eria_jukyu, denki_yoho, hjks, eprx_results, eprx_tables, occto, own)
 _TITLE_ROWS = 5
 
 

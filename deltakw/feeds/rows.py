@@ -136,13 +136,14 @@ def as_cells(
     """The columns at `positions`. A row may stop short only at one of `lengths`."""
     full = width(header)
     fitted = [
-        row.cells if len(row.cells) == full else _fit(name, row, full, lengths) for row in rows
+        row.cells if len(row.cells) == full else fit(name, row, full, lengths) for row in rows
     ]
     columns = {n: pa.array([cells[n] for cells in fitted], pa.string()) for n in positions}
     return Cells(name, header, columns, np.array([row.line for row in rows], np.int64))
 
 
-def _fit(name: str, row: Row, full: int, lengths: Container[int]) -> list[str]:
+def fit(name: str, row: Row, full: int, lengths: Container[int] = ()) -> list[str]:
+    """The row's cells, at least `full` of them; refuses a row that has lost or gained one."""
     count = len(row.cells)
     if "".join(row.cells[full:]).strip():
         cause = Message("reader-wide-row", count=width(row.cells), full=full)

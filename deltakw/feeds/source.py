@@ -14,6 +14,8 @@ from deltakw.support.messages import Message
 
 LINE = "_line"
 """The column in which each row carries its line number until the file is checked."""
+HOURLY = "_hourly"
+"""The column that marks the `slots` whose values are those of an hour or longer."""
 
 
 @dataclass(frozen=True)

@@ -89,6 +89,16 @@ union all
 )
 """
 
+# Provisional results yield to final ones whenever they come, and a day is cut into blocks one way.
+_FINAL_FIRST = """(
+    from (
+        select report.*, precedence from {reports}
+        qualify is_final is not false or not bool_or(is_final) over (partition by {day}, block)
+    )
+    qualify block_minutes
+        = arg_max(block_minutes, (is_final is not false, precedence)) over (partition by {day})
+) as report"""
+
 _PRECEDENCE = """
 create view raw.files as
 select *, row_number() over (order by coalesce(updated_at, ingested_at), ingest_order) as precedence
@@ -187,11 +197,13 @@ def _winners(feed: Feed) -> str:
         for column in feed.columns
         for name in [identifier(column.name)]
     ]
-    return f"""
-        select {", ".join(columns)}, max(precedence) as precedence
-        from raw.{feed.name}_reports as report join raw.files using (ingest_order)
-        group by {key}
-    """
+    reports = f"raw.{feed.name}_reports as report join raw.files using (ingest_order)"
+    if "is_final" in feed.values:
+        day = ", ".join(name for name in feed.key if name != "block")
+        reports = _FINAL_FIRST.format(reports=reports, day=day)
+    return (
+        f"select {', '.join(columns)}, max(precedence) as precedence from {reports} group by {key}"
+    )
 
 
 @contextmanager

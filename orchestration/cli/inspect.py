@@ -18,4 +18,4 @@ def run(args: argparse.Namespace) -> int:
     from deltakw.feeds.preview import preview
 
     files = list(files_at(args.paths))
-    return 0 if preview(files, args.area, args.feed, sys.stdout, sys.stderr) else 1
+    return 0 if preview(files, args.area, args.feed, sys.stdout) else 1

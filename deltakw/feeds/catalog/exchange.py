@@ -1,10 +1,13 @@
 """Feeds from the market: adjustments to the volumes, and the exchange's (EPRX) own figures."""
 
+from dataclasses import replace
+
 from deltakw.feeds.catalog.grid import AREA
 from deltakw.feeds.model import Column, Feed
 from deltakw.grid.reference import PRODUCTS
 
 PRODUCT = Column("product", "choice", "Reserve product", required=True, choices=tuple(PRODUCTS))
+TRADED = replace(PRODUCT, choices=(*PRODUCTS, "primary_offline"))
 MONTH = Column("month", "date", "First day of the delivery month", required=True)
 BLOCK = Column("block", "integer", "Block of the day", required=True, minimum=1, maximum=48)
 THREE_HOURS = Column("block", "integer", "3-hour block", required=True, minimum=1, maximum=8)
@@ -100,7 +103,7 @@ RESERVE_MARGINS = Feed(
 EXCHANGE_REQUIREMENTS = Feed(
     "exchange_requirements",
     "The exchange's requirement tables for 一次 to 三次① and 複合",
-    (AREA, PRODUCT, MONTH, BLOCK, BLOCK_MINUTES, REQUIREMENT),
+    (AREA, TRADED, MONTH, BLOCK, BLOCK_MINUTES, REQUIREMENT),
     key=("area", "product", "month", "block_minutes", "block"),
 )
 
@@ -109,7 +112,9 @@ EXCHANGE_TERTIARY2 = Feed(
     "The exchange's 三次② requirement tables",
     (
         AREA,
-        Column("variant", "text", "The table's levels, such as 3σ-3σ", required=True),
+        Column(
+            "variant", "text", "The table's levels, such as 3σ-3σ or 1σ-1σ 3σCap", required=True
+        ),
         MONTH,
         THREE_HOURS,
         Column("band", "integer", "Forecast output band", required=True, minimum=1, maximum=100),
@@ -118,20 +123,79 @@ EXCHANGE_TERTIARY2 = Feed(
     key=("area", "variant", "month", "block", "band"),
 )
 
+EXCHANGE_ADDITIONAL = Feed(
+    "exchange_additional",
+    "The exchange's table of additional requirements (追加調達), which names no product",
+    (
+        AREA,
+        MONTH,
+        BLOCK,
+        BLOCK_MINUTES,
+        Column("additional_mw", "number", "Published additional requirement", minimum=0),
+    ),
+    key=("area", "month", "block_minutes", "block"),
+)
+
+
+def _volume(name: str, description: str) -> Column:
+    return Column(f"{name}_mw", "number", description, minimum=0)
+
+
+def _prices(prefix: str, of: str) -> list[Column]:
+    return [
+        Column(
+            f"{prefix}{name}_price_yen_per_kw",
+            "number",
+            f"{word} price per slot {of}; 0 without awards",
+        )
+        for name, word in (("mean", "Mean"), ("max", "Highest"), ("min", "Lowest"))
+    ]
+
+
+_DELIVERY = (Column("delivery_date", "date", "Delivery day", required=True), BLOCK, BLOCK_MINUTES)
+_IS_FINAL = Column(
+    "is_final", "boolean", "True for final results (確報値), false for provisional ones (速報値)"
+)
+
 EXCHANGE_RESULTS = Feed(
     "exchange_results",
     "The exchange's trading results",
     (
         AREA,
-        PRODUCT,
-        Column("delivery_date", "date", "Delivery day", required=True),
-        BLOCK,
-        BLOCK_MINUTES,
-        Column("tendered_mw", "number", "Volume tendered (募集量)", minimum=0),
-        Column("awarded_mw", "number", "Volume awarded to the area's operator", minimum=0),
-        Column("mean_price_yen_per_kw", "number", "Mean award price per slot"),
+        TRADED,
+        *_DELIVERY,
+        _volume("tendered", "Volume tendered (募集量)"),
+        _volume("awarded", "Volume awarded to the area's operator"),
+        *_prices("", "of the operator's awards (TSO別)"),
+        _volume("home_awarded", "The part of awarded_mw that comes from the area itself"),
+        _volume("offered", "Volume offered by the area's resources (応札量)"),
+        _volume("supplied", "Volume awarded to the area's resources"),
+        *_prices("supplied_", "awarded to the area's resources (電源属地別)"),
+        Column("offer_count", "integer", "Number of offers by the area's resources", minimum=0),
+        Column("award_count", "integer", "Number of awards to them", minimum=0),
+        _IS_FINAL,
     ),
     key=("area", "product", "delivery_date", "block"),
+)
+
+EXCHANGE_KIND_RESULTS = Feed(
+    "exchange_kind_results",
+    "The exchange's trading results by kind of resource, all areas together",
+    (
+        TRADED,
+        Column(
+            "resource_kind",
+            "text",
+            "thermal, hydro (with pumped storage), battery or vpp",
+            required=True,
+        ),
+        *_DELIVERY,
+        _volume("awarded", "Volume awarded"),
+        *_prices("", "of the awards"),
+        Column("award_count", "integer", "Number of awards", minimum=0),
+        _IS_FINAL,
+    ),
+    key=("product", "resource_kind", "delivery_date", "block"),
 )
 
 FEEDS = (
@@ -140,5 +204,7 @@ FEEDS = (
     RESERVE_MARGINS,
     EXCHANGE_REQUIREMENTS,
     EXCHANGE_TERTIARY2,
+    EXCHANGE_ADDITIONAL,
     EXCHANGE_RESULTS,
+    EXCHANGE_KIND_RESULTS,
 )

@@ -119,7 +119,10 @@ def _telemetry(source: Source, area: str, table: Table) -> pa.Table:
     shares = [n for n, cell in enumerate(header.cells) if re.search("[%％]|割合", cell)]
     named = header._replace(cells=["" if n in shares else c for n, c in enumerate(header.cells)])
     at = common.locate(source.name, named, _COLUMNS, optional=(_SOLAR, _WIND))
-    unknown = [cell for n, cell in enumerate(named.cells) if cell.strip() and n not in at.values()]
+    mends = [n for n, key in enumerate(common.keys(named)) if key == _CORRECTION]
+    unknown = [
+        c for n, c in enumerate(named.cells) if c.strip() and n not in (*at.values(), *mends)
+    ]
     for cell in unknown:
         if re.search("太陽光|風力|再エネ", cell) and not re.search("予測|予想|想定", cell):
             cause = Message("layout-denki-column", column=words.quoted(cell))
@@ -128,7 +131,10 @@ def _telemetry(source: Source, area: str, table: Table) -> pa.Table:
     if header.unfinished:
         raise RefusedFile(source.name, Message("layout-cut-header"), header.line)
     body = _corrected(source, totals.without(source, body), at[_TIME] + 1, rows.width(header.cells))
-    piece = rows.as_cells(source.name, header.cells, body, at.values(), [at[_TIME] + 1])
+    if mends:
+        body = _mended(source, header, body, mends)
+    lengths = [at[_TIME] + 1, *mends]
+    piece = rows.as_cells(source.name, header.cells, body, at.values(), lengths)
     present = {column: at[name] for name, column in _FEED_COLUMNS.items() if name in at}
     rows.check_last_number(source.name, body, present.values())
     piece = statuses.emptied(source, piece, list(present.values()))
@@ -140,6 +146,22 @@ def _telemetry(source: Source, area: str, table: Table) -> pa.Table:
     columns = dict(zip(present, common.blank_the_future(times, *values), strict=True))
     keys = {"area": cells.repeated(area, len(body)), "timestamp": times}
     return pa.table({**keys, **columns, LINE: piece.lines})
+
+
+def _mended(source: Source, header: Row, body: list[Row], mends: list[int]) -> list[Row]:
+    """A 修正後 column, where filled, replaces the one to its left. A remark follows, unnamed."""
+    found, lines, full = [], [], rows.width(header.cells)
+    for row in body:
+        own = row.cells[:full]
+        for n in mends:
+            if n < len(own) and spellings.bare(own[n]):
+                own[n - 1] = own[n]
+                lines.append(row.line)
+        spill = [cell for cell in row.cells[full:] if cell.strip().isdigit()]  # not a remark
+        found.append(row._replace(cells=own + spill))
+    if lines:
+        source.note(Message("layout-corrected", count=len(lines), line=lines[0]))
+    return found
 
 
 def _corrected(source: Source, body: list[Row], first: int, last: int) -> list[Row]:

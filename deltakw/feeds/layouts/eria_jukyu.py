@@ -1,16 +1,29 @@
-"""エリア需給実績: demand and output by source for each slot, as mean MW."""
+"""エリア需給実績: demand and output by source for each slot, or before fiscal 2024 each hour."""
 
 import re
 from collections.abc import Iterator, Sequence
 from functools import reduce
+from itertools import zip_longest
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from deltakw.feeds import cells, headers, ranges, rows, spellings, statuses, totals, words
+from deltakw.feeds import (
+    cells,
+    headers,
+    intervals,
+    names,
+    ranges,
+    rows,
+    spellings,
+    statuses,
+    totals,
+    words,
+)
 from deltakw.feeds.catalog.grid import SLOTS
 from deltakw.feeds.cells import Cells
+from deltakw.feeds.day_order import DayOrder
 from deltakw.feeds.layouts import common
 from deltakw.feeds.rows import Row, Text
 from deltakw.feeds.source import LINE, Reading, Source
@@ -21,9 +34,9 @@ _DATE, _TIME, _DEMAND = "DATE", "TIME", "エリア需要"
 _SOLAR, _WIND = "太陽光発電実績", "風力発電実績"
 _SOLAR_CUT, _WIND_CUT, _THERMAL = "太陽光出力制御量", "風力出力制御量", "火力"
 _COLUMNS = {
-    _DATE: "|".join(headers.DATE),
+    _DATE: "|".join((*headers.DATE, "月日", "datetime", "日時")),
     _TIME: "|".join((*headers.CLOCK, "時間帯")),
-    _DEMAND: "エリア需要(実績)?",
+    _DEMAND: "((..|北海道)?エリア)?需要(実績)?",
     _SOLAR: "太陽光(発電)?(実績)?",
     _WIND: "風力(発電)?(実績)?",
     _SOLAR_CUT: "太陽光(発電)?(出力)?(制御|抑制)量?",
@@ -33,41 +46,83 @@ _COLUMNS = {
 }
 _FUELS = tuple(name for name in _COLUMNS if name.startswith("火力("))
 _UNUSED = re.compile(
-    "|原子力|水力|地熱|バイオマス|揚水|蓄電池|連系線|その他|合計|(火力|バイオマス)出力制御量"
+    "|原子力|水力|地熱|バイオマス|揚水|蓄電池|連系線|その他|(供給力)?合計|(火力|バイオマス)出力制御量"
 )
 _MATTERS = re.compile("太陽光|風力|火力|需要")
 _SOURCES = re.compile("原子力|火力|水力|連系線")
+_QUALIFIER = re.compile("(発電)?実績|(出力)?(抑制|制御)量?")
+_HOURLY_NAMES = {"sup_dem_results_": "hokkaido", "area_jyukyu_jisseki_": "kansai"}
 _SLOT = np.timedelta64(30, "m")
 _DAY = np.timedelta64(1, "D")
 
 
 def _is_header(keys: list[str]) -> bool:
-    has_demand = any(key.startswith(_DEMAND) for key in keys)
-    return has_demand and sum(bool(_SOURCES.match(key)) for key in keys) >= 2
+    has_demand = any(re.match(f"(..|北海道)?{_DEMAND}", key) for key in keys)
+    return (has_demand or {"需要", "連系線"} <= set(keys)) and _lists_sources(keys)
+
+
+def _lists_sources(keys: list[str]) -> bool:
+    return sum(bool(_SOURCES.match(key)) for key in keys) >= 2
+
+
+def _joined(upper: Row, lower: Row) -> Row:
+    """The hourly layouts head a column in two rows: 太陽光 above 実績, or DATE above nothing."""
+    found, group = [], ""
+    for above, below in zip_longest(upper.cells, lower.cells, fillvalue=""):
+        group = above.strip() or group
+        is_part = _QUALIFIER.fullmatch(words.heading(below).key)
+        found.append(group + below if is_part else below.strip() or above)
+    return lower._replace(cells=found)
+
+
+def _area(source: Source, text: Text, header: Row, demand: str) -> str:
+    """The hourly files were published with the area in a heading, or under a name of their own."""
+    own = [area for start, area in _HOURLY_NAMES.items() if start in source.name.rpartition("/")[2]]
+    stated = names.area_named(demand.partition("需要")[0]) or next(iter(own), None)
+    if stated and not source.area_option and not names.areas_in_path(source.name):
+        return stated
+    return common.one_area(source, text, header)
 
 
 def read(source: Source, text: Text) -> Reading | None:
     head = text.head
-    place = common.find_row(head, _is_header)
+    place = common.find_row(head, _lists_sources)
     if place is None:
         return None
-    common.check_titles(source, head, place)
     header, titles = head[place], head[:place]
-    at = common.locate(source.name, header, _COLUMNS, (_SOLAR_CUT, _WIND_CUT, _THERMAL, *_FUELS))
+    keys = common.keys(header)
+    if titles and (not _is_header(keys) or any(map(_QUALIFIER.fullmatch, keys))):
+        header = _joined(titles[-1], header)
+    if not _is_header(common.keys(header)):
+        return None
+    common.check_titles(source, head, place)
+    at = common.locate(
+        source.name, header, _COLUMNS, (_TIME, _SOLAR_CUT, _WIND_CUT, _THERMAL, *_FUELS)
+    )
+    if common.keys(header)[at[_DATE]] not in ("datetime", "日時"):
+        common.locate(source.name, header, {_TIME: _COLUMNS[_TIME]})
     _check_other_columns(source, header, at)
-    area = common.one_area(source, text, header)
+    area = _area(source, text, header, header.cells[at[_DEMAND]])
 
     def tables() -> Iterator[pa.Table]:
         body = [row for row in text.below(header) if not _repeats(row, head[: place + 1])]
         body = totals.without(source, body)
         unit_row = body.pop(0) if body and common.is_unit_row(body[0]) else None
         units = common.units(source, header, unit_row, titles)
-        piece = rows.as_cells(source.name, header.cells, body, at.values(), [at[_TIME] + 1])
+        if common.keys(header)[at[_DATE]] == "月日":
+            body = _dated(body, at[_DATE])
+        last_label = max(at[_DATE], at.get(_TIME, 0))
+        piece = rows.as_cells(source.name, header.cells, body, at.values(), [last_label + 1])
         rows.check_last_number(source.name, body, at.values())
-        starts = _slot_starts(source, area, piece, at[_DATE], at[_TIME])
+        in_energy = any(unit and unit.energy for unit in map(units.__getitem__, at.values()))
+        starts, is_hourly = _starts(source, area, piece, at, in_energy)
         measured = {name: n for name, n in at.items() if name not in (_DATE, _TIME)}
         as_written, piece = piece, statuses.emptied(source, piece, list(measured.values()))
-        given = {name: common.power(piece, n, units[n] or words.MW) for name, n in measured.items()}
+        given = {
+            name: common.power(piece, n, unit._replace(energy=unit.energy and not is_hourly))
+            for name, n in measured.items()
+            for unit in [units[n] or words.MW]
+        }
         lacked = {name for name, n in measured.items() if _is_empty(as_written, n)}
         given = dict(zip(given, common.blank_the_future(starts, *given.values()), strict=True))
         values = {"demand_actual_mw": given[_DEMAND]}
@@ -79,9 +134,19 @@ def read(source: Source, text: Text) -> Reading | None:
             if present := {name: given[name] for name in parts if name in given}:
                 values[column] = _total(source, present, lacked)
         keys = {"area": cells.repeated(area, len(body)), "slot_start": starts}
-        yield pa.table({**keys, **values, LINE: piece.lines})
+        table = pa.table({**keys, **values, LINE: piece.lines})
+        yield intervals.spread(source, table, np.full(len(table), 2)) if is_hourly else table
 
     return Reading(SLOTS, "eria_jukyu", tables, area, common.update_stamp(source, titles))
+
+
+def _dated(body: list[Row], position: int) -> list[Row]:
+    """Hokkaido wrote each date once."""
+    found, day = [], ""
+    for row in body:
+        day = "".join(row.cells[position:][:1]).strip() or day
+        found.append(row._replace(cells=[*row.cells[:position], day, *row.cells[position + 1 :]]))
+    return found
 
 
 def _repeats(row: Row, top: Sequence[Row]) -> bool:
@@ -120,30 +185,41 @@ def _total(source: Source, parts: dict[str, pa.Array], lacked: set[str]) -> pa.A
     return total
 
 
-def _slot_starts(source: Source, area: str, piece: Cells, date: int, clock: int) -> pa.Array:
-    """The slots' starts, from labels that may be starts or, as Kyushu's are, ends."""
-    piece, lengths = ranges.opened(piece, clock)
-    labels = common.moments(piece, date, clock)
+def _starts(
+    source: Source, area: str, piece: Cells, at: dict[str, int], in_energy: bool
+) -> tuple[pa.Array, bool]:
+    """The rows' starts, and whether they are hourly. Kyushu labels its slots by their ends."""
+    clock, lengths = at.get(_TIME), None
+    if clock is None:
+        dated = DayOrder([at[_DATE]], lambda: [piece]).year_first(piece)
+        labels = cells.steadied(dated.read(at[_DATE], cells.times))
+    else:
+        piece, lengths = ranges.opened(piece, clock)
+        labels = common.moments(piece, at[_DATE], clock)
     if labels.null_count or not len(labels):
-        return labels
+        return labels, False
     when = labels.to_numpy(zero_copy_only=False)
-    since = cells.steadied(piece.read(clock, cells.clocks)).to_numpy(zero_copy_only=False)
-    if len(when) > 2 and not (since % (2 * _SLOT)).any():
-        cause = Message("layout-hourly-supply")
-        raise RefusedFile(source.name, cause, int(piece.lines[0]), piece.header[clock])
+    since = when - when.astype("datetime64[D]")
+    if clock is not None:
+        since = cells.steadied(piece.read(clock, cells.clocks)).to_numpy(zero_copy_only=False)
+    between = since % (2 * _SLOT) != np.timedelta64(0)
+    is_hourly = bool(between.mean() < 0.2 and (len(when) > 2 or in_energy))
+    if is_hourly and between.any():
+        raise piece.refuse(int(between.argmax()), clock or at[_DATE], Message("cell-off-hour"))
     if lengths is not None:
-        return labels
+        return labels, is_hourly
+    step, by_ends = _SLOT * (1 + is_hourly), area == "kyushu" and not is_hourly
     # A spreadsheet shows 24:00 as 0:00, which then follows 23:30 under the same date.
-    wrapped = np.diff(when, prepend=when[0]) == _SLOT - _DAY
-    if since[0] == _SLOT and np.array_equal(wrapped, since == np.timedelta64(0)):
+    wrapped = np.diff(when, prepend=when[0]) == step - _DAY
+    if since[0] == step and np.array_equal(wrapped, since == np.timedelta64(0)):
         when = when + wrapped * _DAY
     first, last = (edge - edge.astype("datetime64[D]") for edge in (when.min(), when.max()))
-    if first == _SLOT and not last:
+    if first == step and not last:
         ends = True
-    elif not first and (last == _DAY - _SLOT or not since.min()):
+    elif not first and (last == _DAY - step or not since.min()):
         ends = False
     else:
-        ends = area == "kyushu" or bool((since == _DAY).any())
-    if ends != (area == "kyushu"):
+        ends = by_ends or bool((since == _DAY).any())
+    if ends != by_ends:
         source.note(Message("label-ends") if ends else Message("label-starts"))
-    return pa.array(when - _SLOT if ends else when, cells.TIME)
+    return pa.array(when - step if ends else when, cells.TIME), is_hourly

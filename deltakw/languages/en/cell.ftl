@@ -36,3 +36,6 @@ cell-rounded-plant = is a code that a spreadsheet has rounded. Use the original.
 cell-too-large = is not a finite number of at most 12 digits before the point
 cell-year-last = is ambiguous: a date must start with its four-digit year. Write it as 2024-04-01 00:30:00.
 cell-years = { $value } is not between the years { $low } and { $high }
+cell-not-an-end = opens a day, but OCCTO labels a slot by its end, 00:30 to 24:00. If the times are starts, name the column slot_start.
+cell-not-a-unit = is not an output of up to { $most } MW
+cell-off-hour = is not on the hour, among hourly rows. Give hourly and 30-minute rows in separate files.

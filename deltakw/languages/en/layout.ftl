@@ -16,7 +16,6 @@ layout-feed-columns = That feed's columns are { $columns }.
 layout-fits = the header fits { $feeds } and { $last }. Give --feed.
 layout-hidden-outage = left out: a larger outage of the unit starts at the same time
 layout-hourly-demand = this でんき予報 file holds hourly values only, which are too coarse to size from. Give the daily files, which have the 5-minute table.
-layout-hourly-supply = the rows are hourly, as before fiscal 2024, and 30-minute slots are needed
 layout-ignored = { $more ->
         [0] columns ignored: { $columns }
        *[other] columns ignored: { $columns } and { $more } more
@@ -64,3 +63,12 @@ layout-unrecognised = not a known feed or layout: no row is a header that is rec
 layout-unsized-outage = left out: 出力低下 with no positive 低下量
 layout-unsized-unit = left out: no 認可出力
 layout-wide-row = the row has more cells than its header
+layout-two-results = the block has this metric twice, as { $one } and as { $other }. Keep one of the two rows.
+layout-other-metric = rows ignored: { $metric }
+layout-no-total = the block has no section 合計（確報値）: the file is truncated or incomplete. Copy or download the file again.
+layout-padding = days that hold only zeros are taken for padding, and left out: { $count }, from { $first } to { $last }
+layout-corrected = values replaced by the column 修正後: { $count }, the first on line { FORMAT($line, as: "d") }
+layout-unusable-row = left out as unreadable, the first being { $first }
+layout-backwards-unit = left out: 稼働終了日 is before 稼働開始日
+layout-hidden-unit = left out: another row gives the unit more from the same day
+layout-undated-outage = left out: no unit, or no real 停止日時

@@ -16,7 +16,6 @@ layout-feed-columns = この入力の列は { $columns } です。
 layout-fits = 見出しが { $feeds } と { $last } のいずれにも当てはまります。--feed を指定してください。
 layout-hidden-outage = 同じユニットで同時刻に始まるより大きな停止があるため除きました
 layout-hourly-demand = このでんき予報には 1 時間値しかなく、必要量の算定には使えません。5 分値の表がある日別のファイルを渡してください。
-layout-hourly-supply = 2023 年度以前の様式の 1 時間値ですが、30 分コマの値が必要です
 layout-ignored = { $more ->
         [0] 読み込まなかった列: { $columns }
        *[other] 読み込まなかった列: { $columns } ほか { $more } 列
@@ -61,3 +60,12 @@ layout-unrecognised = 認識できる見出しの行がなく、対応する入�
 layout-unsized-outage = 出力低下に正の低下量がないため除きました
 layout-unsized-unit = 認可出力がないため除きました
 layout-wide-row = この行は見出しよりセルが多くあります
+layout-two-results = 同じブロックにこの取引情報が二つあり、値が異なります ({ $one } と { $other })。どちらか一方の行を残してください。
+layout-other-metric = 読み込まなかった行: { $metric }
+layout-no-total = このブロックに「合計（確報値）」がなく、ファイルが途中で切れているか不完全です。コピーまたはダウンロードをやり直してください。
+layout-padding = すべて 0 の日は対象期間外とみなして除きました ({ $first }〜{ $last } の { $count } 日)
+layout-corrected = { $count } 件の値を「修正後」の列の値に置き換えました (最初は { FORMAT($line, as: "d") } 行目)
+layout-unusable-row = 読み取れない行を除きました。最初の行は { $first }
+layout-backwards-unit = 稼働終了日が稼働開始日より前のため除きました
+layout-hidden-unit = 同じユニットに、同じ日からのより大きな出力の行があるため除きました
+layout-undated-outage = ユニット名か実際の停止日時がないため除きました

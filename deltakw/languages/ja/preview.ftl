@@ -1,0 +1,5 @@
+preview-read = { $name }: { $feed }, { $count } 行, 様式 { $layout }
+preview-read-area = エリア { NAME($area) }
+preview-read-stamp = 更新日時 { $stamp }
+preview-noted = { "  " }注記: { $note }
+preview-no-files = データファイルが見つかりません
