@@ -39,7 +39,8 @@ class _Translator(DagsterDbtTranslator):
         """The sizing models are one group; any other folder of models is a group of its name."""
         if dbt_resource_props["resource_type"] == "seed":
             return "reference"
-        folder = dbt_resource_props["fqn"][1]
+        fqn = dbt_resource_props["fqn"]
+        folder = "market" if fqn[1:3] == ["marts", "market"] else fqn[1]
         return _GROUPS.get(folder, re.sub(r"\W", "_", folder, flags=re.ASCII))
 
     def get_asset_spec(self, manifest: Any, unique_id: str, project: Any) -> dg.AssetSpec:

@@ -55,7 +55,8 @@ def renewables(times=NOTHING.times, **columns):
         np.broadcast_to(columns.get(name, np.nan), len(times)).astype(float) for name in names
     ]
     flags = [
-        np.broadcast_to(columns.get(n, False), len(times)) for n in ("ahead_is_plan", "excluded")
+        np.broadcast_to(columns.get(n, False), len(times))
+        for n in ("ahead_is_plan", "excluded", "ahead_is_hourly")
     ]
     return RenewableSlots(times, *numbers, *flags)
 

@@ -106,9 +106,9 @@ def samples_standing(inputs: AreaInputs, product: str, days: Window, nights: Win
     """What stands in, or is on another basis, in the samples of `days`; for wind, of `nights`."""
     slots = inputs.renewables.between(nights.start, nights.end)
     slots = slots.where(~slots.excluded)
-    if product == "tertiary2":
-        return wind_standing(slots.times, slots.actual, slots.ahead, "ahead")
     standing = basis_standing(inputs.off_basis, product, days, range(SLOTS_PER_DAY))
+    if product == "tertiary2":
+        return standing + wind_standing(slots.times, slots.actual, slots.ahead, "ahead")
     if product in (*SLOT_PRODUCTS, "composite"):
         standing += wind_standing(slots.times, slots.actual, slots.gate_closure, "gate-closure")
         if np.diff(inputs.coarse_slots.searchsorted((days.start, days.end)))[0]:

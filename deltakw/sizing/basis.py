@@ -10,7 +10,7 @@ from deltakw.sizing.window import Window
 from deltakw.support.messages import Message
 
 _OF_BOTH = ("above_plan",)
-_OF_ERRORS = ("wind_in_forecast", "disputed", "far_from_plan")
+_OF_ERRORS = ("wind_in_forecast", "disputed", "far_from_plan", "hourly")
 _OF_VARIATION = ("no_wind", "less_output")
 _LEAST_NIGHTS = 3
 _LEAST_WIND = 0.01
@@ -23,7 +23,9 @@ def basis_standing(
 ) -> Standing:
     """For the samples in these slots of the day, from the slots that have each fault."""
     faults = [*_OF_BOTH, *(() if product in ("primary", "secondary1") else _OF_ERRORS)]
-    if product in ("secondary2", "tertiary1"):
+    if product == "tertiary2":
+        faults = ["hourly_renewables"]
+    elif product in ("secondary2", "tertiary1"):
         slots = [*slots, *((slot - 1) % (DAY // SLOT) for slot in slots)]
     else:
         faults += _OF_VARIATION

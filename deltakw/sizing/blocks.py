@@ -186,6 +186,8 @@ def _look_up(
         standing = cell.standing
         if slots.ahead_is_plan[index]:
             standing += approximate(Message("sizing-plan-for-day"))
+        if slots.ahead_is_hourly[index]:
+            standing += approximate(Message("sizing-hourly-forecast"))
         if not exact[index]:
             standing += approximate(Message("sizing-last-capacity"))
         factor, of_factor = adjustments.factor(day, block, parameters)

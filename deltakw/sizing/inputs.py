@@ -45,6 +45,7 @@ class RenewableSlots:
     ahead_is_plan: Mask
     """Where the BG plan's renewables stand in for the ahead forecast."""
     excluded: Mask
+    ahead_is_hourly: Mask
 
     @property
     def installed(self) -> Series:

@@ -11,7 +11,7 @@ from deltakw.grid.periods import add_months
 from deltakw.grid.series import DAY, HOUR, SLOT, Floats, Ints, Mask, Series, to_micros
 from deltakw.rules import Parameters
 from deltakw.sizing.availability import missing_for
-from deltakw.sizing.basis import wind_standing
+from deltakw.sizing.basis import basis_standing, wind_standing
 from deltakw.sizing.influence import doubt, influence_warnings, lone_slot
 from deltakw.sizing.inputs import AreaInputs, RenewableSlots
 from deltakw.sizing.percentile import order_statistic, sigma_equivalent, trace
@@ -222,6 +222,8 @@ class _TableSizer:
                 Tertiary2Cell(block, n, {}, (n, n), int(count), coverage, standing, evidence)
                 for n, count in enumerate(counts, 1)
             ]
+        for window in self._windows:
+            standing += basis_standing(self._inputs.off_basis, "tertiary2", window, slots)
         suspects = [*self._suspects, *self._far_above(in_block)]
         return [
             self._cell(block, band, in_block, counts, standing + self._standing, suspects, evidence)

@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from deltakw.feeds.catalog import FEEDS
 from deltakw.feeds.model import Feed
+from deltakw.feeds.source import HOURLY
 from deltakw.store.warehouse import identifier
 from deltakw.support.dictionary import described_tables
 from deltakw.support.digest import digest
@@ -176,7 +177,8 @@ def _create_tables(db: Connection) -> None:
             continue
         db.execute(f"create table raw.{feed.name}_reports ({_columns(feed)}, ingest_order integer)")
         if feed.name == "slots":
-            db.execute(f"create table raw.slots ({_columns(feed)})")
+            db.execute(f"alter table raw.slots_reports add column {HOURLY} boolean")
+            db.execute(f"create table raw.slots ({_columns(feed)}, hourly_columns varchar[])")
         else:
             db.execute(f"create view raw.{feed.name} as {_winners(feed)}")
     for name, finding in MARKED.items():

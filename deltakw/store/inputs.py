@@ -59,7 +59,7 @@ class StoredInputs:
         renewables = self._slots(
             area,
             "actual_mw, gate_closure_mw, ahead_mw, capacity_mw, curtailed_mw, "
-            "ahead_is_plan, excluded",
+            "ahead_is_plan, excluded, ahead_is_hourly",
             "intermediate.renewable_samples",
         )
         exclusions = self._rows('epoch_us(start), epoch_us("end")', "raw.exclusions", area)
@@ -102,6 +102,14 @@ class StoredInputs:
                 select area, slot_start, variation_fault from intermediate.telemetry_basis
                 anti join intermediate.excluded_slots using (area, slot_start)
                 where variation_fault is not null
+                union all
+                select area, slot_start, 'hourly' from intermediate.residual_demand
+                anti join intermediate.excluded_slots using (area, slot_start)
+                where is_hourly and residual_plan_mw is not null
+                union all
+                select area, slot_start, 'hourly_renewables' from intermediate.renewable_samples
+                where (output_is_hourly or ahead_is_hourly) and not excluded
+                  and actual_mw + gate_closure_mw + ahead_mw is not null
             )""",
         )
         return {fault: times[faults == fault] for fault in sorted(set(faults))}

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from deltakw.feeds.catalog.grid import SLOTS
+from deltakw.feeds.source import HOURLY
 from deltakw.grid.findings import Finding
 from deltakw.grid.periods import add_months, fiscal_year
 from deltakw.grid.reference import AREAS
@@ -120,10 +121,13 @@ def _refresh_slots(db: Connection, capacities: Capacities) -> None:
 
 
 def _resolve_slots(db: Connection) -> None:
-    """The later file wins, but エリア需給実績 yields to disclosed actuals, the plan's own basis."""
+    """The later file wins, but エリア需給実績 yields to disclosed actuals, the plan's own basis.
+
+    An hourly value stands only where no file has one for the slot itself.
+    """
 
     def winner(name: str) -> str:
-        latest = f"arg_max({name}, precedence)"
+        latest = f"arg_max({name}, ({HOURLY} is not true, precedence))"
         if name not in _ACTUALS:
             return latest
         return f"""
@@ -131,9 +135,14 @@ def _resolve_slots(db: Connection) -> None:
             then {latest} filter (layout <> 'eria_jukyu') else {latest} end
         """
 
+    hourly = (
+        f"if(bool_and({HOURLY} is true) filter ({n} is not null), '{n}', null)"
+        for n in SLOTS.values
+    )
     db.execute(f"""
         insert into raw.slots
-        select area, slot_start, {", ".join(map(winner, SLOTS.values))}
+        select area, slot_start, {", ".join(map(winner, SLOTS.values))},
+               list_filter([{", ".join(hourly)}], lambda name: name is not null)
         from raw.slots_reports join raw.files using (ingest_order)
         group by area, slot_start order by area, slot_start
     """)

@@ -31,6 +31,7 @@ COMMANDS = (
     "explain",
     "report",
     "export",
+    "market",
     "compare",
     "study",
     "backtest",
@@ -40,7 +41,7 @@ COMMANDS = (
     "ui",
 )
 
-_WITHOUT_PANDAS = ("inspect", "sql", "explain")
+_WITHOUT_PANDAS = ("inspect", "sql", "explain", "market")
 
 
 class _NoPandas:

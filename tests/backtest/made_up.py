@@ -106,6 +106,7 @@ def area(feed, readings=None, ahead_is_plan=False, excluded=False):
             np.asarray(feed.get("renewable_curtailed_mw", np.full(count, np.nan))),
             np.broadcast_to(ahead_is_plan, count),
             np.broadcast_to(excluded, count),
+            np.zeros(count, bool),
         ),
     )
 

@@ -27,6 +27,7 @@ models:
       - {name: residual_actual_mw, description: "a(k), mean residual demand in the slot, MW"}
       - {name: residual_source, description: "Where a(k) is from: telemetry, actuals or coarse_telemetry"}
       - {name: residual_plan_mw, description: "Demand plan − gate-closure renewable forecast, MW"}
+      - {name: is_hourly, description: "Whether a(k) or the plan is an hourly value"}
       - {name: basis_fault, description: "Why a(k) may not be on the plan's basis: disputed, wind_in_forecast, above_plan, far_from_plan or NULL"}
 
   - name: slot_samples
@@ -67,5 +68,7 @@ models:
       - {name: ahead_mw, description: "Ahead forecast, else the BG plan's renewables, MW"}
       - {name: capacity_mw, description: "Installed capacity, MW"}
       - {name: curtailed_mw, description: "Curtailed output, MW"}
+      - {name: output_is_hourly, description: "Whether the actual or the gate-closure forecast is an hourly value"}
+      - {name: ahead_is_hourly, description: "Whether ahead_mw is an hourly value"}
       - {name: ahead_is_plan, description: "Whether the BG plan stands in for the ahead forecast"}
       - {name: excluded, description: "Whether an exclusion touches the slot"}

@@ -9,7 +9,13 @@ candidates as (
     select
         area,
         slot_start,
-        slot.demand_actual_mw - slot.renewable_actual_mw as actuals_mw,
+        {{ is_hourly(["demand_actual_mw", "renewable_actual_mw"]) }} as actuals_are_hourly,
+        {{ is_hourly(["demand_plan_mw", "renewable_forecast_gc_mw"]) }} as plan_is_hourly,
+        -- Any telemetry tells the two halves of an hour apart.
+        case
+            when not actuals_are_hourly or telemetry.mean_mw is null
+                then slot.demand_actual_mw - slot.renewable_actual_mw
+        end as actuals_mw,
         telemetry.mean_mw as telemetry_mw,
         telemetry.step_s <= {{ var("fine_step_s") }} as is_fine,
         telemetry.wind_mean_mw is null and actuals_mw is null as wind_is_unknown,
@@ -46,6 +52,7 @@ select
     residual_actual_mw,
     residual_source,
     residual_plan_mw,
+    plan_is_hourly or (actuals_are_hourly and residual_source = 'actuals') as is_hourly,
     case
         when residual_source = 'actuals' and disputed then 'disputed'
         when residual_source <> 'actuals' and differs_by_wind then 'wind_in_forecast'

@@ -13,6 +13,7 @@ with compared as (
         abs(coalesce(slot.demand_actual_mw, telemetry.demand_mean_mw, telemetry.mean_mw)) as size_mw,
         case
             when {{ slot_is_complete() }} and exclusion.area is null
+                and not {{ is_hourly(["demand_actual_mw", "renewable_actual_mw"]) }}
                 then telemetry.mean_mw - (slot.demand_actual_mw - slot.renewable_actual_mw)
         end as gap_mw,
         slot.renewable_actual_mw - (telemetry.demand_mean_mw - telemetry.mean_mw) as unseen_mw,

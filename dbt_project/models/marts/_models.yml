@@ -26,6 +26,7 @@ models:
       - {name: renewable_curtailed_mw, description: "Curtailed solar and wind output, MW"}
       - {name: thermal_mw, description: "Thermal output, MW"}
       - {name: renewable_plan_mw, description: "The BG plan's renewables, MW"}
+      - {name: hourly_columns, description: "The columns whose value is that of an hour or longer, not the slot's own"}
 
   - name: slot_errors
     description: >

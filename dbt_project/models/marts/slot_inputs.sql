@@ -12,7 +12,8 @@ select
     case
         when list_contains(impossible.quantities, '{{ quantity }}') then null else slot.{{ quantity }}
     end as {{ quantity }}
-    {%- endfor %}
+    {%- endfor %},
+    slot.hourly_columns
 from {{ ref("stg_slots") }} as slot
 left join impossible on slot.area = impossible.area and slot.slot_start = impossible.slot_start
 order by slot.area, slot.slot_start

@@ -4,6 +4,8 @@ sources:
     tables:
       - name: slots
       - name: exclusions
+      - name: exchange_results
+      - name: exchange_kind_results
 
 models:
   - name: stg_slots
@@ -20,6 +22,7 @@ models:
       - {name: renewable_curtailed_mw, description: "Curtailed solar and wind output, MW"}
       - {name: thermal_mw, description: "Thermal output, MW"}
       - {name: renewable_plan_mw, description: "The BG plan's renewables, MW"}
+      - {name: hourly_columns, description: "The columns whose value is that of an hour or longer, not the slot's own"}
 
   - name: stg_exclusions
     description: Periods left out of the samples. One row per area and period.

@@ -1,2 +1,2 @@
-select area, slot_start, {{ slot_quantities() | join(", ") }}
+select area, slot_start, {{ slot_quantities() | join(", ") }}, hourly_columns
 from {{ source("raw", "slots") }}

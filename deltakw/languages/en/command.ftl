@@ -20,3 +20,4 @@ command-assess = assess and settle a month of delivered reserve
 command-simulate = price forecast error in the ΔkW / kWh market model
 command-rebuild = rebuild the warehouse from the kept originals
 command-ui = serve Dagster's UI and run the schedules
+command-market = show a month of the exchange's results, as a table and a page

@@ -39,3 +39,4 @@ name-50hz = 50hz
 name-60hz = 60hz
 name-rule = rule
 name-adaptive = adaptive
+name-primary_offline = primary_offline

@@ -58,3 +58,6 @@ sizing-curtailed = { FORMAT($share, as: ".1%") } of the window's renewable outpu
 sizing-not-materialised = sizing/{ $table } has no rows for { $key } under rules { $rules } and these options. Materialise it for this week first.
 sizing-nothing-sized = no volumes are sized for { $day } under rules { $rules }. Materialise sizing/weekly_volumes or sizing/daily_volumes for it first.
 sizing-no = no { $what }
+sizing-basis-hourly = hourly data stands in for the 30-minute plan or actuals on { $days }, and hides the change within the hour
+sizing-basis-hourly_renewables = hourly data stands in for the 30-minute renewable forecasts or actuals on { $days }
+sizing-hourly-forecast = hourly data stands in for the day's 30-minute ahead forecast

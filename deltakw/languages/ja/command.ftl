@@ -20,3 +20,4 @@ command-assess = 1 か月分のアセスメントと精算を行います
 command-simulate = ΔkW・kWh 市場モデルで、予測誤差による費用を試算します
 command-rebuild = 保管してある原本からウェアハウスを作り直します
 command-ui = Dagster の画面を起動し、定期実行を動かします
+command-market = 取引所の 1 か月分の取引結果を、表とページ (HTML) で表示します

@@ -39,3 +39,4 @@ name-50hz = 50 Hz
 name-60hz = 60 Hz
 name-rule = ルール
 name-adaptive = 適応型
+name-primary_offline = 一次オフライン

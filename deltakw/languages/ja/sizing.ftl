@@ -58,3 +58,6 @@ sizing-curtailed = 算定期間の再エネ出力の { FORMAT($share, as: ".1%")
 sizing-not-materialised = sizing/{ $table } に、ルール { $rules } とこのオプションによる { $key } の行がありません。先にこの週の分をマテリアライズしてください。
 sizing-nothing-sized = { $day } の必要量はルール { $rules } で算定されていません。先に sizing/weekly_volumes か sizing/daily_volumes をマテリアライズしてください。
 sizing-no = { $what }がない
+sizing-basis-hourly = { $days } は30分の計画または実績を1時間値で代用しており、1時間内の変化を含んでいない
+sizing-basis-hourly_renewables = { $days } は再エネの30分の予測または実績を1時間値で代用
+sizing-hourly-forecast = 当日分の30分の前日予測を1時間値で代用
