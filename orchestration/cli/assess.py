@@ -1,33 +1,19 @@
 """`deltakw assess`: a month's assessment, settlement and statements."""
 
 import argparse
-import re
-import unicodedata
-from datetime import date
 from typing import Any
 
-from deltakw.grid.periods import month_start
 from deltakw.rules import load_rules
 from deltakw.store.home import Home
-from deltakw.support.messages import Message
 from orchestration.cli import options
 from orchestration.cli.output import print_table
 
 _RESOURCES_SHOWN = 40
 
 
-def _month(text: str) -> date:
-    plain = unicodedata.normalize("NFKC", text).strip()
-    parts = re.fullmatch(r"(\d{4})[-/年]?(\d\d?)月?", plain)
-    try:
-        return month_start(options.day(f"{parts[1]}-{parts[2]}-1" if parts else plain))
-    except argparse.ArgumentTypeError:
-        raise argparse.ArgumentTypeError(Message("assess-not-a-month", text=repr(text))) from None
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--month", type=_month, required=True, metavar="YYYY-MM", help="the delivery month"
+        "--month", type=options.month, required=True, metavar="YYYY-MM", help="the delivery month"
     )
     options.add_rules(parser)
 

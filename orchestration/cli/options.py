@@ -31,6 +31,16 @@ def day(text: str) -> date:
     raise argparse.ArgumentTypeError(Message("option-not-date", text=repr(text)))
 
 
+def month(text: str) -> date:
+    """An argparse type for 2026-04, 202604, 2026年4月 or any day of the month."""
+    plain = unicodedata.normalize("NFKC", text).strip()
+    parts = re.fullmatch(r"(\d{4})[-/年]?(\d\d?)月?", plain)
+    try:
+        return day(f"{parts[1]}-{parts[2]}-1" if parts else plain).replace(day=1)
+    except argparse.ArgumentTypeError:
+        raise argparse.ArgumentTypeError(Message("assess-not-a-month", text=repr(text))) from None
+
+
 def _one_of(known: dict[str, Any], what: str) -> Callable[[str], str]:
     def plain(text: object) -> str:
         return unicodedata.normalize("NFKC", str(text)).strip().lower()
