@@ -31,7 +31,7 @@ _SLOTS = f"""
 create or replace temp table market_slots as
 with ours as (from ({_IN_SLOTS.format("procurement")}) where rules = $rules)
 select theirs.*, cap, ours.tendered_mw as ours_mw,
-       ours.tendered_mw is not null and ours.status <> 'ok' as ours_is_rough,
+       ours.tendered_mw is not null and ours.status <> 'ok' as ours_is_rough, ours.note,
        ours.tendered_mw is not null and ours.synthetic as synthetic
 from ({_IN_SLOTS.format("market_results")}) as theirs
 join market_caps using (area, product, delivery_date)
@@ -116,6 +116,11 @@ class Market:
             records(self.db, query),
             key=lambda r: (_PRODUCTS.index(r["product"]), areas.index(r["area"]), *map(r.get, by)),
         )
+
+    def reasons(self) -> dict[str, str]:
+        """For each product in which our volume is not `ok`, the commonest note."""
+        query = "select product, mode(note) from market_slots where ours_is_rough group by 1"
+        return dict(self.db.execute(f"{query} order by 1").fetchall())
 
     def kinds(self, *by: str) -> list[Row]:
         """The awards by product and kind of resource, likewise."""

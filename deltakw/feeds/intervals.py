@@ -23,7 +23,9 @@ SHIFT = "_shift"
 AT_24 = "_at_24"
 """Whether a label was written as 24:00."""
 
-_PER_SLOT = re.compile(r"30 ?(分|-?min)|per[ _]?slot|/ ?(slot|コマ)|half[ -]?hour", re.IGNORECASE)
+_PER_SLOT = re.compile(
+    r"(?<![時\d:])(?<!時 )30 ?(分|-?min)|per[ _]?slot|/ ?(slot|コマ)|half[ -]?hour", re.IGNORECASE
+)
 _PER_HOUR = re.compile(r"hourly|per hour|(1時間|60分)(値|ごと|毎)|毎時", re.IGNORECASE)
 
 
@@ -172,11 +174,14 @@ class Intervals:
         """Each row's length: an hour where its series is hourly, and otherwise a slot."""
         steps = np.full(len(table), SLOT)
         on_the_hour = series.labels % HOUR == 0
-        if not on_the_hour.any() or (self.energies and _PER_SLOT.search(self.wording)):
+        if not (on_the_hour.any() or self.energies) or (
+            self.energies and _PER_SLOT.search(self.wording)
+        ):
             return steps
         alone = bool(on_the_hour.all())
         whole_hours = ~series.any(~on_the_hour)
-        if whole_hours.any():
+        at_half_past = ~series.any(on_the_hour)
+        if whole_hours.any() or (self.energies and at_half_past.any()):
             usual, times = series.usual_gap()
             hourly = whole_hours & (usual == HOUR) & (times >= (2 if alone else 5))
             if alone and (_PER_HOUR.search(self.wording) or (hourly.any() and usual.max() == HOUR)):
@@ -184,6 +189,7 @@ class Intervals:
             steps[hourly] = HOUR
             doubtful = whole_hours & ~hourly & (times >= 2) & (usual > HOUR)
             doubtful &= (usual < DAY) | ~series.any(series.labels % DAY != 0)
+            doubtful |= at_half_past & (usual == HOUR) & (times >= 5)
             if self.energies and doubtful.any():
                 row = int(doubtful.argmax())
                 cause = Message("label-far-apart", hours=usual[row] / HOUR)

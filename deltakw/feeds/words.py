@@ -6,6 +6,8 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
+from deltakw.grid.reference import AREAS
+
 _INVISIBLE = dict.fromkeys([0xFEFF, 0x200B, 0x200E, 0x200F, 0x2060, 0xAD])
 _OTHER_WIDTH = re.compile("[\uff01-\uffef\u3000\xa0]+")
 _PUNCTUATION = re.compile(r"[\W_]+")
@@ -27,12 +29,22 @@ ZONE = re.compile(
     r"|(?:africa|america|asia|australia|etc|europe|pacific|us)/[a-z_]+(?:[+-]\d+)?)(?![a-z])"
 )
 """A time zone's name in lower case."""
+_AREA = "|".join(f"{area.name}|{area.name_ja}" for area in AREAS.values())
 _TOTAL = re.compile(
+    rf"({_AREA})(電力)?(エリア|管内|area)?(計|totals?)|totals?(of|for)?({_AREA})(area)?|"
     r".{0,10}[合小総累]計値?|(全国|全?エリア|\d+(社|エリア)|\d*[日月年]間?|年度)?計"
     r"|(grand|sub|daily|monthly|area|national)?totals?|sum"
 )
 _STATISTIC = re.compile(
     r"[日月]?(平均|最大|最小)値?|.{1,5}計|average|avg|mean|max(imum)?|min(imum)?"
+)
+_SPELT_OUT = (
+    ("kilo ?watts?|キロワット", "kw"),
+    ("mega ?watts?|メガワット", "mw"),
+    ("giga ?watts?|ギガワット", "gw"),
+    ("(?<=[kmg]w)([- ]?hours?|時(?!刻|間)|アワー)", "h"),
+    ("thousands?( of)? (?=[kmg]w)", "千"),
+    ("millions?( of)? (?=[kmg]w)", "百万"),
 )
 _WATTS = {"": 1, None: 1, "k": 10**3, "m": 10**6, "g": 10**9}
 _MULTIPLES = {None: 1, "千": 10**3, "万": 10**4, "百万": 10**6}
@@ -80,9 +92,17 @@ def key(text: str) -> str:
     return _PUNCTUATION.sub("", plain(text).casefold())
 
 
+def _abbreviated(text: str) -> str:
+    """In lower case, with `kwh` for kilowatt-hours and `千kw` for thousands of kW."""
+    text = plain(text).casefold()
+    for spelt, short in _SPELT_OUT if re.search("watt|ワット|thousand|million", text) else ():
+        text = re.sub(spelt, short, text)
+    return text
+
+
 def unit(text: str) -> Unit | None:
     """The unit that `text` is, such as `万kW` or `30分kWh`."""
-    match = _UNIT_ALONE.fullmatch(plain(text).casefold().replace(" ", "").strip("()[]"))
+    match = _UNIT_ALONE.fullmatch(_abbreviated(text).replace(" ", "").strip("()[]"))
     if not match:
         return None
     return Unit(_MULTIPLES[match[1]] * _WATTS[match[2]], bool(match[3]) and not match[4])
@@ -90,7 +110,7 @@ def unit(text: str) -> Unit | None:
 
 def unit_in_title(text: str) -> Unit | None:
     """The unit that a line above the header states, as in `単位[MW平均]` or a lone `[kWh]`."""
-    match = _UNIT_IN_TITLE.search(plain(text).casefold().replace(" ", ""))
+    match = _UNIT_IN_TITLE.search(_abbreviated(text).replace(" ", ""))
     if match:
         return unit(match[1])
     return next(filter(None, map(unit, [text, *_BRACKETED.findall(plain(text))])), None)
@@ -98,7 +118,7 @@ def unit_in_title(text: str) -> Unit | None:
 
 def units_in_prose(text: str) -> set[Unit]:
     """The units that a line mentions, as in `values in kW`, other than those of an amount."""
-    found = (match[1] for match in _UNIT_IN_PROSE.finditer(plain(text).casefold()))
+    found = (match[1] for match in _UNIT_IN_PROSE.finditer(_abbreviated(text)))
     return {stated for word in found if word != "w" and (stated := unit(word))}
 
 

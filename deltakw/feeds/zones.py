@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import timedelta, timezone, tzinfo
+from datetime import datetime, timedelta, timezone, tzinfo
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -97,7 +97,11 @@ def _doubt(source: Source, row: Row, cause: Message) -> RefusedFile:
 
 def to_japan(zone: tzinfo, labels: np.ndarray) -> np.ndarray:
     """What to add to each clock reading in `zone`; NaT where summer time repeats or skips it."""
-    import pandas as pd  # slow to load, and seldom needed
-
-    there = pd.DatetimeIndex(labels).tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
-    return there.tz_convert(JAPAN).tz_localize(None).to_numpy() - labels
+    quarters, index = np.unique(labels.astype("datetime64[15m]"), return_inverse=True)
+    shifts = []
+    for moment in quarters.astype("datetime64[us]").tolist():
+        at = moment if isinstance(moment, datetime) else datetime.min  # an empty cell
+        offsets = {zone.utcoffset(at.replace(fold=fold)) for fold in (0, 1)}
+        offset = offsets.pop() if len(offsets) == 1 else None
+        shifts.append(None if offset is None else JAPAN.utcoffset(None) - offset)
+    return np.array(shifts, "timedelta64[us]")[index]

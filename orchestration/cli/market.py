@@ -38,17 +38,18 @@ def run(args: argparse.Namespace) -> int:
     with published(home) as warehouse:
         market = read_market(warehouse, args.month, caps, ours, args.areas or ())
         path = write_market_page(market, args.output or home.reports, args.lang)
-        rows = [
-            {
-                "product": row["product"],
-                "area": Message("market-all") if row["area"] == ALL else row["area"],
-            }
-            | cells(market, row)
-            for row in market.figures()
-        ]
+        figures, said = market.figures(), notes(market)
+    rows = [
+        {
+            "product": row["product"],
+            "area": Message("market-all") if row["area"] == ALL else row["area"],
+        }
+        | cells(row, figures)
+        for row in figures
+    ]
     print_title(Message("market-title", month=f"{args.month:%Y-%m}"), market.synthetic)
     print_table(rows, right=list(rows[0])[2:-1])
     subtitle = Message("market-subtitle", first=market.first, last=market.last)
-    print_lines(["", subtitle, *notes(market)])
+    print_lines(["", subtitle, *said])
     terminal.out(Message("market-page", path=path))
     return 0

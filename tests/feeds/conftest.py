@@ -5,6 +5,7 @@ import pyarrow as pa
 import pytest
 
 from deltakw.feeds.reader import FeedFile, members, open_feed
+from deltakw.feeds.source import HOURLY
 from deltakw.support.errors import RefusedFile
 
 
@@ -12,6 +13,7 @@ from deltakw.support.errors import RefusedFile
 class Result:
     file: FeedFile
     chunks: list[pa.Table]
+    hourly: list[bool]
 
     @property
     def rows(self):
@@ -39,7 +41,12 @@ def read_all(tmp_path):
                 if isinstance(member, RefusedFile):
                     raise member
                 file = open_feed(member, tmp_path, **options)
-                results.append(Result(file, list(file.chunks())))
+                chunks = list(file.chunks())
+                marks = [
+                    m for c in chunks if HOURLY in c.column_names for m in c[HOURLY].to_pylist()
+                ]
+                chunks = [c.select([n for n in c.column_names if n != HOURLY]) for c in chunks]
+                results.append(Result(file, chunks, marks))
             except RefusedFile as refusal:
                 results.append(refusal)
         return results

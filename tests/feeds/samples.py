@@ -7,6 +7,8 @@ from datetime import date, datetime, time, timedelta
 
 import openpyxl
 
+from deltakw.grid.periods import block_label
+
 DAY = date(2024, 4, 13)
 START = datetime(2024, 4, 13)
 
@@ -208,6 +210,81 @@ def eprx_results(blocks=8):
     ]
 
 
+def eprx_by_block(title, value, minutes=30):
+    labels = [block_label(n + 1, minutes).replace("-", "～") for n in range(1440 // minutes)]
+    return [[title], ["2026/4_", "北海道", "東京", "2026/5_", "北海道", "東京"]] + [
+        [label, value, 0, label, value / 2, None] for label in labels
+    ]
+
+
+def eprx_final(day="20240413", awarded=70, product="二次調整力1"):
+    sections = {
+        "システム約定結果": (1100, 60, 2),
+        "追加調達結果": ("-", 25, 4),
+        "合計（確報値）": (1100, awarded, 3 if awarded else 0),
+    }
+    metrics = (
+        "募集量（TSO別）[MW]",
+        "落札量合計（TSO別）[MW]",
+        "平均落札価格（TSO別）[円/kW・30分]",
+    )
+    return [
+        ["H", "電力需給調整力取引所取引結果", "対象年月", "商品区分", "ブロック数"],
+        ["P", "確報値", day[:6], product, 8],
+        ["TT", "調達区分", "取引情報", "北海道", "合計"],
+        *(
+            [f"{day}B01", section, name if n == 0 else name.replace("落札", "約定"), value, value]
+            for n, (section, values) in enumerate(sections.items())
+            for name, value in zip(metrics, values, strict=True)
+        ),
+        ["E"],
+    ]
+
+
+def eprx_daily():
+    return [
+        ["H", "需給調整市場取引結果", "対象年月日", "取引年月日", "商品区分", "ブロック数"],
+        ["P", "速報値", "20210402", "20210401", "三次調整力2", 8],
+        ["TT", "取引情報", "北海道", "東北", "合計"],
+        ["B03", "募集量（TSO別）[MW]", 40, 0, 40],
+        ["B03", "落札量合計（TSO別）[MW]", 30, 0, 30],
+        ["B03", "落札量合計（電源属地別）[MW]", 0, 30, 30],
+        ["B03", "平均落札価格（電源属地別）[円/kW]", 0, 1.5],
+        ["RT", "応札・落札結果", "北海道", "東北", "合計"],
+        ["B03", "落札件数（電源属地別）[件]", 0, 2, 2],
+        ["B03", "落札量合計（電源属地別）[MW]", 0, 30, 30],
+        ["E"],
+    ]
+
+
+def eprx_by_kind():
+    return [
+        *eprx_results()[:2],
+        ["TT", "取引情報", "火力発電", "水力・揚水発電", "蓄電池", "VPP", "合計"],
+        ["20240413B01", "落札量合計[MW]", 60, 15, 25, 0, 100],
+        ["20240413B01", "平均落札価格[円/kW・30分]", 2, 3, 9.5, 0, 4],
+        ["E"],
+    ]
+
+
+def occto():
+    header = ["対象年月日", "時刻", "ブロックNo", "エリア名", "広域予備率(%)", "エリア需要(MW)"]
+    return [["2024/04/11 17:45 UPDATE"], header] + [
+        [DAY, end, 1, area, margin, 3000]
+        for end, margin in ((clock(1410), 12.5), ("24:00", -1.25))
+        for area in ("東京", "九州")
+    ]
+
+
+def hourly_supply():
+    return [
+        ["単位[万kWh]"],
+        ["DATE", "TIME", "東京エリア需要", "供給力"],
+        [None, None, None, "原子力", "火力", "太陽光発電実績", "風力発電実績", "連系線"],
+        *([DAY, clock(60 * n), 2500 + n, 0, 2000, 30, 4, 466] for n in range(4)),
+    ]
+
+
 NAME = "kyushu/jisseki.csv"
 SAMPLES = {
     make.__name__: make()
@@ -215,5 +292,6 @@ SAMPLES = {
         *(telemetry, slots, units, system_capacity, exclusions),
         *(disclosure, denki_yoho, eria_jukyu, hjks_units, hjks_outages),
         *(eprx_requirements, eprx_tertiary2, eprx_results),
+        *(eprx_final, eprx_daily, eprx_by_kind, occto, hourly_supply),
     )
 } | {"eria_jukyu_by_end": eria_jukyu(ends=True), "long_telemetry": telemetry(2100)}

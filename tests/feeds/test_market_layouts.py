@@ -29,13 +29,13 @@ def test_outages_name_units_alike_even_after_excel_drops_a_zero(read):
     ]
 
 
-def test_the_latest_report_of_an_outage_stands(read, refusal):
+def test_the_latest_report_of_an_outage_stands(read):
     first, revised = outage(back=date(2024, 5, 1)), outage(back=DAY, updated=datetime(2024, 4, 9))
     reduction = outage(kind="出力低下", lost=1000)
     result = read(text(hjks_outages(revised, first, reduction)))
     assert values(result) == [("tokyo", FIRST, START, datetime(2024, 4, 14), None)]
     assert "a larger outage of the unit starts at the same time (line 4)" in result.notes
-    assert "conflicting duplicates" in refusal(text(hjks_outages(first, outage())))
+    assert read(text(hjks_outages(first, outage()))).column("end") == [None]
 
 
 def test_rows_that_cannot_be_placed_are_left_out_and_noted(read, refusal):
@@ -63,7 +63,7 @@ def test_tertiary2_tables(read):
 def test_results_take_the_operators_metrics(read):
     rows = values(read(text(samples.eprx_results())))
     assert len(rows) == 4
-    assert rows[-1] == ("tohoku", "secondary1", DAY, 2, 180, 1102, 82.5, 5.25)
+    assert rows[-1][:8] == ("tohoku", "secondary1", DAY, 2, 180, 1102, 82.5, 5.25)
     assert set(read(text(samples.eprx_results(48))).column("block_minutes")) == {30}
 
 

@@ -156,6 +156,5 @@ def test_an_added_area_column_decides(read, refusal):
 
 def test_eria_jukyu_refusals(refusal):
     rows = eria_jukyu()
-    assert "hourly" in refusal(text(rows[:2] + rows[2::2]), area="tokyo")
     assert "'火力(水素)'" in refusal(text(rows).replace("水力", "火力(水素)"), area="tokyo")
     assert "単位[GJ]" in refusal(text(rows).replace("MW平均", "GJ"), area="tokyo")

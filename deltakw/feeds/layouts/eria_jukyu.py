@@ -69,9 +69,9 @@ def _joined(upper: Row, lower: Row) -> Row:
     """The hourly layouts head a column in two rows: 太陽光 above 実績, or DATE above nothing."""
     found, group = [], ""
     for above, below in zip_longest(upper.cells, lower.cells, fillvalue=""):
-        group = above.strip() or group
+        group = above if spellings.bare(above) else group
         is_part = _QUALIFIER.fullmatch(words.heading(below).key)
-        found.append(group + below if is_part else below.strip() or above)
+        found.append(group + below if is_part else below if spellings.bare(below) else above)
     return lower._replace(cells=found)
 
 

@@ -25,12 +25,17 @@ _OWN_ZONE = (
 _AT_24 = r"(^|[ T_日)])(24(:00|時|00)|23:59:59\.9)|^\d{8}2400"
 _OF_THE_EXPORT = r"(?![ :=]*(?:[\d*]|on |jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec))"
 """Not as in `end time: 2024-04-30`, which says where the file ends."""
+_LOOKING_BACK = (
+    r"|前の?(?:\d+分|1時間)間?の"
+    r"|(?:preceding|previous|prior) (?:\d+.?min|half.hour|hour|interval|slot)"
+)
 _EDGES = {
     edge: re.compile(
         rf"(?:(?:{japanese})時[刻点]|(?:コマ|区間|時間帯|30分間?)の?(?:{japanese})(?!時)"
         rf"|(?:period|interval|slot|hour|time)[ _-](?:{english})\b(?![ -]time)"
         rf"|(?:{english})(?: of (?:\S+ ){{0,2}}(?:period|interval|slot|hour)|[ -]times?\b))"
         + _OF_THE_EXPORT
+        + (_LOOKING_BACK if edge == "end" else "")
     )
     for edge, japanese, english in (
         ("start", "開始|始端", "start|starts|starting|beginning"),

@@ -48,7 +48,8 @@ def write_market_page(market: Market, folder: Path, language: str) -> Path:
             {
                 "product": product,
                 "name": _product(words, product),
-                "rows": [(row["area"], area(row["area"]), cells(market, row)) for row in rows],
+                "rows": [(row["area"], area(row["area"]), cells(row, rows)) for row in rows],
+                "overall": cells(rows[0], [own[0] for own in totals.values()]),
                 "kinds": [(charts.kind_name(words, r["resource_kind"]), r) for r in awarded],
                 "battery_pct": next(batteries, None),
                 "figures": figures,

@@ -16,7 +16,7 @@ _VOLUMES = {
     "shortfall": {"color": COLOURS["red"], "width": 1.5},
     "offered": {"color": COLOURS["green"], "width": 1.5},
     "tendered": {"color": "#1f2933", "width": 2},
-    "ours": {"color": COLOURS["orange"], "width": 2.5},
+    "ours": {"color": COLOURS["purple"], "width": 2.5},
 }
 _PRICES = {
     "mean": ("mean_price", {"color": COLOURS["blue"], "width": 2}),
@@ -58,7 +58,7 @@ class Charts:
                         "marker": {"color": COLOURS[_KINDS.get(kind, "orange")]},
                     }
                 )
-        return self._chart("kinds", by, traces, "%", barmode="stack", bargap=0.05)
+        return self._chart("kinds", by, traces, "%", barmode="stack", bargap=0)
 
     def shortfalls(self, rows: list[Row]) -> Markup:
         traces = []

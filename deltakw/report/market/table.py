@@ -5,8 +5,8 @@ from deltakw.report.page import number
 from deltakw.support.messages import Message
 
 
-def cells(market: Market, row: Row) -> dict[str, str]:
-    """A row of `Market.figures` as text, under its headings."""
+def cells(row: Row, table: list[Row]) -> dict[str, str]:
+    """A row of `Market.figures` as text, under the headings that its `table` needs."""
     found = {
         "days": str(row["days"]),
         **{n: _megawatts(row[f"{n}_mw"]) for n in ("tendered", "offered", "awarded", "shortfall")},
@@ -16,7 +16,7 @@ def cells(market: Market, row: Row) -> dict[str, str]:
         "cap": "/".join(dict.fromkeys(number(row[name], 2) for name in ("cap", "least_cap"))),
         "at-cap": number(row["at_cap_pct"]),
     }
-    if market.has_ours:
+    if any(each["ours_mw"] is not None for each in table):
         found["ours"] = _megawatts(row["ours_mw"]) + "*" * row["is_rough"]
         found["ours-ratio"] = number(row["ours_ratio"], 2)
     found["results"] = Message(f"market-{row['results']}")
@@ -35,4 +35,6 @@ def notes(market: Market) -> list[Message]:
         if market.has_ours
         else Message("market-no-ours", first=market.first)
     )
-    return [ours, Message("market-about-supplied")] if market.lacks_prices else [ours]
+    said = [ours]
+    said += [Message("market-reason", product=p, note=note) for p, note in market.reasons().items()]
+    return [*said, Message("market-about-supplied")] if market.lacks_prices else said
