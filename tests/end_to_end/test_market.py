@@ -1,4 +1,4 @@
-"""From the exchange's files to the market page, beside volumes of which some rest on hourly data."""
+"""From the exchange's files to the market page, beside volumes partly from hourly data."""
 
 from datetime import date, datetime, timedelta
 
@@ -66,13 +66,15 @@ def deltakw(tmp_path_factory):
 
 def test_figures_from_hourly_data_say_so_and_no_others(deltakw):
     marked = deltakw.sql(
-        "select distinct area, product, status from marts.procurement where note like '%hourly data%'"
+        "select distinct area, product, status from marts.procurement "
+        "where note like '%hourly data%'"
     )
     products = ("secondary2", "tertiary1", "composite", "tertiary2")
     assert {tuple(row.values()) for row in marked} == {
         ("tohoku", p, "approximate") for p in products
     }
-    notes = "select bool_and(note like ?) from marts.procurement where area = 'tohoku' and product = 'tertiary2'"
+    notes = "select bool_and(note like ?) from marts.procurement "
+    notes += "where area = 'tohoku' and product = 'tertiary2'"
     assert deltakw.value(notes, "%hourly data%renewable forecasts%hourly data%the day's%")
 
 
@@ -88,7 +90,8 @@ def test_the_published_factors_and_margins_feed_the_rules(deltakw):
 
 def test_no_awards_means_no_price_and_a_surplus_no_shortfall(deltakw):
     rows = deltakw.sql(
-        "select shortfall_mw, mean_price_yen_per_kw, is_final from marts.market_results order by area, block"
+        "select shortfall_mw, mean_price_yen_per_kw, is_final from marts.market_results "
+        "order by area, block"
     )
     expected = [(10, 2), (70, 7.21), (100, None), (0, 1), (0, 1), (0, 1)]
     assert [tuple(row.values()) for row in rows] == [(*each, False) for each in expected]
