@@ -1,6 +1,6 @@
 """From the exchange's files to the market page, beside volumes partly from hourly data."""
 
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 
 import pytest
 
@@ -11,8 +11,8 @@ from tests.feeds.samples import text
 from tests.pipeline import built_once
 
 DAY = date(2026, 4, 13)
-PAST = (date(2025, 4, 1), date(2025, 4, 4))
-AHEAD = (DAY, DAY + timedelta(days=1))
+PAST = ("2025-04-01", "2025-04-04")
+AHEAD = ("2026-04-13", "2026-04-14")
 
 
 def hourly(table):
