@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from deltakw.fetch.addresses import Address
+from deltakw.grid.reference import AREAS
 from deltakw.rules import Parameters, load_rules
 from deltakw.store.settings import Settings
 from deltakw.support.dictionary import described_tables
@@ -21,6 +22,8 @@ def _table(header: str, rows: list[list[str]]) -> str:
 
 
 def _toml(value: object) -> str:
+    if isinstance(value, date):
+        return f"`{value}`"
     text = str(list(value)) if isinstance(value, tuple) else repr(value).removesuffix(".0")
     return "`" + text.replace("'", '"').replace("True", "true").replace("False", "false") + "`"
 
@@ -51,13 +54,22 @@ def parameters() -> str:
     return _table("key, in `original`, basis, meaning", rows)
 
 
+def _areas(areas: frozenset[str]) -> str:
+    market = [area for area in AREAS if area != "okinawa"]
+    named, others = ([a.title() for a in market if (a in areas) == own] for own in (True, False))
+    if len(others) < len(named):
+        return f"all but {', '.join(others)}" if others else "all"
+    return ", ".join(named)
+
+
 def changes() -> str:
     rows = [
-        [str(each.start), each.summary, ", ".join(f"`{name}`" for name in each.values), each.basis]
+        [str(each.start), _areas(each.areas), each.summary, each.basis, sets]
         for each in load_rules("in-force").changes
         if each.start != date.min
+        for sets in [", ".join(f"`{name}`" for name in each.values)]
     ]
-    return _table("delivery from, change, sets, basis", rows)
+    return _table("delivery from, areas, change, basis, sets", rows)
 
 
 def settings() -> str:

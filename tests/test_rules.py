@@ -26,7 +26,7 @@ def test_the_calendar():
 def test_every_built_in_parameter_has_a_basis_and_a_source(name):
     origins = load_rules(name).origins(date(2026, 6, 1), "tokyo")
     assert set(origins) == {each.name for each in fields(Parameters)}
-    assert {each.basis for each in origins.values()} <= {"official", "reported", "ours"}
+    assert {each.basis for each in origins.values()} <= {"official", "reported", "inferred", "ours"}
     assert not any(each.source.endswith(".toml") for each in origins.values())
 
 
@@ -64,6 +64,8 @@ def test_an_overlay_wins_over_its_base_and_leaves_it_untouched(tmp_path):
         ('name = "original"', "built-in rule set"),
         ('name = "../up"', "name must be"),
         ("short_mean_s = 1800", "must be less than long_mean_s"),
+        ("primary_totals_mw = [1, 2]", "must have twelve values"),
+        ('known_until = "2027-01-01"', "known_until must be a date"),
         ("level = ", "not valid TOML"),
     ],
 )
@@ -101,3 +103,13 @@ def test_price_caps_follow_the_date(day, fast, slow):
     paper, market = (load_rules(name).at(day, "tokyo").price_cap_yen_per_kw for name in BUILT_IN)
     assert list(map(market, products)) == [fast, fast, fast, slow, slow, None]
     assert set(map(paper, products)) == {None}
+
+
+def test_each_parameter_is_marked_with_how_it_is_known():
+    origins = load_rules("in-force").origins(date(2025, 10, 1), "hokkaido")
+    for basis, names in {
+        "official": ("deduct_pumped_storage", "deduct_headroom", "unit_support_mw"),
+        "reported": ("tenders_additional", "additional_margin_pct"),
+        "inferred": ("split_by_month", "built_in_unit_mw"),
+    }.items():
+        assert {origins[name].basis for name in names} == {basis}

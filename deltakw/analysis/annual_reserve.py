@@ -101,7 +101,8 @@ class YearTask:
 def highest_share(pools: Pools, area: str, year: int, parameters: Parameters) -> Share:
     """The highest of the year's weeks. Any week's doubt is its own, as that week may be higher."""
     days = days_between(date(year, 4, 1), date(year + 1, 3, 31))
-    shares = [pools.share(area, day, parameters) for day in (*days[::7], days[-1])]
+    yearly = replace(parameters, split_by_month=False)
+    shares = [pools.share(area, day, yearly) for day in (*days[::7], days[-1])]
     known = [each for each in shares if each.standing.available]
     if not known:
         return shares[0]

@@ -16,6 +16,8 @@ TABLE = "exchange table"
 _DAY = "area, product, delivery_date, block, block_minutes"
 _PART = Message("compare-part-of-block")
 _STANDING = "status, note, synthetic"
+_TABLED = "requirement_mw - if(additional_called, additional_mw, 0)"
+"""The exchange's tables leave out the additional volume, even where it is needed."""
 
 
 @dataclass(frozen=True)
@@ -170,6 +172,6 @@ def compare_with_exchange(
 ) -> list[dict[str, Any]]:
     return [
         *compare_days(db, published(rules, "tendered_mw"), EXCHANGE_TENDERED, extent),
-        *compare_days(db, published(rules), EXCHANGE_TABLE, extent),
+        *compare_days(db, published(rules, _TABLED), EXCHANGE_TABLE, extent),
         *compare_tertiary2_tables(db, rules, extent),
     ]

@@ -8,7 +8,8 @@ from typing import Any
 import duckdb
 
 from deltakw.grid.periods import block_label, month_start
-from deltakw.sizing.evidence import expand
+from deltakw.sizing.evidence import expand, parameters_of
+from deltakw.sizing.largest_unit import shared_unit
 from deltakw.store.warehouse import records
 from deltakw.support.errors import DeltakwError
 from deltakw.support.messages import Message
@@ -126,8 +127,12 @@ def _formula(document: Document) -> list[str]:
         shared = f"{unit['unit_mw']:g}"
         if support := document["rule"]["parameters"]["unit_support_mw"]:
             shared = f"max({shared} − {support:g}, {support:g})"
+        if unit["shared_mw"] != shared_unit(unit["unit_mw"], support):
+            shared = Message("explain-primary-total", total=unit["shared_mw"], shared=shared)
         lines.append(Message("explain-contingency", shared=shared, **unit))
-    if figure["deducted_mw"]:
+    if figure["additional_called"] and not parameters_of(document["rule"]).tenders_additional:
+        lines.append(Message("explain-tendered-at-base", **figure))
+    elif figure["deducted_mw"]:
         lines.append(Message("explain-tendered", **figure))
     return lines
 

@@ -40,6 +40,8 @@ def as_lines(document: Document, wording: Wording) -> Iterator[str]:
 
 def _samples(document: Document) -> Iterator[str]:
     yield Message("explain-sample", sample=document["sample"])
+    if document["figure"]["product"] == "tertiary2":
+        yield Message("explain-fit-only")
     samples = deciding_samples(document)
     if samples is None:
         return
@@ -66,10 +68,11 @@ def _samples(document: Document) -> Iterator[str]:
 
 def _unit(unit: Document | None) -> Iterator[str]:
     if unit and unit["unit"]:
-        yield Message("explain-unit", **unit)
+        yield Message("explain-unit" if unit["unit_area"] else "explain-unit-somewhere", **unit)
         share, year = unit["area_capacity_mw"] / unit["pool_capacity_mw"], unit["fiscal_year"]
         key = "explain-share" if year else "explain-share-built-in"
-        yield Message(key, share=share, year=str(year))
+        month = unit.get("capacity_month")
+        yield Message(key + "-month" * bool(month), share=share, year=str(year), month=month)
 
 
 def _left_out(each: Document) -> str:

@@ -2,6 +2,7 @@
 
 import csv
 from dataclasses import dataclass
+from functools import cache
 from importlib.resources import files
 
 
@@ -64,3 +65,12 @@ PRODUCTS: dict[str, Product] = {
 def pool_members(pool: str) -> list[str]:
     """The areas that share one largest unit, north to south."""
     return [area.name for area in AREAS.values() if area.pool == pool]
+
+
+@cache
+def monthly_peaks_mw(month: int) -> dict[str, float]:
+    """Each area's H3 in this month (1 to 12) of FY2024, from the operators' エリア需給実績."""
+    text = (files("deltakw.grid") / "monthly_h3_fy2024.csv").read_text(encoding="utf-8")
+    header, *rows = csv.reader(text.splitlines())
+    column = next(n for n, label in enumerate(header) if label.endswith(f"-{month:02}"))
+    return {row[0]: float(row[column]) for row in rows}

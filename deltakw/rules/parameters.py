@@ -1,8 +1,9 @@
 """Every number the method uses. The values live in the rule sets' TOML files."""
 
 from dataclasses import dataclass
+from datetime import date
 
-from deltakw.grid.reference import PRODUCTS
+from deltakw.grid.reference import AREAS, PRODUCTS
 from deltakw.support.checked import option
 
 _BLOCKS = (30, 60, 90, 180)
@@ -23,6 +24,10 @@ class Parameters:
         "The additional volume is called for under this reserve margin; 0 is never",
         between=(0, 100),
     )
+    always_full_products: tuple[str, ...] = option(
+        "Products that need their additional volume whatever the margin", choices=PRODUCTS
+    )
+    tenders_additional: bool = option("Whether the market buys an additional volume that is needed")
     years_back: int = option(
         "Years from the window to delivery; 0 is the paper's in-year trial", between=(0, 20)
     )
@@ -51,6 +56,21 @@ class Parameters:
         "Emergency support s between 50 and 60 Hz: max(largest unit − s, s) is shared",
         between=(0, 5000),
     )
+    split_by_month: bool = option("Whether the unit is split by the delivery month's capacities")
+    built_in_unit_mw: float = option(
+        "The pool's largest unit where no units are given; 0 is that of FY2018", between=(0, 20_000)
+    )
+    built_in_unit: str = option("Its name; empty if it is not identified")
+    built_in_unit_area: str = option("Its area", choices=("", *AREAS))
+    built_in_unit_known_until: date = option("Last delivery day for which that unit is known")
+    primary_totals_mw: tuple[float, ...] = option(
+        "What the pool shares for 一次 alone, April to March; empty is as for other products",
+        between=(0, 20_000),
+    )
+    primary_totals_replace_mw: float = option(
+        "The amount shared that those totals replace; for another they are not known",
+        between=(0, 20_000),
+    )
     deduct_pumped_storage: bool = option("Whether contracted pumped storage is deducted")
     deduct_headroom: bool = option("Whether headroom outside the market (自然体余力) is deducted")
     tertiary2_block_minutes: int = option("Length of a traded 三次② block", choices=_BLOCKS)
@@ -69,11 +89,21 @@ class Parameters:
     scale_to_installed_capacity: bool = option(
         "Whether past 三次② errors are scaled to the capacity installed at delivery"
     )
+    tertiary2_fit_only: bool = option(
+        "Whether 三次② from the operators' public files, which hold more than FIT特例①③ output, "
+        "is approximate"
+    )
     fast_price_cap_yen: float = option(
         "Price cap of 一次, 二次① and 複合, per ΔkW and 30 minutes; 0 is none", between=_PRICE
     )
     slow_price_cap_yen: float = option("The same of 二次② and 三次①", between=_PRICE)
     tertiary2_price_cap_yen: float = option("The same of 三次②", between=_PRICE)
+    known_until: date = option("Last delivery day for which these rules are known")
+
+    def needs_margins(self, product: str) -> bool:
+        """Whether the reserve margin decides between the product's two levels."""
+        decided = product in self.base_level_products and product not in self.always_full_products
+        return decided and self.additional_margin_pct > 0
 
     def price_cap_yen_per_kw(self, product: str) -> float | None:
         """上限価格 per 30 minutes. A 複合 bid has 複合's, even where it clears as one product."""

@@ -155,5 +155,7 @@ def _check_consistent(parameters: Parameters, path: Path) -> None:
         raise UsageError(Message("rule-bad-levels", place=path))
     if parameters.short_mean_s >= parameters.long_mean_s:
         raise UsageError(Message("rule-bad-means", place=path))
+    if len(parameters.primary_totals_mw) not in (0, 12):
+        raise UsageError(Message("rule-bad-totals", place=path))
     if parameters.months_before + parameters.months_after > 11:
         raise UsageError(Message("rule-bad-window", place=path))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
 
-from deltakw.grid.series import SLOT
+from deltakw.grid.series import DAY, MINUTE, SLOT, to_datetime
 from deltakw.rules import Parameters
 from deltakw.sizing.status import Standing, approximate
 from deltakw.support.messages import Message
@@ -28,6 +28,7 @@ class ReductionFactor:
     factor: float
     precedence: int = 0
     """That of its file: higher is later."""
+    block_minutes: int = 180
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,13 @@ class Adjustments:
     margins_pct: Mapping[int, float] = field(default_factory=dict)
     """By the slot's start."""
 
-    def factor(self, day: date, block: int, parameters: Parameters) -> tuple[float, Standing]:
-        """The 三次② reduction factor of a 3-hour block, by the latest file that gives one."""
+    def factor(self, start: int, parameters: Parameters) -> tuple[float, Standing]:
+        """A slot's 三次② reduction factor, by the latest file; its own before its block's."""
         if not parameters.use_reduction_factor:
             return 1.0, Standing()
-        begun = [each for each in self.factors if each.block == block and each.valid_from <= day]
+        day, minute = to_datetime(start).date(), start % DAY // MINUTE
+        own = (each for each in self.factors if each.block == minute // each.block_minutes + 1)
+        begun = [each for each in own if each.valid_from <= day]
         newest = max((each.valid_from for each in begun), default=None)
         holding = [
             each
@@ -61,7 +64,8 @@ class Adjustments:
             if (day <= each.valid_to if each.valid_to else each.valid_from == newest)
         ]
         if holding:
-            return max(holding, key=lambda x: (x.precedence, x.valid_from)).factor, Standing()
+            latest = max(holding, key=lambda x: (x.precedence, x.valid_from, -x.block_minutes))
+            return latest.factor, Standing()
         if unended := [each for each in begun if each.valid_to is None]:
             last = max(unended, key=lambda each: each.valid_from)
             return last.factor, _lacking("sizing-factors-run-out", day=last.valid_from)

@@ -104,8 +104,9 @@ def normal_blocks(
     for (block, start, end), figure in zip(
         _blocks(day, parameters.block_minutes), table, strict=True
     ):
-        called, standing = False, figure.standing
-        if product in parameters.base_level_products:
+        at_base, standing = product in parameters.base_level_products, figure.standing
+        called = at_base and product in parameters.always_full_products
+        if parameters.needs_margins(product):
             called, of_margins = adjustments.calls_additional(start, end, parameters)
             standing += of_margins
         normal = figure.full_mw if called else figure.normal_mw
@@ -190,7 +191,7 @@ def _look_up(
             standing += approximate(Message("sizing-hourly-forecast"))
         if not exact[index]:
             standing += approximate(Message("sizing-last-capacity"))
-        factor, of_factor = adjustments.factor(day, block, parameters)
+        factor, of_factor = adjustments.factor(start, parameters)
         standing += of_factor
         called = False
         if parameters.tertiary2_follows_composite:

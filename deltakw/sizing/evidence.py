@@ -66,8 +66,10 @@ def rule_document(rules: RuleSet, day: date, area: str) -> dict[str, Any]:
 
 def parameters_of(rule: dict[str, Any]) -> Parameters:
     """The parameters in a rule's document. One added since then takes the paper's value."""
-    known = {field.name for field in fields(Parameters)}
-    return replace(_paper(), **{k: v for k, v in rule["parameters"].items() if k in known})
+    kinds = {field.name: field.type for field in fields(Parameters)}
+    given = {name: value for name, value in rule["parameters"].items() if name in kinds}
+    given |= {name: date.fromisoformat(str(given[name])) for name in given if kinds[name] is date}
+    return replace(_paper(), **given)
 
 
 @cache

@@ -1,21 +1,17 @@
 """The contingency part (電源脱落): each area's share of its pool's largest unit."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime, timedelta
+from datetime import date
 
-from deltakw.grid.periods import days_between, fiscal_year, midnight, week_start
-from deltakw.grid.reference import AREAS, pool_members
-from deltakw.grid.series import Spans, to_micros
+from deltakw.grid.periods import fiscal_year, week_start
+from deltakw.grid.reference import AREAS, monthly_peaks_mw, pool_members
 from deltakw.rules import Parameters
-from deltakw.sizing.status import Standing, approximate, to_kw, unavailable
-from deltakw.sizing.unit_names import UnitNames, could_be_one_unit, spelling
+from deltakw.sizing.status import Standing, approximate, to_kw
+from deltakw.sizing.unit_lists import Outage, UnitPeriod, largest_of
 from deltakw.support.errors import DeltakwError
 from deltakw.support.messages import Message
-
-UnitKey = tuple[str, str]
-_MOST_NAMED = 3
 
 
 def shared_unit(largest_mw: float, support_mw: float) -> float:
@@ -26,30 +22,6 @@ def shared_unit(largest_mw: float, support_mw: float) -> float:
 def largest_unit_share(unit_mw: float, area_capacity_mw: float, pool_capacity_mw: float) -> float:
     """系統容量按分値: the unit × the area's system capacity ÷ the pool's, in MW."""
     return unit_mw * area_capacity_mw / pool_capacity_mw
-
-
-@dataclass(frozen=True)
-class UnitPeriod:
-    area: str
-    unit: str
-    capacity_mw: float
-    first_day: date = date.min
-    last_day: date = date.max
-    precedence: int = 0
-    """That of its file: higher is later."""
-    from_hjks: bool = False
-    file_span: tuple[date, date] | None = None
-    """The unit's first and last day in its file, counting rows that have since been replaced."""
-
-
-@dataclass(frozen=True)
-class Outage:
-    area: str
-    unit: str
-    start: datetime
-    end: datetime = datetime.max
-    reduction_mw: float | None = None
-    precedence: int = 0
 
 
 @dataclass(frozen=True)
@@ -66,6 +38,19 @@ class Share:
     fiscal_year: int | None
     area_capacity_mw: float
     pool_capacity_mw: float
+    capacity_month: int | None = None
+    """The month of the capacities, where they are not the whole year's."""
+
+    def of_product(self, product: str, day: date, parameters: Parameters) -> "Share":
+        """一次 shares less where the rules count the demand that falls away as frequency drops."""
+        if product != "primary" or not parameters.primary_totals_mw or self.shared_mw is None:
+            return self
+        if self.shared_mw != (known := parameters.primary_totals_replace_mw):
+            note = Message("unit-no-primary-totals", known=known, shared=self.shared_mw)
+            return replace(self, standing=self.standing + approximate(note))
+        total = parameters.primary_totals_mw[(day.month - 4) % 12]
+        own = to_kw(largest_unit_share(total, self.area_capacity_mw, self.pool_capacity_mw))
+        return replace(self, contingency_mw=own, shared_mw=total)
 
 
 @dataclass
@@ -75,129 +60,83 @@ class Pools:
     units: Sequence[UnitPeriod] = ()
     outages: Sequence[Outage] = ()
     capacities: Mapping[tuple[str, int], float] = field(default_factory=dict)
+    """By area and fiscal year."""
+    monthly_capacities: Mapping[tuple[str, int, int], float] = field(default_factory=dict)
+    """By area, fiscal year and month."""
     _largest: dict[tuple[str, date], tuple[UnitPeriod | None, Standing]] = field(
         default_factory=dict
     )
 
     def share(self, area: str, day: date, parameters: Parameters) -> Share:
-        pool, week = AREAS[area].pool, week_start(day)
-        if (pool, week) not in self._largest:
-            self._largest[pool, week] = self._largest_unit(pool, week)
-        unit, standing = self._largest[pool, week]
-        year, capacities, capacity_standing = self._capacities(pool, fiscal_year(day))
+        pool = AREAS[area].pool
+        unit, standing = self._largest_unit(pool, day, parameters)
+        year, month, capacities, of_capacities = self._capacities(pool, day, parameters)
         own, total = capacities[area], sum(capacities.values())
+        split = (year, own, total, month)
         if unit is None:
-            return Share(None, standing, pool, None, None, None, None, year, own, total)
+            return Share(None, standing, pool, None, None, None, None, *split)
         shared = shared_unit(unit.capacity_mw, parameters.unit_support_mw)
         amount = to_kw(largest_unit_share(shared, own, total))
-        standing += capacity_standing
-        return Share(
-            amount, standing, pool, unit.unit, unit.area, unit.capacity_mw, shared, year, own, total
+        named = (unit.unit, unit.area or None, unit.capacity_mw)
+        return Share(amount, standing + of_capacities, pool, *named, shared, *split)
+
+    def _largest_unit(
+        self, pool: str, day: date, parameters: Parameters
+    ) -> tuple[UnitPeriod | None, Standing]:
+        members, week = pool_members(pool), week_start(day)
+        if (pool, week) not in self._largest:
+            periods = [each for each in self.units if each.area in members]
+            if not periods:
+                return _built_in_unit(pool, day, parameters)
+            _require_whole_pool("units", pool, {each.area for each in periods})
+            outages = [each for each in self.outages if each.area in members]
+            self._largest[pool, week] = largest_of(periods, outages, pool, week)
+        return self._largest[pool, week]
+
+    def _capacities(
+        self, pool: str, day: date, parameters: Parameters
+    ) -> tuple[int | None, int | None, dict[str, float], Standing]:
+        """Those of the nearest fiscal year, with that year; the month's before the whole year's."""
+        members, wanted = pool_members(pool), fiscal_year(day)
+        month = day.month if parameters.split_by_month else None
+        rows = [(area, year, None, mw) for (area, year), mw in self.capacities.items()]
+        given: dict[tuple[int, int | None], dict[str, float]] = defaultdict(dict)
+        for area, year, own, mw in (*rows, *((*k, v) for k, v in self.monthly_capacities.items())):
+            if area in members and own in (None, month):
+                given[year, own][area] = mw
+        if not given and month:
+            peaks = {area: monthly_peaks_mw(month)[area] for area in members}
+            return None, month, peaks, approximate(Message("unit-no-monthly"))
+        if not given:
+            monthly = any(key[0] in members for key in self.monthly_capacities)
+            note = Message("unit-no-yearly" if monthly else "unit-no-capacities")
+            return (
+                None,
+                None,
+                {a: AREAS[a].reference_capacity_mw for a in members},
+                approximate(note),
+            )
+        year, month = min(given, key=lambda key: (abs(key[0] - wanted), key[1] is None, key[0]))
+        what = "unit-capacities-of-month" if month else "unit-capacities-of"
+        _require_whole_pool(
+            Message(what, year=str(year), month=month), pool, set(given[year, month])
         )
-
-    def _largest_unit(self, pool: str, week: date) -> tuple[UnitPeriod | None, Standing]:
-        members = pool_members(pool)
-        periods = [each for each in self.units if each.area in members]
-        if not periods:
-            area = max((AREAS[name] for name in members), key=lambda a: a.reference_unit_mw)
-            unit = UnitPeriod(area.name, Message("unit-of-2018"), area.reference_unit_mw)
-            return unit, approximate(Message("unit-none-given"))
-        _require_whole_pool("units", pool, {each.area for each in periods})
-
-        return _largest_of(periods, [o for o in self.outages if o.area in members], pool, week)
-
-    def _capacities(self, pool: str, year: int) -> tuple[int | None, dict[str, float], Standing]:
-        members = pool_members(pool)
-        years = {given for area, given in self.capacities if area in members}
-        if not years:
-            note = Message("unit-no-capacities")
-            return None, {a: AREAS[a].reference_capacity_mw for a in members}, approximate(note)
-        nearest = min(years, key=lambda given: (abs(given - year), given))
-        present = {area for area, given in self.capacities if given == nearest}
-        _require_whole_pool(Message("unit-capacities-of", year=str(nearest)), pool, present)
-        note = Message("unit-other-year", given=str(nearest), year=str(year))
-        standing = Standing() if nearest == year else approximate(note)
-        return nearest, {area: self.capacities[area, nearest] for area in members}, standing
+        note = Message("unit-other-year", given=str(year), year=str(wanted))
+        capacities = {area: given[year, month][area] for area in members}
+        return year, month, capacities, Standing() if year == wanted else approximate(note)
 
 
-def _largest_of(
-    periods: Sequence[UnitPeriod], outages: Sequence[Outage], pool: str, week: date
-) -> tuple[UnitPeriod | None, Standing]:
-    """The week's largest unit. What is unclear in the lists is noted if it could change that."""
-    names = {
-        a: UnitNames((p.unit, p.precedence) for p in periods if p.area == a)
-        for a in pool_members(pool)
-    }
-    units: dict[UnitKey, list[UnitPeriod]] = defaultdict(list)
-    for each in periods:
-        units[each.area, names[each.area].find(each.unit) or each.unit].append(each)
-    given: dict[UnitKey, list[Outage]] = defaultdict(list)
-    strays = []
-    for outage in outages:
-        if listed := names[outage.area].find(outage.unit):
-            given[outage.area, listed].append(outage)
-        elif outage.start < midnight(week + timedelta(days=7)) and midnight(week) < outage.end:
-            strays.append(outage)
-
-    with_outages = {each.area for each in outages}
-
-    def may_be_idle(period: UnitPeriod) -> bool:
-        return period.from_hjks and period.area not in with_outages
-
-    def largest_with(stops: Callable[[UnitKey], Sequence[Outage]]) -> UnitPeriod | None:
-        able = (
-            period
-            for key, own in sorted(units.items())
-            for own_stops in [stops(key)]
-            for day in days_between(week, week + timedelta(days=6))
-            if (period := _planned(own, day)) and not _stopped(period, own_stops, day)
-        )
-        return max(able, key=lambda each: (each.capacity_mw, not may_be_idle(each)), default=None)
-
-    largest = largest_with(lambda key: _as_last_told(given[key]))
-    if largest is None:
-        return None, unavailable(Message("unit-none-runs", pool=pool, week=week))
-
-    def is_smaller_with(stops: Callable[[UnitKey], Sequence[Outage]]) -> bool:
-        other = largest_with(stops)
-        return other is None or other.capacity_mw < largest.capacity_mw
-
-    standing = Standing()
-    if may_be_idle(largest):
-        standing += approximate(Message("unit-no-outage-list", area=largest.area))
-    if is_smaller_with(given.__getitem__):
-        standing += approximate(Message("unit-files-disagree", unit=largest.unit))
-    if strays and is_smaller_with(
-        lambda key: [*_as_last_told(given[key]), *(o for o in strays if _could_stop(o, *key))]
-    ):
-        own = [o for o in strays if _could_stop(o, largest.area, largest.unit)]
-        own.sort(key=lambda o: (o.reduction_mw is not None, o.start - o.end))
-        for name in list(dict.fromkeys(o.unit for o in own))[:_MOST_NAMED]:
-            standing += approximate(Message("unit-stray-outage", name=name, unit=largest.unit))
-    for area in names:
-        plan = [each for each in periods if each.area == area]
-        first, last = min(p.first_day for p in plan), max(p.last_day for p in plan)
-        silent = last < week or first > week + timedelta(days=6)
-        if silent and max(each.capacity_mw for each in plan) > largest.capacity_mw:
-            standing += approximate(Message("unit-plan-ends", area=area, week=week))
-    return largest, standing
-
-
-def _could_stop(outage: Outage, area: str, unit: str) -> bool:
-    if outage.area == area:
-        return could_be_one_unit(outage.unit, unit)
-    return spelling(outage.unit).name == spelling(unit).name
-
-
-def _as_last_told(outages: Sequence[Outage]) -> list[Outage]:
-    """A unit's outages, each ending where a later file's full stop takes over from it."""
-    full = [each for each in outages if each.reduction_mw is None]
-
-    def end(own: Outage) -> datetime:
-        later = (o for o in full if o.precedence > own.precedence and own.start < o.end)
-        return min([own.end, *(each.start for each in later)])
-
-    return [replace(each, end=end(each)) for each in outages]
+def _built_in_unit(pool: str, day: date, parameters: Parameters) -> tuple[UnitPeriod, Standing]:
+    """The rule set's unit for the day; where it names none, the pool's largest of FY2018."""
+    if not (megawatts := parameters.built_in_unit_mw):
+        area = max((AREAS[name] for name in pool_members(pool)), key=lambda a: a.reference_unit_mw)
+        unit = UnitPeriod(area.name, Message("unit-of-2018"), area.reference_unit_mw)
+        return unit, approximate(Message("unit-none-given"))
+    standing = approximate(Message("unit-built-in", mw=megawatts))
+    if day > parameters.built_in_unit_known_until:
+        standing += approximate(Message("unit-not-known", day=parameters.built_in_unit_known_until))
+    name = parameters.built_in_unit or Message("unit-not-identified")
+    return UnitPeriod(parameters.built_in_unit_area, name, megawatts), standing
 
 
 def _require_whole_pool(what: str, pool: str, present: set[str]) -> None:
@@ -205,31 +144,3 @@ def _require_whole_pool(what: str, pool: str, present: set[str]) -> None:
         raise DeltakwError(
             Message("unit-pool-in-part", what=what, pool=pool, missing=missing, count=len(missing))
         )
-
-
-def _planned(periods: Sequence[UnitPeriod], day: date) -> UnitPeriod | None:
-    """The unit's period on `day`, by the latest file that speaks of that day.
-
-    A file speaks of every day from its first period to its last, so a gap in a newer plan is
-    an outage even where an older plan had the unit running.
-    """
-    for precedence in sorted({each.precedence for each in periods}, reverse=True):
-        own = [each for each in periods if each.precedence == precedence]
-        edges = [edge for each in own for edge in each.file_span or (each.first_day, each.last_day)]
-        if min(edges) <= day <= max(edges):
-            running = [each for each in own if each.first_day <= day <= each.last_day]
-            return max(running, key=lambda each: each.capacity_mw, default=None)
-    return None
-
-
-def _stopped(period: UnitPeriod, outages: Sequence[Outage], day: date) -> bool:
-    """Whether full stops cover the whole day. A unit that runs reduced can still trip."""
-    if not outages:
-        return False
-    start, end = to_micros(midnight(day)), to_micros(midnight(day + timedelta(days=1)))
-    stops = Spans(
-        (to_micros(each.start), to_micros(each.end))
-        for each in outages
-        if each.reduction_mw is None or each.reduction_mw >= period.capacity_mw
-    )
-    return stops.within(start, end).spans == ((start, end),)

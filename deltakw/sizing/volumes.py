@@ -18,8 +18,9 @@ from deltakw.sizing.largest_unit import Share
 from deltakw.sizing.normal import NormalFigure
 from deltakw.sizing.request import Request, TableKey
 from deltakw.sizing.rows import standing_columns
-from deltakw.sizing.status import to_kw
+from deltakw.sizing.status import Standing, approximate, to_kw
 from deltakw.sizing.tertiary2 import Tertiary2Table
+from deltakw.support.messages import Message
 
 Row = dict[str, Any]
 
@@ -32,8 +33,12 @@ def day_volumes(
     share: Share | None,
     renewables: RenewableSlots,
     adjustments: Adjustments,
+    public_renewables: bool = False,
 ) -> Iterator[tuple[Row, Row]]:
-    """Each block's row of `procurement`, with its evidence. 三次② has none before its forecast."""
+    """Each block's row of `procurement`, with its evidence. 三次② has none before its forecast.
+
+    `share` is the product's own. `public_renewables` says that the table rests on public files.
+    """
     parameters = request.rules.at(day, key.area)
     if not isinstance(table, Tertiary2Table):
         blocks = normal_blocks(table, key.product, day, parameters, adjustments)
@@ -44,8 +49,13 @@ def day_volumes(
     else:
         return
     contingency = share.contingency_mw if share else 0.0
+    of_day = share.standing if share else Standing()
+    if day > parameters.known_until:
+        of_day += approximate(Message("rule-not-known", day=parameters.known_until))
+    if public_renewables and parameters.tertiary2_fit_only:
+        of_day += approximate(Message("sizing-public-renewables"))
     for block in blocks:
-        standing = block.standing + share.standing if share else block.standing
+        standing = block.standing + of_day
         held, of_deductions = adjustments.deducted_mw(
             key.product, block.start, block.end, parameters
         )
@@ -53,7 +63,9 @@ def day_volumes(
         requirement = tendered = None
         if block.normal_mw is not None and contingency is not None:
             requirement = to_kw(block.normal_mw + contingency)
-            tendered = to_kw(max(0.0, requirement - deducted))
+            outside = block.called and not parameters.tenders_additional
+            bought = requirement - (block.additional_mw or 0.0) * outside
+            tendered = to_kw(max(0.0, bought - deducted))
         row = {
             "rules": request.rules.name,
             "area": key.area,

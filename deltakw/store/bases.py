@@ -119,8 +119,7 @@ def day_basis(area: str, product: str, day: date, parameters: Parameters) -> lis
     uses = {
         "forecast": product == "tertiary2",
         "reduction_factors": product == "tertiary2" and parameters.use_reduction_factor,
-        "reserve_margins": parameters.additional_margin_pct > 0
-        and product in parameters.base_level_products,
+        "reserve_margins": parameters.needs_margins(product),
         "deductions": parameters.deduct_pumped_storage or parameters.deduct_headroom,
     }
     return [Stretch(n, area, midnight(day), midnight(day + _DAY)) for n, on in uses.items() if on]

@@ -12,8 +12,9 @@ from deltakw.grid.reference import AREAS
 from deltakw.grid.series import Ints, Series, Spans, to_micros
 from deltakw.sizing.adjustments import Adjustments, Deduction, ReductionFactor
 from deltakw.sizing.inputs import AreaInputs, DayStep, RenewableSlots
-from deltakw.sizing.largest_unit import Outage, Pools, UnitPeriod
+from deltakw.sizing.largest_unit import Pools
 from deltakw.sizing.samples import SLOT_PRODUCTS
+from deltakw.sizing.unit_lists import Outage, UnitPeriod
 from deltakw.sizing.window import Window
 from deltakw.store.database import Connection
 from deltakw.store.home import Home
@@ -159,8 +160,7 @@ class StoredInputs:
         ).fetchall()
         stops = [Outage(a, u, s, e or datetime.max, r, p) for a, u, s, e, r, p in outages]
         capacities = self._db.execute(
-            "select area, fiscal_year, system_capacity_mw from raw.system_capacity "
-            "where month is null"
+            "select area, fiscal_year, month, system_capacity_mw from raw.system_capacity"
         ).fetchall()
         return Pools(
             [
@@ -168,12 +168,15 @@ class StoredInputs:
                 for area, unit, mw, first, last, precedence, from_hjks, since, until in units
             ],
             stops,
-            {(area, year): capacity for area, year, capacity in capacities},
+            {(area, year): mw for area, year, month, mw in capacities if month is None},
+            {(area, year, month): mw for area, year, month, mw in capacities if month},
         )
 
     def adjustments(self, area: str) -> Adjustments:
         factors = self._rows(
-            "block, valid_from, valid_to, factor, precedence", "raw.reduction_factors", area
+            "block, valid_from, valid_to, factor, precedence, coalesce(block_minutes, 180)",
+            "raw.reduction_factors",
+            area,
         )
         deductions = self._rows(
             'product, kind, epoch_us(start), epoch_us("end"), deduction_mw, precedence',
@@ -193,6 +196,13 @@ class StoredInputs:
 
     def provenance(self, area: str, product: str, windows: Sequence[Window]) -> dict[str, Any]:
         return self._provenance.of_windows(area, product, windows)
+
+    def has_public_renewables(self, area: str, windows: Sequence[Window]) -> bool:
+        """Whether the operators' public files give any of the renewables in these windows."""
+        files = [each["file_id"] for each in self.provenance(area, "tertiary2", windows)["files"]]
+        public = "layout like 'disclosure%' or layout = 'eria_jukyu'"
+        query = f"from raw.files where ({public}) and file_id in ?::varchar[]"
+        return bool(self._db.execute(query, [files]).fetchall())
 
     def day_files(self, area: str, product: str, day: date) -> list[dict[str, Any]]:
         return self._provenance.of_day(area, product, day)

@@ -257,18 +257,19 @@ def volumes(
     upstream = {_key(row): row for row in (*percentiles, *cells, *shares)}
     monthly: dict[TableKey, Any] = {**as_rows.figures_of(percentiles), **as_rows.cells_of(cells)}
     unit_shares, rules = as_rows.shares_of(shares), request.rules
-    inputs, evidence, rows, stretches, inherited = (
-        inputs_for(store, request),
-        Evidence(),
-        [],
-        {},
-        {},
-    )
+    inputs, evidence = inputs_for(store, request), Evidence()
+    rows, stretches, inherited = [], {}, {}
     for area in request.areas:
         renewables, adjustments = inputs.area(area).renewables, inputs.adjustments(area)
+        public = {
+            key: key.product == "tertiary2"
+            and inputs.has_public_renewables(area, _windows(request, key))
+            for key in request.tables(area)
+        }
         for day, key in request.deliveries(area):
             table, files = upstream[key], inputs.day_files(area, key.product, day)
             share = unit_shares[area, day] if PRODUCTS[key.product].shares_largest_unit else None
+            share = share and share.of_product(key.product, day, rules.at(day, area))
             context = {
                 "rule": evidence.rule(rules, day, area),
                 "inputs": {"$ref": table["inputs_id"]},
@@ -285,7 +286,7 @@ def volumes(
                 "inputs_id": table["inputs_id"],
             }
             for row, document in day_volumes(
-                request, key, day, monthly[key], share, renewables, adjustments
+                request, key, day, monthly[key], share, renewables, adjustments, public[key]
             ):
                 for part in (document, *document.get("lookups", ())):
                     if "samples" in part:

@@ -6,7 +6,7 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import MISSING, field, fields
 from pathlib import Path
-from typing import Any, get_origin
+from typing import Any, get_args, get_origin
 
 from deltakw.support.errors import UsageError, suggest
 from deltakw.support.messages import Message
@@ -56,7 +56,7 @@ def _checked(value: Any, kind: Any, limits: Mapping[str, Any], place: str) -> An
     if get_origin(kind) is tuple:
         if not isinstance(value, list):
             raise UsageError(Message("toml-list", **said))
-        return tuple(_checked(item, str, limits, place) for item in value)
+        return tuple(_checked(item, get_args(kind)[0], limits, place) for item in value)
     if kind is float and type(value) is int:
         value = float(value)
     if type(value) is not kind or (kind is float and not math.isfinite(value)):

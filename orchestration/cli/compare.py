@@ -8,8 +8,12 @@ from typing import Any
 from deltakw.grid.reference import AREAS, PRODUCTS
 from deltakw.store.home import Home
 from deltakw.support.errors import UsageError
+from deltakw.support.messages import Message
 from orchestration.cli import options
-from orchestration.cli.output import print_reasons, print_table
+from orchestration.cli.output import print_lines, print_reasons, print_table, print_title, published
+
+Row = dict[str, Any]
+_NUMBERS = [Message(f"compare-{name}") for name in ("days", "ours", "theirs", "ratio")]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,15 +39,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from deltakw.analysis.compare import TENDERED
-    from deltakw.store.warehouse import connect, records
+    from deltakw.analysis.compare import TABLE, TENDERED
+    from deltakw.store.warehouse import records
     from orchestration.launch import launch
 
     home = Home.locate(args.home)
     first, last = args.first or date(2000, 1, 1), args.last or date(2100, 12, 31)
     options.check_order(first, last, "--from")
     if args.revisions and min(args.revisions) < 1:
-        raise UsageError("revisions are numbered from 1")
+        raise UsageError(Message("compare-first-revision"))
     config = {
         "ours": options.rules_name(args.rules, home),
         "theirs": options.rules_name(args.against, home),
@@ -53,7 +57,15 @@ def run(args: argparse.Namespace) -> int:
     }
     chosen = {"areas": args.areas or list(AREAS), "products": args.products or list(PRODUCTS)}
     finished = launch(home, "compare", options=chosen, ops={"comparisons": config})
-    with connect(home.path) as warehouse:
+    labels = {
+        TENDERED: Message("compare-exchange_tendered"),
+        TABLE: Message("compare-exchange_table"),
+    }
+    for number in args.revisions or ():
+        label = Message("compare-revision", rules=config["ours"], number=number)
+        labels[label] = label
+    titles, compared = {TENDERED: "compare-of-tendered", TABLE: "compare-of-table"}, []
+    with published(home) as warehouse:
         for ours, theirs in finished.metadata("marts/comparisons")["compared"]:
             rows = records(
                 warehouse,
@@ -61,46 +73,71 @@ def run(args: argparse.Namespace) -> int:
                 "and product in ? and last_day(month) >= ? and month <= ?",
                 [ours, theirs, chosen["areas"], chosen["products"], first, last],
             )
-            label = "SYNTHETIC DATA. " if any(row["synthetic"] for row in rows) else ""
-            volume = "volumes tendered" if theirs == TENDERED else "requirements"
-            print(f"\n{label}{ours} ÷ {theirs}, {volume}\n")
-            print_table(_summary(rows), right=("days", "ours MW", "theirs MW", "ratio"))
+            sides = {"ours": labels.get(ours, ours), "theirs": labels.get(theirs, theirs)}
+            title = Message(titles.get(theirs, "compare-of-requirements"), **sides)
+            print_title(title, any(row["synthetic"] for row in rows))
+            print_table(_summary(rows), right=_NUMBERS)
             print_reasons(rows)
-    print(
-        "\nMeans over the days and blocks that both sides have, then each 3 hours' ratio. "
-        "Every block is in marts.comparisons."
-    )
+            compared += [row | sides for row in rows]
+    print_lines(["", Message("compare-legend")])
+    if any(row["product"] == "tertiary2" and row["theirs"] in titles for row in compared):
+        print_lines([Message("compare-fit-only")])
+    print_title(Message("compare-scoreboard"), any(row["synthetic"] for row in compared))
+    print_table(_scoreboard(compared), right=PRODUCTS)
     return finished.exit_status()
 
 
-def _summary(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    from deltakw.analysis.daily_means import days_covered, joint_status, mean_over_time
-
-    def mean(own: list[dict[str, Any]], side: str) -> str:
-        megawatts = mean_over_time([r for r in own if r["ours_mw"] is not None], f"{side}_mw")
-        return "-" if megawatts is None else f"{megawatts:,.1f}"
-
-    def ratio(own: list[dict[str, Any]]) -> str:
-        known = [row for row in own if row["ours_mw"] is not None]
-        ours, theirs = (mean_over_time(known, column) for column in ("ours_mw", "theirs_mw"))
-        return f"{ours / theirs:.2f}" if ours is not None and theirs else "-"
-
+def _grouped(rows: list[Row], *names: str) -> dict[tuple[Any, ...], list[Row]]:
+    """In the usual order of areas and products."""
     groups = defaultdict(list)
     for row in sorted(
         rows, key=lambda r: (AREAS[r["area"]].number, PRODUCTS[r["product"]].number, r["month"])
     ):
-        groups[row["area"], row["product"], row["month"]].append(row)
+        groups[tuple(row[name] for name in names)].append(row)
+    return groups
+
+
+def _shown(value: float | None, form: str = ".2f") -> str:
+    return "-" if value is None else format(value, form)
+
+
+def _summary(rows: list[Row]) -> list[Row]:
+    from deltakw.analysis.daily_means import days_covered, joint_status, mean_over_time
+    from deltakw.analysis.scoreboard import ratio_of_means
+
+    def numbers(own: list[Row]) -> list[str]:
+        known = [row for row in own if row["ours_mw"] is not None]
+        means = [_shown(mean_over_time(known, side), ",.1f") for side in ("ours_mw", "theirs_mw")]
+        return [_shown(days_covered(own) or None, ".3g"), *means, _shown(ratio_of_means(own))]
+
+    def from_hour(own: list[Row], hour: int) -> list[Row]:
+        return [row for row in own if (row["block"] - 1) * row["block_minutes"] // 180 == hour // 3]
+
     return [
-        {"area": area, "product": product, "month": f"{month:%Y-%m}"}
-        | {"days": f"{days_covered(own):.3g}" if days_covered(own) else "-"}
-        | {f"{side} MW": mean(own, side) for side in ("ours", "theirs")}
-        | {"ratio": ratio(own)}
+        {"area": area, "product": product, Message("compare-month"): f"{month:%Y-%m}"}
+        | dict(zip(_NUMBERS, numbers(own), strict=True))
         | {
-            f"{3 * n}h": ratio(
-                [r for r in own if (r["block"] - 1) * r["block_minutes"] // 180 == n]
-            )
-            for n in range(8)
+            Message("compare-hour", hour=hour): _shown(ratio_of_means(from_hour(own, hour)))
+            for hour in range(0, 24, 3)
         }
         | {"status": joint_status(own)}
-        for (area, product, month), own in groups.items()
+        for (area, product, month), own in _grouped(rows, "area", "product", "month").items()
+    ]
+
+
+def _scoreboard(rows: list[Row]) -> list[Row]:
+    from deltakw.analysis.daily_means import joint_status
+    from deltakw.analysis.scoreboard import correlation_across_slots, ratio_of_means
+
+    def score(own: list[Row]) -> str:
+        if (ratio := ratio_of_means(own)) is None:
+            return "-"
+        mark = "" if joint_status(own) == "ok" else "~"
+        return f"{mark}{ratio:.2f} / {_shown(correlation_across_slots(own)):>5}"
+
+    products = [name for name in PRODUCTS if any(row["product"] == name for row in rows)]
+    return [
+        {"area": area, Message("compare-against"): theirs}
+        | {name: score([row for row in own if row["product"] == name]) for name in products}
+        for (area, theirs), own in _grouped(rows, "area", "theirs").items()
     ]

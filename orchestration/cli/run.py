@@ -84,7 +84,7 @@ def _print_result(
         rows = records(
             warehouse,
             """
-            select area, product, block_minutes, requirement_mw, status, note, synthetic
+            select area, product, block_minutes, requirement_mw, tendered_mw, status, note, synthetic
             from marts.procurement
             where rules = ? and delivery_date between ? and ?
               and area in ?::varchar[] and product in ?::varchar[]
@@ -101,6 +101,11 @@ def _print_result(
     print_title(title, any(row["synthetic"] for row in rows))
     print_table(mean_volumes(rows), right=PRODUCTS)
     terminal.out("", Message("run-legend"))
+    if any(row["tendered_mw"] != row["requirement_mw"] for row in rows):
+        print_title(Message("week-tendered_mw"))
+        tendered = (row | {"requirement_mw": row["tendered_mw"]} for row in rows)
+        print_table(mean_volumes(tendered), right=PRODUCTS)
+        terminal.out("")
     print_paths(home, report)
 
 

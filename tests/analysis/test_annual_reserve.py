@@ -9,7 +9,8 @@ import pytest
 from deltakw.analysis.annual_reserve import YearTask, annual_reserve, case_slots, highest_share
 from deltakw.grid.reference import AREAS
 from deltakw.grid.series import DAY, MINUTE, SLOT, Series, to_micros
-from deltakw.sizing.largest_unit import Pools, UnitPeriod
+from deltakw.sizing.largest_unit import Pools
+from deltakw.sizing.unit_lists import UnitPeriod
 from tests.inputs import ORIGINAL, area_inputs, grid, telemetry
 
 YEAR = (date(2018, 4, 1), date(2019, 4, 1))

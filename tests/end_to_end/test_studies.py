@@ -116,6 +116,7 @@ def test_compare_prints_the_means_of_run_and_forgets_what_is_withdrawn(tmp_path)
     ]
     printed = deltakw("compare", "--rules", "in-force", "--against", "original").out
     assert re.search(r"okinawa .*", printed)[0].split()[3:6] == ["7", *means]
+    assert printed.splitlines()[-1].split() == ["okinawa", "original", "~1.00", "/", "1.00"]
 
     header = "area,product,delivery_date,block,block_minutes,tendered_mw"
     results = deltakw.put(

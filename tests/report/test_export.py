@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
@@ -150,7 +151,7 @@ def test_workbook_holds_the_warehouses_numbers_as_numbers(weeks, tmp_path):
         "procurement",
         "tertiary2_table",
     ]
-    assert "SYNTHETIC" in book["概要"]["A2"].value
+    assert "合成データ" in book["概要"]["A2"].value
     rows = weeks.sql(
         f"{ROWS} and area = 'tokyo' and product = 'composite' order by delivery_date, block",
         *WEEKS[0],
@@ -164,16 +165,33 @@ def test_workbook_holds_the_warehouses_numbers_as_numbers(weeks, tmp_path):
     assert (book["procurement"].max_row, book["tertiary2_table"].max_row) == (3361, 801)
 
 
-def test_workbook_tells_unavailable_from_another_areas_block_length(weeks, tmp_path):
+def test_workbook_gives_an_area_with_other_blocks_a_table_of_its_own(weeks, tmp_path):
     (path,) = export(weeks, tmp_path, "xlsx", *WEEKS[2])
-    last = list(openpyxl.load_workbook(path)["primary"].values)[-1]
-    assert last == (
-        datetime(2026, 8, 29) + timedelta(days=6),
-        8,
-        "21:00-24:00",
-        None,
-        "unavailable",
+    header, *body = list(openpyxl.load_workbook(path)["primary"].values)[3:]
+    assert (header[3], header[8]) == ("Tokyo", "Okinawa")
+    assert [line[1] for line in body] == list(range(1, 49)) * 7
+    assert [line[6] for line in body if line[6]] == list(range(1, 9)) * 7
+    friday = datetime(2026, 8, 29) + timedelta(days=6)
+    assert body[55][5:] == (friday, 8, "21:00-24:00", "unavailable")
+
+
+def test_a_japanese_workbook_holds_no_english_sentence(warehouse, tmp_path):
+    for day, rules in ((date(2026, 8, 29), "mid week"), (date(2026, 7, 25), "original")):
+        week = published_week(warehouse, day, rules, chosen=rules != "original")
+        assert any(row["note"] for row in week.rows)
+        book = openpyxl.load_workbook(write_workbook(warehouse, week, tmp_path, "ja"))
+        cells = {str(cell) for sheet in book for line in sheet.values for cell in line}
+        assert [cell for cell in cells if re.search("([a-z]+ ){2}[a-z]+", cell)] == []
+
+
+def test_the_exchanges_table_leaves_out_an_additional_volume_that_is_needed(warehouse, tmp_path):
+    warehouse.execute(
+        "update marts.procurement "
+        "set requirement_mw = 500, additional_mw = 120, additional_called = true"
     )
+    week = published_week(warehouse, date(2026, 8, 1), "original")
+    lines = write_eprx(warehouse, week, tmp_path)[0].read_text("cp932").splitlines()
+    assert lines[2].startswith("00:00～03:00,380,")
 
 
 @pytest.mark.parametrize("name", ["=1+1", "+1 号機", "-unit", "@unit", " =A1", "{=1}"])

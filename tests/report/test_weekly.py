@@ -169,6 +169,19 @@ def test_without_demand_the_system_capacity_is_said_to_stand_in_for_h3(report):
     assert "capacity of 55,010 MW stands in for H3" in report("truncate marts.h3_demand")
 
 
+def test_an_h3_from_part_of_its_month_says_so(report):
+    assert "of its hours" not in report("update marts.h3_demand set coverage = 1")
+    assert "from only 40.0% of its hours" in report("update marts.h3_demand set coverage = 0.4")
+
+
+@pytest.mark.parametrize(("week", "rules"), [(WEEK, "original"), (date(2026, 8, 29), "mid week")])
+def test_a_japanese_report_holds_no_english_sentence(report, week, rules):
+    page = report(week=week, rules=rules, language="ja").split("<main>")[1].split("<footer")[0]
+    shown = text(re.sub("<script.*?</script>", "", page, flags=re.S))
+    assert "単機最大ユニット" in shown or "充足率" in shown
+    assert re.findall("(?:[a-z]+ ){2}[a-z]+", shown) == []
+
+
 def test_okinawas_line_is_its_unit_and_dengen_ia_when_that_is_given(report, weeks):
     unit = weeks.value("select max(unit_mw) from marts.largest_units where area = 'okinawa'")
     line = f'"name":"Largest unit + 電源Ⅰ-a","x":[0,24],"y":[{unit + 57},'

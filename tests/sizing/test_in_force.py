@@ -37,7 +37,7 @@ def history():
     )
 
 
-def volumes(days, product, area="tokyo", rules=IN_FORCE, **adjustments):
+def volumes(days, product, area="tokyo", rules=IN_FORCE, public=False, **adjustments):
     """The stages of a run, without the store between them."""
     request, inputs = (
         Request(rules, tuple(days), (area,), (product,)),
@@ -56,8 +56,9 @@ def volumes(days, product, area="tokyo", rules=IN_FORCE, **adjustments):
     for day, key in request.deliveries(area):
         shared = PRODUCTS[product].shares_largest_unit
         share = Pools().share(area, day, rules.at(day, area)) if shared else None
+        share = share and share.of_product(product, day, rules.at(day, area))
         found.largest_units += [vars(share)] if share else []
-        given = (tables[key], share, inputs.renewables, Adjustments(**adjustments))
+        given = (tables[key], share, inputs.renewables, Adjustments(**adjustments), public)
         found.procurement += [row for row, _ in day_volumes(request, key, day, *given)]
     return found
 
@@ -90,11 +91,26 @@ def test_a_product_moves_to_1_sigma_and_the_rest_is_additional(day, product):
 
 
 @pytest.mark.parametrize("product", ["primary", "secondary1"])
-def test_the_fast_products_stay_at_3_sigma_until_2026_03_14(product):
+def test_from_2026_03_14_the_fast_products_need_3_sigma_and_the_market_buys_1(product):
     before, after = round_(date(2026, 3, 14), product)
     assert (before["additional_mw"], before["block_minutes"]) == (0, 180)
-    assert after["block_minutes"] == 30
-    assert after["normal_mw"] == pytest.approx(before["normal_mw"] / 3, rel=0.2)
+    assert before["tendered_mw"] == before["requirement_mw"]
+    assert after["block_minutes"] == 30 and "reserve margins" not in after["note"]
+    assert after["normal_mw"] == pytest.approx(before["normal_mw"], rel=0.1)
+    bought = after["tendered_mw"] - after["contingency_mw"]
+    assert bought == pytest.approx(before["normal_mw"] / 3, rel=0.2)
+    assert bought + after["additional_mw"] == pytest.approx(after["normal_mw"])
+    assert round_(date(2026, 3, 14), product, margins_pct=margins(3))[1] == after
+
+
+@pytest.mark.parametrize(
+    ("day", "tendered"), [(date(2024, 5, 1), [True, False]), (date(2026, 3, 14), [False, False])]
+)
+def test_an_additional_volume_that_is_needed_is_tendered_only_until_2024_04_30(day, tendered):
+    rows, quiet = round_(day, "tertiary1", margins_pct=margins(3)), round_(day, "tertiary1")
+    for row, base, is_tendered in zip(rows, quiet, tendered, strict=True):
+        assert row["requirement_mw"] > base["requirement_mw"] + 50
+        assert row["tendered_mw"] == (row if is_tendered else base)["requirement_mw"]
 
 
 @pytest.mark.parametrize(
@@ -133,15 +149,20 @@ def test_the_reduction_factor_applies_from_2024_06_01_and_competes_with_1_sigma_
 
 
 @pytest.mark.parametrize(
-    ("day", "kind", "deducted"),
+    ("day", "area", "kind", "deducted"),
     [
-        (date(2024, 7, 20), "pumped_storage", [0, 70]),
-        (date(2025, 6, 14), "headroom", [0, 70]),
-        (date(2026, 4, 1), "headroom", [70, 0]),
+        (date(2024, 7, 20), "tokyo", "pumped_storage", [0, 70]),
+        (date(2025, 6, 14), "tokyo", "headroom", [0, 70]),
+        (date(2025, 6, 21), "kansai", "headroom", [0, 70]),
+        (date(2025, 7, 19), "hokkaido", "headroom", [0, 70]),
+        (date(2026, 3, 14), "tokyo", "headroom", [70, 0]),
+        (date(2026, 3, 14), "hokkaido", "headroom", [70, 0]),
     ],
 )
-def test_deductions_lower_what_is_tendered_and_not_the_requirement(day, kind, deducted):
-    rows = round_(day, "tertiary1", deductions=[Deduction("tertiary1", kind, *ALWAYS, 70)])
+def test_deductions_lower_what_is_tendered_and_not_the_requirement(day, area, kind, deducted):
+    rows = round_(
+        day, "tertiary1", area=area, deductions=[Deduction("tertiary1", kind, *ALWAYS, 70)]
+    )
     assert [round(row["requirement_mw"] - row["tendered_mw"], 3) for row in rows] == deducted
 
 
@@ -162,7 +183,7 @@ def test_tertiary2_trades_in_48_blocks_from_2025_03_14_on_3_hourly_tables():
         (date(2025, 4, 26), "tokyo", [1000, 600]),
         (date(2025, 4, 26), "chubu", [1188, 600]),
         (date(2025, 4, 26), "hokkaido", [1000, 1000]),
-        (date(2025, 9, 1), "hokkaido", [1000, 600]),
+        (date(2025, 9, 6), "hokkaido", [1000, 600]),
         (date(2025, 9, 1), "okinawa", [251, 251]),
     ],
 )
@@ -220,3 +241,29 @@ def test_a_deduction_of_zero_says_that_there_is_none():
     none = [Deduction("secondary2", "pumped_storage", *ALWAYS, 0)]
     rows = volumes([date(2024, 8, 10)], "secondary2", deductions=none, margins_pct=margins(20))
     assert {(row["status"], row["note"]) for row in rows.procurement} == {("ok", None)}
+
+
+def test_from_2025_04_01_each_slot_takes_its_own_reduction_factor():
+    day = date(2025, 4, 1)
+    by_slot = [ReductionFactor(n, day, None, n / 100, block_minutes=30) for n in range(1, 7)]
+    factors = [ReductionFactor(1, date(2025, 3, 1), None, 0.1), *by_slot]
+    rows = volumes([day - timedelta(days=1), day], "tertiary2", factors=factors).procurement
+    before, after = ([row["requirement_mw"] for row in rows[n : n + 6]] for n in (0, 48))
+    assert before == [before[0]] * 6
+    assert [mw / after[0] for mw in after] == pytest.approx([1, 2, 3, 4, 5, 6], rel=0.002)
+    assert "no reduction factors" in rows[48 + 6]["note"]
+
+
+@pytest.mark.parametrize(("rules", "said"), [(IN_FORCE, True), (ORIGINAL, False)])
+def test_tertiary2_from_public_files_is_said_to_be_for_a_larger_fleet(rules, said):
+    public, own = (
+        volumes([date(2024, 5, 10)], "tertiary2", rules=rules, public=each).procurement[0]
+        for each in (True, False)
+    )
+    assert ("FIT特例①③" in (public["note"] or "")) == (public["status"] == "approximate") == said
+    assert own["status"] == "ok"
+
+
+def test_past_the_last_known_day_of_the_rules_a_row_says_so():
+    said = [row["note"] for row in round_(date(2026, 10, 16), "secondary2")]
+    assert ["known only until 2026-10-15" in note for note in said] == [False, True]

@@ -3,7 +3,8 @@ from datetime import date, datetime
 import pytest
 
 from deltakw.grid.reference import AREAS
-from deltakw.sizing.largest_unit import Outage, Pools, UnitPeriod, largest_unit_share
+from deltakw.sizing.largest_unit import Pools, largest_unit_share
+from deltakw.sizing.unit_lists import Outage, UnitPeriod
 from deltakw.support.errors import DeltakwError
 from tests.inputs import ORIGINAL
 

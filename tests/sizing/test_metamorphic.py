@@ -10,8 +10,9 @@ import pytest
 from deltakw.grid.series import DAY, MINUTE, SECOND, SLOT, Series, to_datetime, to_micros
 from deltakw.sizing import normal
 from deltakw.sizing.adjustments import Adjustments, Deduction, ReductionFactor
-from deltakw.sizing.largest_unit import Outage, Pools, UnitPeriod
+from deltakw.sizing.largest_unit import Pools
 from deltakw.sizing.status import Standing
+from deltakw.sizing.unit_lists import Outage, UnitPeriod
 from deltakw.sizing.unit_names import UnitNames
 from tests.inputs import ORIGINAL, area_inputs, grid, parameters, telemetry
 from tests.sizing.test_in_force import volumes

@@ -28,14 +28,15 @@ sources:
             description: The rest up to 3σ where 1σ is bought, MW; otherwise 0
           - name: additional_called
             data_type: boolean
-            description: Whether a low reserve margin calls for the additional volume
+            description: Whether the additional volume is needed, for a low reserve margin or by rule
           - name: deducted_mw
             data_type: double
             description: Pumped storage and headroom held outside the market, MW
           - name: tendered_mw
             data_type: double
             description: >
-              Volume tendered (募集量): requirement_mw less deducted_mw, at least 0, MW
+              Volume tendered (募集量): requirement_mw less any additional volume that the market
+              does not buy, less deducted_mw, at least 0, MW
           - name: status
             data_type: varchar
             description: ok, approximate (a stand-in or too little data) or unavailable
@@ -79,14 +80,15 @@ sources:
             description: The rest up to 3σ where 1σ is bought, MW; otherwise 0
           - name: additional_called
             data_type: boolean
-            description: Whether a low reserve margin calls for the additional volume
+            description: Whether the additional volume is needed, for a low reserve margin or by rule
           - name: deducted_mw
             data_type: double
             description: Pumped storage and headroom held outside the market, MW
           - name: tendered_mw
             data_type: double
             description: >
-              Volume tendered (募集量): requirement_mw less deducted_mw, at least 0, MW
+              Volume tendered (募集量): requirement_mw less any additional volume that the market
+              does not buy, less deducted_mw, at least 0, MW
           - name: status
             data_type: varchar
             description: ok, approximate (a stand-in or too little data) or unavailable
@@ -195,10 +197,11 @@ sources:
           - name: shared_mw
             data_type: double
             description: >
-              What the pool shares: the unit, less any emergency support, MW
+              What the pool shares: the unit, less any emergency support, MW. 一次 may share less
           - name: fiscal_year
             data_type: integer
             description: Fiscal year of the capacities; NULL for the built-in ones
+          - {name: capacity_month, data_type: integer, description: "Month of the capacities, 1 to 12; NULL for the whole year's"}
           - {name: area_capacity_mw, data_type: double, description: "The area's system capacity, MW"}
           - {name: pool_capacity_mw, data_type: double, description: "The pool's system capacity, MW"}
           - name: contingency_mw

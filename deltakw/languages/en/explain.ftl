@@ -71,3 +71,9 @@ explain-files_added = new file: { $line }
 explain-files_removed = file no longer used: { $line }
 explain-newly_left_out = now left out: { $line }
 explain-no_longer_left_out = now used: { $line }
+explain-tendered-at-base = tendered = max(0, { FORMAT($requirement_mw, as: ".3f") } − additional { FORMAT($additional_mw, as: ".3f") }, which the market does not buy, − deducted { FORMAT($deducted_mw, as: ".3f") }) = { FORMAT($tendered_mw, as: ".3f") } MW
+explain-primary-total = { FORMAT($total, as: "g") } (for 一次, in place of { $shared })
+explain-unit-somewhere = { $unit }, { FORMAT($unit_mw, as: ",g") } MW, of the { $pool } pool
+explain-share-month = the area's share is { FORMAT($share, as: ".2%") } (FY{ $year } capacities of month { $month })
+explain-share-built-in-month = the area's share is { FORMAT($share, as: ".2%") } (built-in capacities of month { $month })
+explain-fit-only = the market sizes 三次② for FIT特例①③ output only

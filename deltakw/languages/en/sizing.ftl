@@ -61,3 +61,4 @@ sizing-no = no { $what }
 sizing-basis-hourly = hourly data stands in for the 30-minute plan or actuals on { $days }, and hides the change within the hour
 sizing-basis-hourly_renewables = hourly data stands in for the 30-minute renewable forecasts or actuals on { $days }
 sizing-hourly-forecast = hourly data stands in for the day's 30-minute ahead forecast
+sizing-public-renewables = the operators' public files hold all solar and wind, so this is for a larger fleet than the exchange's, which covers FIT特例①③ only

@@ -8,3 +8,4 @@ toml-float = { $place } must be a number, not { $value }
 toml-str = { $place } must be text, not { $value }
 toml-between = { $place } must be between { $low } and { $high }, not { $value }
 toml-choice = { $place } cannot be { $value }. { $hint }
+toml-date = { $place } must be a date without quotes, such as 2026-04-01, not { $value }

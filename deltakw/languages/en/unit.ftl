@@ -12,3 +12,10 @@ unit-pool-in-part = { $what }: the { NAME($pool) } pool is given in part; { NAME
     [one] is
     *[other] are
     } missing. Add the missing rows, or withdraw the file to use the built-in figures.
+unit-not-identified = an unidentified unit
+unit-built-in = no units given: the built-in largest unit for the date, { FORMAT($mw, as: ",g") } MW, stands in
+unit-not-known = the built-in largest unit is known only until { $day }, and is taken to continue
+unit-no-yearly = system capacities are given only by the month, and these rules split by the year: the built-in FY2026 figures stand in
+unit-no-monthly = no system capacities given for the month or year: the built-in monthly peaks of FY2024 stand in
+unit-capacities-of-month = system_capacity for month { $month } of FY{ $year }
+unit-no-primary-totals = the reduction of 一次 for falling demand is known only where { FORMAT($known, as: ",g") } MW is shared, so { FORMAT($shared, as: ",g") } MW is shared in full

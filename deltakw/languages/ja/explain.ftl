@@ -71,3 +71,9 @@ explain-files_added = 追加されたファイル: { $line }
 explain-files_removed = 使われなくなったファイル: { $line }
 explain-newly_left_out = 新たに除外: { $line }
 explain-no_longer_left_out = 除外を解除: { $line }
+explain-tendered-at-base = 募集量 = max(0, { FORMAT($requirement_mw, as: ".3f") } − 市場で調達しない追加分 { FORMAT($additional_mw, as: ".3f") } − 控除量 { FORMAT($deducted_mw, as: ".3f") }) = { FORMAT($tendered_mw, as: ".3f") } MW
+explain-primary-total = { FORMAT($total, as: "g") } (一次では { $shared } に代えて使用)
+explain-unit-somewhere = { $unit } ({ FORMAT($unit_mw, as: ",g") } MW、{ NAME($pool) }系統)
+explain-share-month = エリアの按分比は { FORMAT($share, as: ".2%") } ({ $year }年度{ $month }月の系統容量)
+explain-share-built-in-month = エリアの按分比は { FORMAT($share, as: ".2%") } (内蔵の{ $month }月の系統容量)
+explain-fit-only = 市場の三次②はFIT特例①③の出力のみが対象

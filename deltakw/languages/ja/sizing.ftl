@@ -61,3 +61,4 @@ sizing-no = { $what }がない
 sizing-basis-hourly = { $days } は30分の計画または実績を1時間値で代用しており、1時間内の変化を含んでいない
 sizing-basis-hourly_renewables = { $days } は再エネの30分の予測または実績を1時間値で代用
 sizing-hourly-forecast = 当日分の30分の前日予測を1時間値で代用
+sizing-public-renewables = 一般送配電事業者の公表値は太陽光・風力の全量のため、FIT特例①③のみを対象とする取引所の値より対象が広い

@@ -11,3 +11,4 @@ toml-float = { $place } には数値を指定してください (指定値: { $v
 toml-str = { $place } には文字列を指定してください (指定値: { $value })
 toml-between = { $place } には { $low } 以上 { $high } 以下の値を指定してください (指定値: { $value })
 toml-choice = { $place } に { $value } は指定できません。{ $hint }
+toml-date = { $place } は 2026-04-01 のように引用符なしの日付で書いてください ({ $value } は使えません)

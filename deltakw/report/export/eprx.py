@@ -89,11 +89,18 @@ def _requirement_files(week: Week) -> Iterator[tuple[str, Lines]]:
             cells = groups.setdefault((_columns(row["area"]), minutes), {}).setdefault(day, {})
             size = length // minutes
             for block in range((row["block"] - 1) * size + 1, row["block"] * size + 1):
-                cells[month_start(day), row["area"], row["product"], block] = row["requirement_mw"]
+                cells[month_start(day), row["area"], row["product"], block] = _tabled(row)
     for (areas, minutes), days in groups.items():
         for edition in _editions(days):
             name = _name(f"Requirement_{MINUTES_PER_DAY // minutes}blocks", areas, edition)
             yield name, _requirement_lines(edition, areas, minutes)
+
+
+def _tabled(row: dict[str, Any]) -> float | None:
+    """The exchange's table leaves out the additional volume, even where it is needed."""
+    if row["requirement_mw"] is None or not row["additional_called"]:
+        return row["requirement_mw"]
+    return round(row["requirement_mw"] - row["additional_mw"], 3)
 
 
 def _requirement_lines(edition: _Edition, areas: tuple[str, ...], minutes: int) -> Lines:

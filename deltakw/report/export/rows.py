@@ -35,9 +35,9 @@ COLUMNS = (
 )
 
 
-def flat_rows(week: Week) -> list[list[Any]]:
+def flat_rows(week: Week, of_default_rules: str = DEFAULT_RULES) -> list[list[Any]]:
     """The values of `COLUMNS`: those of `marts.procurement`, with Japanese names and the time."""
-    notice = DEFAULT_RULES if week.default_rules else None
+    notice = of_default_rules if week.default_rules else None
     labelled = (
         row
         | {

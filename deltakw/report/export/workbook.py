@@ -1,7 +1,7 @@
 """The week as a formatted workbook: a summary, a sheet per product, and the tables behind them."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import cache
 from pathlib import Path
@@ -13,7 +13,7 @@ from duckdb import DuckDBPyConnection
 from deltakw.grid.periods import block_label
 from deltakw.grid.reference import PRODUCTS
 from deltakw.report.export.rows import COLUMNS, flat_rows
-from deltakw.report.week import Week, tertiary2_tables
+from deltakw.report.week import Volumes, Week, tertiary2_tables
 from deltakw.report.words import Words
 from deltakw.support.files import replacing
 
@@ -69,8 +69,10 @@ class _Book:
             digits = "#,##0.000" if isinstance(value, float) else "0"
             sheet.write_number(row, column, value, self._format(style, digits))
 
-    def header(self, sheet: Any, row: int, names: Sequence[str], frozen: int, width: int) -> None:
-        for column, name in enumerate(names):
+    def header(
+        self, sheet: Any, row: int, names: Sequence[str], frozen: int, width: int, left: int = 0
+    ) -> None:
+        for column, name in enumerate(names, left):
             self.put(sheet, row, column, name, "header")
             sheet.set_column(column, column, 60 if name in ("note", "warning") else width)
         sheet.freeze_panes(row + 1, frozen)
@@ -80,8 +82,11 @@ class _Book:
         """A plain table from the first cell, for filters and pivot tables."""
         sheet, status = self.sheet(name), columns.index("status")
         self.header(sheet, 0, columns, 0, 18)
+        said = [columns.index(name) for name in ("note", "warning") if name in columns]
+        say = cache(self._words.say)
         for index, row in enumerate(rows, 1):
-            for column, value in enumerate(row):
+            for column, cell in enumerate(row):
+                value = say(cell) if cell and column in said else cell
                 self.put(sheet, index, column, value, row[status] if column == status else "")
         sheet.autofilter(0, 0, len(rows), len(columns) - 1)
 
@@ -92,7 +97,7 @@ def write_workbook(connection: DuckDBPyConnection, week: Week, folder: Path, lan
     _summary(book, week, words)
     for product in week.products:
         _product(book, week, product, words)
-    book.table("procurement", COLUMNS, flat_rows(week))
+    book.table("procurement", COLUMNS, flat_rows(week, words("rule-default")))
     cells = [cell for table in tertiary2_tables(connection, week).values() for cell in table]
     if cells:
         rows = [[cell[column] for column in _TERTIARY2_COLUMNS] for cell in cells]
@@ -130,30 +135,35 @@ def _summary(book: _Book, week: Week, words: Words) -> None:
 
 
 def _product(book: _Book, week: Week, product: str, words: Words) -> None:
-    """A row per block and a column per area. Blocks of different lengths have their own rows."""
+    """A row per block and a column per area. An area with other blocks has its own table."""
     name = PRODUCTS[product].name_ja if words.language == "ja" else product
     sheet = book.sheet(name, words("week-product_sheet", product=words.product(product)))
-    areas = [area for area in week.areas if (area, product) in week.volumes]
-    book.header(
-        sheet,
-        3,
-        [words("week-day"), words("week-block"), words("week-time"), *map(words.area, areas)],
-        3,
-        13,
-    )
+    tables: dict[tuple[Any, ...], list[str]] = {}
+    for area in week.areas:
+        if volumes := week.volumes.get((area, product)):
+            lengths = {day: rows[0]["block_minutes"] for day, rows in volumes.days.items()}
+            alike = (k for k in tables if all(lengths.get(day, own) == own for day, own in k))
+            tables.setdefault(next(alike, tuple(lengths.items())), []).append(area)
+    left = 0
+    for areas in tables.values():
+        _blocks(book, sheet, left, {area: week.volumes[area, product] for area in areas}, words)
+        left += len(areas) + 4
+    sheet.freeze_panes(4, 3 if len(tables) == 1 else 0)
+
+
+def _blocks(book: _Book, sheet: Any, left: int, areas: Mapping[str, Volumes], words: Words) -> None:
+    names = [words("week-day"), words("week-block"), words("week-time"), *map(words.area, areas)]
+    book.header(sheet, 3, names, 3, 13, left)
     cells = {
         (row["delivery_date"], row["block_minutes"], row["block"], area): row
-        for area in areas
-        for row in week.volumes[area, product].rows
+        for area, volumes in areas.items()
+        for row in volumes.rows
     }
     for index, (day, minutes, block) in enumerate(sorted({key[:3] for key in cells}), 4):
-        for column, value in enumerate((day, block, block_label(block, minutes))):
+        for column, value in enumerate((day, block, block_label(block, minutes)), left):
             book.put(sheet, index, column, value)
-        for column, area in enumerate(areas, 3):
+        for column, area in enumerate(areas, left + 3):
             if row := cells.get((day, minutes, block, area)):
-                mw = (
-                    words.name("unavailable")
-                    if row["requirement_mw"] is None
-                    else row["requirement_mw"]
-                )
-                book.put(sheet, index, column, mw, row["status"])
+                mw = row["requirement_mw"]
+                shown = words.name("unavailable") if mw is None else mw
+                book.put(sheet, index, column, shown, row["status"])

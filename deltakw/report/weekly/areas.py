@@ -18,6 +18,7 @@ from deltakw.report.words import Words
 from deltakw.rules import Parameters
 from deltakw.sizing.evidence import parameters_of
 from deltakw.sizing.window import Window, sample_window
+from deltakw.store.warehouse import records
 
 _REFERENCE_SHARE = 0.07
 
@@ -41,12 +42,8 @@ def area_sections(
         if "largest_unit" in document:
             shares.setdefault(area, document["largest_unit"])
     windows = {area: _window(list(days[area]), parameters[area]) for area in week.areas}
-    h3 = {
-        (a, m): mw
-        for a, m, mw in connection.execute(
-            "select area, month, h3_mw from marts.h3_demand where h3_mw > 0"
-        ).fetchall()
-    }
+    demands = records(connection, "from marts.h3_demand where h3_mw > 0")
+    h3 = {(row["area"], row["month"]): row for row in demands}
     tables = tertiary2_tables(connection, week)
     components = day_figures(connection, week, parameters, words)
     coverage = coverage_figures(connection, windows, words)
@@ -107,7 +104,7 @@ def _scale(
     area: str,
     month: date,
     parameters: Parameters,
-    h3: Mapping[tuple[str, date], float],
+    h3: Mapping[tuple[str, date], Row],
     share: Row | None,
     words: Words,
     okinawa_dengen_ia_mw: float,
@@ -115,8 +112,9 @@ def _scale(
     """H3 is that of the month the window is centred on, else of the delivery month itself."""
     centre = add_months(month, -12 * parameters.years_back)
     if measured := next((each for each in (centre, month) if (area, each) in h3), None):
-        mw = h3[area, measured]
-        note = words("week-h3_month", mw=mw, month=f"{measured:%Y-%m}")
+        mw, coverage = h3[area, measured]["h3_mw"], h3[area, measured].get("coverage", 1)
+        key = "week-h3_partial" if coverage < 1 else "week-h3_month"
+        note = words(key, mw=mw, month=f"{measured:%Y-%m}", pct=int(coverage * 1000) / 10)
     elif share:
         mw = share["area_capacity_mw"]
         note = words("week-h3_capacity", mw=mw)

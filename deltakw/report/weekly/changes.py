@@ -15,6 +15,8 @@ from deltakw.sizing.evidence import parameters_of
 from deltakw.sizing.window import sample_window
 
 _HALF_KW = 0.0005
+_OF_UNIT = {"unit_support_mw", "split_by_month", "primary_totals_mw", "primary_totals_replace_mw"}
+_OF_NEITHER = ("built_in_unit", "deduct_", "known_until", "tenders_", "fast_", "slow_")
 
 
 @dataclass(frozen=True)
@@ -82,13 +84,13 @@ class _Reasons:
         rule, old_rule = (self._evidence[rows[0]["evidence_id"]]["rule"] for rows in (now, before))
         parameters, found = parameters_of(rule), []
         if _terms(parameters, product) != _terms(parameters_of(old_rule), product):
-            found += self._rule_changes(rule, old_rule)
+            found += self._rule_changes(rule, old_rule, of_unit=False)
         if day.month != (day - timedelta(days=7)).month:
             window = sample_window(month_start(day), parameters)
             found.append(words("week-why_month", month=f"{day:%Y-%m}", window=window))
         elif not found and now[0]["inputs_id"] != before[0]["inputs_id"]:
             found.append(words("week-why_inputs"))
-        if _called(now) != _called(before):
+        if _called(now) != _called(before) and product not in parameters.always_full_products:
             found.append(words("week-why_called"))
         if product == "tertiary2":
             found.append(words("week-why_forecast"))
@@ -97,9 +99,15 @@ class _Reasons:
     def unit(self, now: list[Row], before: list[Row]) -> list[str]:
         new, old = (self._evidence[rows[0]["evidence_id"]] for rows in (now, before))
         share, old_share, found = new["largest_unit"], old["largest_unit"], []
-        support = [parameters_of(each["rule"]).unit_support_mw for each in (new, old)]
-        if support[0] != support[1]:
-            found += self._rule_changes(new["rule"], old["rule"])
+        rules = [parameters_of(each["rule"]) for each in (new, old)]
+        names = [n for n in _OF_UNIT if now[0]["product"] == "primary" or "primary" not in n]
+        if any(getattr(rules[0], name) != getattr(rules[1], name) for name in names):
+            found += self._rule_changes(new["rule"], old["rule"], of_unit=True)
+        elif (
+            share["unit_mw"] == old_share["unit_mw"]
+            and share["shared_mw"] != old_share["shared_mw"]
+        ):
+            found.append(self._words("week-why_primary"))
         if share["unit_mw"] != old_share["unit_mw"]:
             units = {"unit": share["unit"], "mw": share["unit_mw"]}
             units |= {"old_unit": old_share["unit"], "old_mw": old_share["unit_mw"]}
@@ -108,12 +116,16 @@ class _Reasons:
             found.append(self._words("week-why_capacity"))
         return found or [self._words("week-why_other")]
 
-    def _rule_changes(self, rule: Row, old_rule: Row) -> list[str]:
+    def _rule_changes(self, rule: Row, old_rule: Row, of_unit: bool) -> list[str]:
+        """The new changes that bear on the share of the unit, or else on the normal part."""
         known = {(change["from"], change["summary"]) for change in old_rule["changes"]}
         summaries = [
             self._words.say(change["summary"])
             for change in rule["changes"]
             if (change["from"], change["summary"]) not in known
+            if any(
+                (n in _OF_UNIT) == of_unit and not n.startswith(_OF_NEITHER) for n in change["sets"]
+            )
         ]
         if not summaries:
             return [self._words("week-why_overlay")]
@@ -125,7 +137,7 @@ def _terms(parameters: Parameters, product: str) -> tuple[object, ...]:
     terms = (*parameters.table_terms(product), parameters.block_minutes_of(product))
     if product == "tertiary2":
         return (*terms, parameters.use_reduction_factor, parameters.tertiary2_follows_composite)
-    return terms
+    return (*terms, product in parameters.always_full_products)
 
 
 def _called(rows: list[Row]) -> list[int]:

@@ -20,7 +20,7 @@ _FIGURE = re.compile(r"(?<![\w.-])(\d+(?:[,.]\d+)*+)(?![\w-])", re.ASCII)  # not
 def volume_tables(week: Week, moves: Mapping[tuple[str, str], float]) -> list[Row]:
     """The mean requirement by area and product; then other volumes, if the rules have them."""
     columns = ["requirement_mw"]
-    if any(row["deducted_mw"] for row in week.rows):
+    if any(row["tendered_mw"] != row["requirement_mw"] for row in week.rows):
         columns.append("tendered_mw")
     if any(row["additional_mw"] for row in week.rows):
         columns.append("additional_mw")
