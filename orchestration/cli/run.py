@@ -84,7 +84,8 @@ def _print_result(
         rows = records(
             warehouse,
             """
-            select area, product, block_minutes, requirement_mw, tendered_mw, status, note, synthetic
+            select area, product, block_minutes, requirement_mw, tendered_mw, status, note,
+                   synthetic
             from marts.procurement
             where rules = ? and delivery_date between ? and ?
               and area in ?::varchar[] and product in ?::varchar[]

@@ -97,7 +97,7 @@ def test_matching_outages_by_exact_name_is_caught(monkeypatch):
 
 def feeds(rng):
     start = to_micros(DELIVERY)
-    kinds = ("pumped_storage", "headroom")
+    kinds = ("headroom", "pumped_storage")
     return {
         "factors": [ReductionFactor(block, DELIVERY, DELIVERY, 0.2) for block in range(1, 9)],
         "deductions": [Deduction("tertiary1", kind, start, start + DAY, 30) for kind in kinds],
