@@ -28,6 +28,8 @@ class MarketConfig(dg.Config):
     composite_rules: str = Field("", description="Buy this rule set's 複合 volumes; empty is 5%")
     areas: list[str] = Field(list(MARKET_AREAS), description="Areas whose output is summed")
     allow_partial: bool = Field(False, description="Leave out what is missing, and say so")
+    availability: float = Field(1.0, description="Share of each unit's capacity that can run")
+    demand_scale: float = Field(1.0, description="Factor on the demand")
 
     def options(self) -> Options:
         return Options(
@@ -39,6 +41,8 @@ class MarketConfig(dg.Config):
             self.composite_rules or None,
             tuple(self.areas),
             self.allow_partial,
+            self.availability,
+            self.demand_scale,
         )
 
 

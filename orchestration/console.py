@@ -4,6 +4,7 @@ import logging
 
 import dagster as dg
 
+from deltakw.sizing.influence import exclude_arguments
 from deltakw.support import terminal
 from deltakw.support.messages import Message
 
@@ -27,6 +28,8 @@ class _Console(logging.Handler):
                 terminal.err(f"  {terminal.say(message)}")
             else:
                 terminal.tell(record.levelname.lower(), message)
+            if arguments := exclude_arguments(terminal.say(message)):
+                terminal.err(Message("exclude-or-run", command=terminal.command(*arguments)))
         elif event is not None and event.is_step_start:
             terminal.err(f"- {terminal.say(stage_name(event.step_key))}")
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from datetime import date
 from statistics import fmean
 from typing import Any
 
@@ -36,8 +37,11 @@ def _cell(rows: list[Mapping[str, Any]]) -> str:
     return f"{marks}{mean:,.1f}"
 
 
-def stale_results(db: duckdb.DuckDBPyConnection) -> list[str]:
-    """A line for each stale week and month, newest first, with the command that mends it."""
+def stale_results(db: duckdb.DuckDBPyConnection, only: tuple[date, str] | None = None) -> list[str]:
+    """A line for each stale week and month, newest first, with the command that mends it.
+
+    `only` is a week's first day and a rule set.
+    """
     if not has_table(db, "stale_results"):
         return []
     rows = db.execute("""
@@ -47,6 +51,8 @@ def stale_results(db: duckdb.DuckDBPyConnection) -> list[str]:
     """).fetchall()
     lines = []
     for kind, period, rules, inputs, subjects in rows:
+        if only and (kind, period, rules) != ("week", *only):
+            continue
         when = f"{period}" if kind == "week" else f"{period:%Y-%m}"
         said = {
             "when": when,

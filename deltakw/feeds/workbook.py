@@ -17,12 +17,14 @@ import openpyxl
 from deltakw.feeds import headers, limits, names, words
 from deltakw.feeds.source import Member
 from deltakw.support.errors import RefusedFile
-from deltakw.support.messages import Message
+from deltakw.support.messages import LANGUAGES, Message, Wording
 
 _UNCALCULATED = re.compile(
     rb'<c (?![^<>]*t="str")r="(\w+)"[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
 )
 _PUBLISHED = re.compile("当日実績|ピーク時|requirement|必要量|取引情報|発電所")
+_GUIDES = [Wording(language)("template-guide") for language in LANGUAGES]
+"""The sheet that explains a template, with an example that must not load."""
 _DAY_ONE = datetime(1900, 1, 1)
 
 warnings.filterwarnings("ignore", category=UserWarning, module=r"openpyxl\.")
@@ -38,7 +40,7 @@ def sheets(member: Member, archive: zipfile.ZipFile, scratch: Path) -> Iterator[
             written = {
                 sheet.title: _write(member.name, sheet, scratch)
                 for sheet in book.worksheets
-                if sheet.title not in hidden
+                if sheet.title not in (*hidden, *_GUIDES)
             }
     except (RefusedFile, MemoryError):
         raise

@@ -1,7 +1,7 @@
 """The generating units, in merit order."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,6 +26,10 @@ class Fleet:
     cost: np.ndarray
     """Marginal cost (限界費用) in yen/kWh."""
     synthetic: bool = False
+
+    def derated(self, availability: float) -> "Fleet":
+        """Every unit at that share of its capacity (稼働率): outages spread evenly."""
+        return replace(self, capacity_mw=self.capacity_mw * availability)
 
 
 def merit_order(units: Iterable[tuple[str, str, float, float]], synthetic: bool = False) -> Fleet:

@@ -51,7 +51,7 @@ def assemble_market(
     if excluded := int((~kept).sum()) // SLOTS_PER_BLOCK:
         notes.append(Message("model-excluded", count=excluded))
     demand = sum((thermal[area] for area in areas), np.zeros(len(slots)))
-    demand = demand.reshape(-1, SLOTS_PER_BLOCK)
+    demand = options.demand_scale * demand.reshape(-1, SLOTS_PER_BLOCK)
     wanted = kept[::SLOTS_PER_BLOCK]
     complete = wanted & ~np.isnan(demand.sum(axis=1))
 
@@ -85,7 +85,7 @@ def assemble_market(
     if own_fleet is None:
         notes.append(Message("model-no-fleet"))
     return Market(
-        own_fleet or synthetic_fleet(),
+        (own_fleet or synthetic_fleet()).derated(options.availability),
         slots[:, 0],
         hourly_means(demand) if options.hourly else demand,
         None if required is None else required[complete],

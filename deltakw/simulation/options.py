@@ -23,11 +23,21 @@ class Options:
     """The rule set whose 複合 volumes are bought in place of the flat 5%."""
     areas: tuple[str, ...] = MARKET_AREAS
     allow_partial: bool = False
+    availability: float = 1.0
+    """The share of each unit's capacity that can run, in every slot."""
+    demand_scale: float = 1.0
 
     @property
     def bought(self) -> Message:
         rules = self.composite_rules
         return Message("model-buys-composite", rules=rules) if rules else Message("model-buys-flat")
+
+    @property
+    def tightened(self) -> Message | None:
+        if self.availability == self.demand_scale == 1:
+            return None
+        share, scale = f"{100 * self.availability:g}", f"{self.demand_scale:g}"
+        return Message("model-tightened", share=share, scale=scale)
 
     def __post_init__(self) -> None:
         if not 1990 <= self.fiscal_year <= 2100:
@@ -38,6 +48,10 @@ class Options:
             raise UsageError(Message("model-draws", value=self.draws))
         if self.seed < 0 or self.seed >= 2**63:
             raise UsageError(Message("model-seed", value=str(self.seed)))
+        if not 0 < self.availability <= 1:
+            raise UsageError(Message("model-availability", value=f"{self.availability:.0%}"))
+        if not 0 < self.demand_scale <= 10:
+            raise UsageError(Message("model-scale", value=f"{self.demand_scale:g}"))
         if not self.areas:
             raise UsageError(Message("model-no-area"))
         for area in self.areas:

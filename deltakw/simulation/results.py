@@ -16,6 +16,8 @@ def result_tables(experiment: Experiment) -> dict[str, pa.Table]:
     settings = {
         "fiscal_year": pa.scalar(options.fiscal_year),
         "hourly": pa.scalar(options.hourly),
+        "availability": pa.scalar(float(options.availability)),
+        "demand_scale": pa.scalar(float(options.demand_scale)),
         "seed": pa.scalar(options.seed),
         "composite_rules": pa.scalar(options.composite_rules, pa.string()),
     }
@@ -64,6 +66,7 @@ def overview(scenarios: pd.DataFrame) -> list[dict[str, str]]:
             Message("model-column-volume"): f"{row.reserve_mean_mw:,.0f}",
             Message("model-column-reserve"): f"{row.reserve_cost_yen / 1e6:,.1f}",
             Message("model-column-energy"): f"{row.energy_cost_yen / 1e6:,.1f}",
+            Message("model-column-change"): f"{row.energy_cost_yen_change_pct:+.2f}",
             Message("model-column-short"): f"{row.short_slots:,.1f}",
         }
         for error, row in by_error(scenarios).iterrows()
@@ -89,6 +92,8 @@ def warnings(experiment: Experiment) -> list[str]:
     short_slots = experiment.scenarios["short_slots"].to_numpy()
     short_blocks = experiment.scenarios["reserve_short_blocks"].to_numpy()
     notes = list(market.notes)
+    if tightened := experiment.options.tightened:
+        notes.append(tightened)
     if market.areas != MARKET_AREAS:
         notes.append(Message("model-areas", areas=market.areas))
     if short_slots[0]:

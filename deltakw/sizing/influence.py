@@ -74,3 +74,11 @@ def influence_warnings(
 def split_warnings(column: str | None) -> list[str]:
     """The warnings in a `warning` column: a line each, and any exclusions file below it."""
     return re.findall(rf".+(?:\n{_HEADER}\n.+)?", column or "")
+
+
+def exclude_arguments(warning: str) -> tuple[str, ...]:
+    """The `deltakw` arguments that add the exclusions row which a warning ends in, if any."""
+    if not (row := re.search(rf"\n{_HEADER}\n(\w+),([^,]+),([^,]+),(.+)$", warning)):
+        return ()
+    area, start, end, reason = row.groups()
+    return ("exclude", "--area", area, "--from", start, "--to", end, "--reason", reason)

@@ -59,6 +59,10 @@ class Home:
         return self.path / "reports"
 
     @property
+    def templates(self) -> Path:
+        return self.path / "templates"
+
+    @property
     def warehouse(self) -> Path:
         return self.path / "warehouse.duckdb"
 

@@ -1,8 +1,9 @@
 """The optional `deltakw.toml` of a home."""
 
 import re
+import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from deltakw.grid.reference import AREAS, PRODUCTS
 from deltakw.rules import BUILT_IN
 from deltakw.support.checked import checked_values, option, read_toml
 from deltakw.support.errors import UsageError
-from deltakw.support.messages import Message
+from deltakw.support.messages import Message, Wording
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,9 @@ class Settings:
     add_back_curtailment: bool = option(
         "Add curtailed output to the 三次② actuals, for forecasts of available output", False
     )
-    language: str = option("Language of the weekly report", "en", choices=("en", "ja"))
+    language: str = option(
+        "Language of the command line, pages, workbooks and alerts", "en", choices=("en", "ja")
+    )
     okinawa_dengen_ia_mw: float = option(
         "Okinawa's 電源Ⅰ-a volume, for its reference line; 0 is not given", 0.0, between=(0, 2000)
     )
@@ -67,6 +70,9 @@ def load_settings(path: Path) -> Settings:
     assessment = document.get("assessment", {})
     if not isinstance(assessment, dict):
         raise UsageError(Message("home-assessment-table", path=path))
+    for name in ("areas", "products"):
+        if isinstance(document.get(name), list):
+            document[name] = [_as_named(name, each) for each in document[name]]
     values = checked_values(Settings, document, str(path), ["assessment"])
     settings = Settings(**values, assessment=assessment, rules_chosen="rules" in document)
     if settings.webhook_url and not settings.webhook_url.startswith(("http://", "https://")):
@@ -78,3 +84,23 @@ def load_settings(path: Path) -> Settings:
     if settings.rules not in BUILT_IN:
         return replace(settings, rules=str(path.parent / settings.rules))
     return settings
+
+
+def _as_named(setting: str, word: Any) -> Any:
+    """`tokyo` for 東京, as options and files take it."""
+    if not isinstance(word, str) or word in (*AREAS, *PRODUCTS):
+        return word
+    from deltakw.feeds.names import area_named, product_named
+
+    return (area_named if setting == "areas" else product_named)(word) or word
+
+
+def commented_settings(chosen: Mapping[str, Any], words: Wording) -> str:
+    """A `deltakw.toml` that sets `chosen`, and describes every other key beside its default."""
+    blocks = [f"# {words('init-settings-head')}"]
+    described = [each for each in fields(Settings) if each.metadata]
+    for each in sorted(described, key=lambda each: each.name not in chosen):
+        about = words.described(each.metadata["description"], f"setting-{each.name}")
+        line = f"{each.name} = {json.dumps(chosen.get(each.name, each.default))}"
+        blocks.append(f"# {about}\n{line if each.name in chosen else f'# {line}'}")
+    return "\n\n".join(blocks) + "\n"

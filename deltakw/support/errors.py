@@ -60,13 +60,15 @@ class RefusedFile(DeltakwError):
         return self.message
 
 
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """Japanese words are short: one of two letters is near enough."""
+    return next(iter(get_close_matches(word, list(known), 1, 0.6 if word.isascii() else 0.5)), None)
+
+
 def suggest(word: str, known: Iterable[str]) -> Message:
     """A sentence offering the nearest known word, or all of them when none is near."""
-    choices = list(known)
-    near = get_close_matches(word, choices, n=1)
-    return (
-        Message("error-nearest", word=near[0]) if near else Message("error-choose", words=choices)
-    )
+    near = nearest(word, choices := list(known))
+    return Message("error-nearest", word=near) if near else Message("error-choose", words=choices)
 
 
 def system_reason(error: OSError) -> Message:

@@ -82,13 +82,10 @@ class Wording:
                 return self.say(text[: gap.start()]) + gap[0] + self.say(text[gap.end() :])
         return text
 
-    def parts(self, note: str) -> list[str]:
-        """A stored note's messages. A "; " inside a known one does not divide it."""
-        pieces = note.split("; ")
-        known = (n for n in range(len(pieces), 1, -1) if "; ".join(pieces[:n]) in self._stored)
-        count = next(known, 1)
-        rest = "; ".join(pieces[count:])
-        return ["; ".join(pieces[:count]), *(self.parts(rest) if rest else ())]
+    def described(self, english: str, *keys: str) -> str:
+        """A description that the code holds in English, by the first of `keys` that there is."""
+        known = (k for k in keys if _bundle(self.language, k.split("-")[0]).has_message(k))
+        return self.word(key, {"english": english}) if (key := next(known, None)) else english
 
     def name(self, word: str, file: str = "name") -> str:
         """What this language calls an area, a product, a status and the like."""

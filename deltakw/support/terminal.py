@@ -7,6 +7,7 @@ import codecs
 import errno
 import os
 import re
+import shlex
 import sys
 import unicodedata
 from collections.abc import Iterable
@@ -19,6 +20,8 @@ from deltakw.support.messages import Message, Wording
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _LOOKALIKES = str.maketrans("≥≤≈—–·¥", "≧≦≒―-・\\")
 _wording = Wording("en")
+home_given: str | None = None
+"""The `--home` of this command, which a command that it suggests must repeat."""
 
 
 def learn(wording: Wording) -> None:
@@ -46,6 +49,23 @@ def err(*lines: str) -> None:
 def tell(kind: str, text: str) -> None:
     """A line on standard error that starts with `error`, `warning`, `note` or a status."""
     err(Message("terminal-labelled", kind=kind, text=text))
+
+
+def command(*words: str) -> str:
+    """A deltakw command on the same home, to paste into a shell."""
+    return command_line(*words, *(("--home", home_given) if home_given else ()))
+
+
+def command_line(*words: str) -> str:
+    """Double quotes where they are safe, since Windows's shells know no others."""
+
+    def quoted(word: str) -> str:
+        if re.fullmatch(r"[\w./:-]+", word, re.ASCII):
+            return word
+        plain = os.name == "nt" or not re.search(r"""["$`\\!]""", word)
+        return '"{}"'.format(word.replace('"', '""')) if plain else shlex.quote(word)
+
+    return " ".join(map(quoted, ("deltakw", *words)))
 
 
 def progress(stage: str, total: int, items: Iterable[Any] | None = None) -> Any:

@@ -2,6 +2,7 @@
 
 Command modules import the heavy libraries inside `run`, so that `--help` answers at once.
 A command's summary is the entry `command-NAME` of the catalogues. `args.lang` is always set.
+A module's `EXAMPLES` end its help.
 """
 
 import argparse
@@ -20,10 +21,12 @@ from deltakw.support.messages import LANGUAGES, Message, Wording
 from orchestration.cli.parser import Parser
 
 COMMANDS = (
+    "init",
     "demo",
     "inspect",
     "fetch",
     "ingest",
+    "exclude",
     "withdraw",
     "run",
     "status",
@@ -42,6 +45,7 @@ COMMANDS = (
 )
 
 _WITHOUT_PANDAS = ("inspect", "sql", "explain", "market")
+_EXAMPLES = ("init", "run --week next", "run --day tomorrow", "assess --month last")
 
 
 class _NoPandas:
@@ -52,20 +56,35 @@ class _NoPandas:
             raise ModuleNotFoundError(name, name=name)
 
 
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        terminal.out(f"deltakw {version('deltakw')}")
+        parser.exit()
+
+
+def _epilog(examples: Sequence[str]) -> str:
+    lines = [Message("command-examples"), *(f"  deltakw {each}" for each in examples), ""]
+    return "\n".join(map(terminal.say, [*lines * bool(examples), Message("command-exit-status")]))
+
+
 def build_parser(chosen: str | None) -> argparse.ArgumentParser:
     """The parser, with the options of the `chosen` command only."""
-    epilog = Message("command-exit-status")
-    parser = Parser(prog="deltakw", description=Message("command-deltakw"), epilog=epilog)
+    parser = Parser(prog="deltakw", description=Message("command-deltakw"))
+    parser.epilog = _epilog(_EXAMPLES)
+    parser.add_argument("--version", action=_Version, nargs=0, help=Message("command-version"))
     parser.add_argument("--lang", choices=LANGUAGES, help=Message("command-lang"))
     commands = parser.add_subparsers(
         prog="deltakw", dest="command", required=True, metavar="COMMAND"
     )
     for name in COMMANDS:
         summary = terminal.say(Message(f"command-{name}"))
-        command = commands.add_parser(name, help=summary, description=summary, epilog=epilog)
+        command = commands.add_parser(name, help=summary, description=summary)
         if name == chosen:
             module = import_module(f"orchestration.cli.{name}")
             module.add_arguments(command)
+            command.epilog = _epilog(getattr(module, "EXAMPLES", ()))
             command.add_argument("--home", metavar="DIR", help=Message("command-home"))
             command.add_argument("--lang", choices=LANGUAGES, help=Message("command-lang"))
             command.set_defaults(run=module.run)
@@ -98,7 +117,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         command, language = _first_look(words)
         terminal.learn(Wording(language))
         args = build_parser(command).parse_args(words)
-        args.lang = language
+        args.lang, terminal.home_given = language, args.home
         if command == "inspect" or getattr(args, "format", None) in ("csv", "json"):
             terminal.prepare(sys.stdout, for_programs=command != "export")
         if argv is None and command in _WITHOUT_PANDAS:
@@ -119,6 +138,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return getattr(error, "exit_status", 1)
     finally:
         terminal.learn(Wording("en"))
+        terminal.home_given = None
         os.environ[LANGUAGE_VARIABLE] = inherited
         if argv is None:
             gc.freeze()  # the process is ending: spare it a last search for garbage

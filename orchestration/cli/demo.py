@@ -32,8 +32,9 @@ def run(args: argparse.Namespace) -> int:
 
         _fill_inbox(home)
         status = run_weeks(home, DEMO_WEEK, DEMO_WEEK, {"rules": home.settings().rules})
-    where = f" --home {args.home}" if args.home else ""
-    terminal.out("", Message("home-try-next"), *(f"  deltakw {each}{where}" for each in _NEXT))
+    terminal.out(
+        "", Message("home-try-next"), *(f"  {terminal.command(*each.split())}" for each in _NEXT)
+    )
     return status
 
 

@@ -17,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from deltakw.analysis.overview import stale_results
     from deltakw.report.export.eprx import write_eprx
     from deltakw.report.export.rows import write_csv
     from deltakw.report.export.workbook import write_workbook
@@ -38,6 +39,9 @@ def run(args: argparse.Namespace) -> int:
             paths = [write_workbook(warehouse, week, folder, language)]
         else:
             paths = [write_csv(week, folder)]
+        stale = stale_results(warehouse, (week.start, week.rules))
+    for line in stale:
+        terminal.tell("warning", line)
     for status in ("approximate", "unavailable"):
         if count := sum(row["status"] == status for row in week.rows):
             key = f"run-eprx-{status}" if args.format == "eprx" else "run-exported"

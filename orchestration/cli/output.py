@@ -81,6 +81,11 @@ def print_lines(lines: Iterable[str]) -> None:
     terminal.out(*(_text(terminal.say(line)) for line in lines))
 
 
+def print_section(title: str, lines: Iterable[str]) -> None:
+    indented = (f"  {terminal.say(line)}" for line in [*lines] or [Message("status-none")])
+    print_lines(["", title, *indented])
+
+
 def print_reasons(rows: Iterable[Mapping[str, Any]], most: int = 10) -> None:
     """Each `note` of the rows that are not `ok`, once, with its areas."""
     areas: dict[tuple[str, str], dict[str, None]] = {}

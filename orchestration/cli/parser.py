@@ -27,7 +27,7 @@ _COMPLAINTS = {
     "parser-ambiguous": "ambiguous option: (?P<text>.*) could match (?P<matches>.*)",
     "parser-one-value": "expected (at least )?one argument",
     "parser-values": r"expected (?P<text>\d+) arguments",
-    "parser-not-number": "invalid (int|float) value: (?P<text>.*)",
+    "parser-not-number": r"invalid \w+ value: (?P<text>.*)",
     "parser-choice": r"invalid choice: '?(?P<text>.*?)'? \(choose from (?P<choices>.*)\)",
 }
 
@@ -58,7 +58,7 @@ class Parser(argparse.ArgumentParser):
         self.exit(2)
 
 
-class _Formatter(argparse.HelpFormatter):
+class _Formatter(argparse.RawDescriptionHelpFormatter):
     def add_text(self, text: str | None) -> None:
         super().add_text(text and terminal.say(text))
 
@@ -86,6 +86,8 @@ def _laid_out(text: str) -> str:
 
 def _wrapped(line: str) -> str:
     """Broken by width on the screen, between words or before any Japanese letter."""
+    if line.startswith("  deltakw "):
+        return line  # an example, to be copied
     most, lines = max(shutil.get_terminal_size().columns - 2, 40), [""]
     gap = re.match(r" +\S.*?  +| +|\S+: (?=deltakw)", line)
     indent = " " * min(terminal.width(gap[0]) if gap else 0, _HELP_COLUMN)

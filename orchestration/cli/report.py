@@ -9,7 +9,7 @@ from orchestration.cli import options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    options.add(parser, "--week", "DATE", "published-week", type=options.day, required=True)
+    options.add(parser, "--week", "DATE", "published-week", type=options.week, required=True)
     options.add_rules(parser)
     options.add(parser, "--output", "DIR", "output", type=Path)
 

@@ -1,11 +1,11 @@
 """`deltakw run`: a week, a range of weeks, or a day."""
 
 import argparse
-from collections import defaultdict
 from datetime import date, timedelta
 from typing import Any
 
 from deltakw.grid.periods import week_start
+from deltakw.grid.reference import PRODUCTS
 from deltakw.store.home import Home
 from deltakw.support import terminal
 from deltakw.support.errors import UsageError
@@ -13,14 +13,14 @@ from deltakw.support.messages import Message
 from orchestration.cli import fetch, options, output
 from orchestration.cli.output import print_paths, print_table, print_title
 
-_NOTES_SHOWN = 20
+EXAMPLES = ("run --week next", "run --day tomorrow", "run --week 2026-04-04 --to 2026-06-26")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     when = parser.add_mutually_exclusive_group(required=True)
-    options.add(when, "--week", "DATE", "run-week", type=options.day)
+    options.add(when, "--week", "DATE", "run-week", type=options.week)
     options.add(when, "--day", "DATE", "run-day", type=options.day)
-    options.add(parser, "--to", "DATE", "run-to", type=options.day)
+    options.add(parser, "--to", "DATE", "run-to", type=options.week)
     options.add_rules(parser)
     options.add_areas(parser)
     options.add_products(parser)
@@ -75,54 +75,15 @@ def _print_result(
     published: dict[str, Any],
     report: dict[str, Any],
 ) -> None:
-    from deltakw.analysis.overview import mean_volumes
-    from deltakw.grid.reference import PRODUCTS
-    from deltakw.store.warehouse import records
+    from orchestration.cli.summary import print_summary
 
-    rules, request = options.rules_name(chosen.get("rules"), home), published["request"]
-    with output.published(home) as warehouse:
-        rows = records(
-            warehouse,
-            """
-            select area, product, block_minutes, requirement_mw, tendered_mw, status, note,
-                   synthetic
-            from marts.procurement
-            where rules = ? and delivery_date between ? and ?
-              and area in ?::varchar[] and product in ?::varchar[]
-            order by all
-            """,
-            [rules, first, last, list(request["areas"]), request["products"]],
-        )
-    if "tertiary2" not in request["products"] and "tertiary2" in chosen.get("products", PRODUCTS):
-        terminal.tell("note", Message("run-no-tertiary2"))
-    if not rows:
-        return
-    _print_notes(rows)
-    title = Message("run-day" if first == last else "run-days", first=first, last=last, rules=rules)
-    print_title(title, any(row["synthetic"] for row in rows))
-    print_table(mean_volumes(rows), right=PRODUCTS)
-    terminal.out("", Message("run-legend"))
-    if any(row["tendered_mw"] != row["requirement_mw"] for row in rows):
-        print_title(Message("week-tendered_mw"))
-        tendered = (row | {"requirement_mw": row["tendered_mw"]} for row in rows)
-        print_table(mean_volumes(tendered), right=PRODUCTS)
-        terminal.out("")
+    request, asked = published["request"], chosen.get("products", PRODUCTS)
+    if "tertiary2" not in request["products"] and "tertiary2" in asked:
+        command = terminal.command("run", "--day", str(first))
+        terminal.tell("note", Message("run-no-tertiary2", command=command))
+    rules = options.rules_name(chosen.get("rules"), home)
+    rules_chosen = "rules" in chosen or home.settings().rules_chosen
+    with output.published(home) as db:
+        print_summary(db, rules, rules_chosen, (first, last), request)
+    terminal.out("")
     print_paths(home, report)
-
-
-def _print_notes(rows: list[dict[str, Any]]) -> None:
-    """Each reason once, with what it applies to; what is unavailable comes first."""
-    concerned = defaultdict(set)
-    for row in rows:
-        if row["status"] != "ok":
-            for note in terminal.wording().parts(row["note"]):
-                if "takes in bands" not in note:
-                    concerned[row["status"], note].add((row["area"], row["product"]))
-    ordered = sorted(
-        concerned.items(), key=lambda item: (item[0][0] != "unavailable", -len(item[1]))
-    )
-    for (status, note), pairs in ordered[:_NOTES_SHOWN]:
-        areas, products = (sorted(set(each)) for each in zip(*pairs, strict=True))
-        terminal.tell(status, Message("run-note", products=products, areas=areas, note=note))
-    if len(ordered) > _NOTES_SHOWN:
-        terminal.err(Message("run-more-reasons", count=len(ordered) - _NOTES_SHOWN))

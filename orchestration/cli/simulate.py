@@ -10,7 +10,7 @@ from deltakw.store.home import Home
 from deltakw.support import terminal
 from deltakw.support.errors import UsageError
 from deltakw.support.messages import Message
-from orchestration.cli import options
+from orchestration.cli import options, values
 from orchestration.cli.output import print_paths, print_table, print_title, published
 
 
@@ -26,11 +26,13 @@ def _percentages(text: str) -> tuple[float, ...]:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = partial(options.add, parser)
-    add("--fiscal-year", "YEAR", "market-year", type=int, required=True)
+    add("--fiscal-year", "YEAR", "market-year", type=values.year, required=True)
     add("--errors", "2,3,10", "errors", type=_percentages, default=Options.errors)
     add("--draws", "N", "draws", type=int, default=Options.draws)
     add("--hourly", None, "hourly")
     add("--seed", "N", "seed", type=int, default=Options.seed)
+    add("--availability", "SHARE", "availability", type=values.share, default=1.0)
+    add("--demand-scale", "X", "demand-scale", type=values.factor, default=1.0)
     add("--composite", None, "composite")
     options.add_rules(parser)
     add("--areas", "a,b", "market-areas", type=options.list_of(options.area), default=MARKET_AREAS)
@@ -54,6 +56,8 @@ def run(args: argparse.Namespace) -> int:
         rules,
         args.areas,
         args.allow_partial,
+        args.availability,
+        args.demand_scale,
     )
     config = asdict(chosen) | {"errors": list(chosen.errors), "areas": list(chosen.areas)}
     if rules and home.warehouse.exists():

@@ -2,7 +2,7 @@
 
 import argparse
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, timedelta
 from typing import Any
@@ -14,13 +14,13 @@ from deltakw.store.home import Home
 from deltakw.support import terminal
 from deltakw.support.messages import Message
 from orchestration.cli import options
-from orchestration.cli.output import print_lines, print_table, published
+from orchestration.cli.output import print_section, print_table, published
 
 _REFUSED_SHOWN = 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    options.add(parser, "--week", "DATE", "status-week", type=options.day)
+    options.add(parser, "--week", "DATE", "status-week", type=options.week)
     options.add_rules(parser)
 
 
@@ -34,32 +34,28 @@ def run(args: argparse.Namespace) -> int:
     finish_swap(home)
     terminal.out(Message("status-home", path=home.path))
     if waiting := waiting_files(home):
-        _section(Message("status-inbox", count=len(waiting)), [e.path.name for e in waiting[:10]])
+        print_section(
+            Message("status-inbox", count=len(waiting)), [e.path.name for e in waiting[:10]]
+        )
     with suppress(FileNotFoundError, ValueError):
         failure = json.loads(home.last_failure.read_bytes())
-        _section(Message("status-failed", at=failure["at"]), failure["text"].splitlines())
+        print_section(Message("status-failed", at=failure["at"]), failure["text"].splitlines())
     if not home.warehouse.exists():
         terminal.out("", Message("status-nothing"))
         return 0
     with published(home) as db:
-        _section(Message("status-files"), _files(db))
+        print_section(Message("status-files"), _files(db))
         if held := data_held(db, terminal.say(Message("status-to"))):
             terminal.out("", Message("status-measurements"))
             print_table(held)
-        _section(Message("status-published"), _published(db))
+        print_section(Message("status-published"), _published(db))
         if stale := stale_results(db):
-            _section(Message("status-stale"), stale)
+            print_section(Message("status-stale"), stale)
         week = week_start(args.week) if args.week else next_week_start(now().date())
         areas = home.settings().areas or tuple(row["area"] for row in held)
-        _section(Message("status-lacks", week=week), _lacks(db, home, args.rules, week, areas))
-        _section(Message("status-refused"), _refused(db))
+        print_section(Message("status-lacks", week=week), _lacks(db, home, args.rules, week, areas))
+        print_section(Message("status-refused"), _refused(db))
     return 0
-
-
-def _section(title: str, lines: Iterable[str]) -> None:
-    print_lines(
-        ["", title, *(f"  {terminal.say(line)}" for line in [*lines] or [Message("status-none")])]
-    )
 
 
 def _files(db: Any) -> Iterator[str]:

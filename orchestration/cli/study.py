@@ -11,7 +11,7 @@ from deltakw.store.home import Home
 from deltakw.support import terminal
 from deltakw.support.errors import DeltakwError
 from deltakw.support.messages import Message
-from orchestration.cli import options
+from orchestration.cli import options, values
 from orchestration.cli.output import print_reasons, print_table, print_title, published
 
 Row = dict[str, Any]
@@ -55,7 +55,7 @@ _STUDIES = (  # table, the period of a line, and its figures
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    options.add(parser, "--fiscal-year", "YEAR", "study-year", type=int, default=0)
+    options.add(parser, "--fiscal-year", "YEAR", "study-year", type=values.year, default=0)
     options.add_rules(parser)
     options.add_areas(parser)
     options.add_allow_partial(parser)

@@ -26,6 +26,8 @@ sources:
           - {name: shortfall_mwh, data_type: double, description: "Demand left unmet, MWh"}
           - {name: fiscal_year, data_type: integer, description: "Fiscal year of the demand"}
           - {name: hourly, data_type: boolean, description: "Whether demand was averaged by hour"}
+          - {name: availability, data_type: double, description: "Share of each unit's capacity that can run; NULL, in older rows, is 1"}
+          - {name: demand_scale, data_type: double, description: "Factor on the thermal output; NULL, in older rows, is 1"}
           - {name: seed, data_type: bigint, description: "Seed of the draws"}
           - name: composite_rules
             data_type: varchar

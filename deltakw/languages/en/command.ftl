@@ -21,3 +21,7 @@ command-simulate = price forecast error in the ΔkW / kWh market model
 command-rebuild = rebuild the warehouse from the kept originals
 command-ui = serve Dagster's UI and run the schedules
 command-market = show a month of the exchange's results, as a table and a page
+command-init = make a home: settings, an inbox, and workbooks to fill in
+command-exclude = leave a faulty period out of the samples
+command-version = show the version and exit
+command-examples = examples:

@@ -86,3 +86,7 @@ model-demand = Demand
 model-forecast = Forecast
 model-day-output = Demand, forecast, and output with no error
 model-day-price = Day-ahead price
+model-availability = --availability must be above 0 and at most 100%, not { $value }.
+model-scale = --demand-scale must be above 0 and at most 10, not { $value }.
+model-tightened = Units run at up to { $share }% of their capacity, and demand is { $scale } times the thermal output.
+model-column-change = kWh change %

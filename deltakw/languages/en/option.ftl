@@ -1,7 +1,14 @@
-option-not-date = { $text } is not a date of the years 2010 to 2100; write it as 2026-04-11
 option-not-area = unknown area { $text }. { $hint }
 option-not-product = unknown product { $text }. { $hint }
 option-not-percentages = { $text } is not a list such as 2,3,10
 option-order = --to { $last } is before { $option } { $first }
 option-adaptive = --adaptive goes with --day, for one day
 option-not-language = Unknown language { $text }. { $hint }
+option-not-date = { $text } is not a date of the years 2010 to 2100; write it as 2026-04-11, or tomorrow
+option-not-week = { $text } is not a date of the years 2010 to 2100; write any day of the week as 2026-04-11, or next
+option-not-month = { $text } is not a month; write it as 2026-08, or last
+option-not-year = { $text } is not a fiscal year; write it as 2024
+option-not-moment = { $text } is not a date and time; write it as "2026-04-11 09:30"
+option-not-block = { $text } is neither a block's number nor a time of day such as 12:30
+option-not-share = { $text } is not a share; write it as 80% or 0.8
+option-hint = { $text }. Did you mean { $word }?

@@ -1,6 +1,5 @@
 run-week-of = the week of
 run-advisory = Advisory only; every slot is in marts.advisory_volumes
-run-no-tertiary2 = no 三次② rows yet; they come with a day's ahead forecast
 run-day = Reserve volumes (ΔkW) for { $first }, rules { $rules }
 run-days = Reserve volumes (ΔkW) for { $first } to { $last }, rules { $rules }
 run-legend = Mean requirement over the blocks, MW. ~ approximate; * some blocks unavailable; - unavailable
@@ -10,3 +9,19 @@ run-exported = { $count } blocks are { $status }
 run-eprx-approximate = { $count } blocks are { $status }, and are not marked in the exchange's layouts
 run-eprx-unavailable = { $count } blocks are { $status }, and are left empty in the exchange's layouts
 run-synthetic = these figures come from synthetic data
+run-no-tertiary2 = no 三次② rows yet; they come with a day's ahead forecast. Ingest it, then: { $command }
+run-since = Since last week (the week of { $week } against the one before)
+run-since-day = Since the same day last week
+run-no-last-week = The week of { $week } is not published under these rules, so there is nothing to compare.
+run-no-last-day = That day is not published under these rules, so there is nothing to compare.
+run-moved = { $sizes } MW, { $products } in { $areas }: { $reason }
+run-changed = { $products } in { $areas }: { $reason }
+run-day-moved = { $product } in { $area }: a mean of { FORMAT($now, as: ",.1f") } MW, from { FORMAT($before, as: ",.1f") }
+run-smaller-moves = and { $count } smaller moves
+run-more-in-report = and { $count } more, in the week's report
+run-decide = Needs a decision
+run-decide-unavailable = { $count } blocks have no volume, for the reasons above. Ingest what they lack and run again; where only coverage is short, --allow-partial sizes them as approximate.
+run-decide-doubt = A doubtful value sets { $products } in { $area }. If it is a fault, exclude it and run again:
+run-decide-refused = Refused files: { $count }. Mend or withdraw them; see { $command }
+run-decide-stale = Results whose inputs have changed: { $count }. Run them again, or let them stand; see { $command }
+run-decide-rules = No rule set is chosen, so these are the 2019 formulas. For today's market, set rules = "in-force".

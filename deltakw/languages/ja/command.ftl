@@ -21,3 +21,7 @@ command-simulate = ΔkW・kWh 市場モデルで、予測誤差による費用�
 command-rebuild = 保管してある原本からウェアハウスを作り直します
 command-ui = Dagster の画面を起動し、定期実行を動かします
 command-market = 取引所の 1 か月分の取引結果を、表とページ (HTML) で表示します
+command-init = ホームを作ります (設定ファイル、inbox、入力用の Excel ひな形)
+command-exclude = 異常のあった期間をサンプルから除外します
+command-version = バージョンを表示します
+command-examples = 例:

@@ -86,3 +86,7 @@ model-demand = 需要
 model-forecast = 予測
 model-day-output = 需要と予測、誤差なしの場合の発電量
 model-day-price = スポット価格
+model-availability = --availability には 0 より大きく 100% 以下の値を指定してください (指定値: { $value })。
+model-scale = --demand-scale には 0 より大きく 10 以下の倍率を指定してください (指定値: { $value })。
+model-tightened = 各ユニットは容量の { $share }% まで稼働でき、需要は火力の発電実績の { $scale } 倍としています。
+model-column-change = kWh 増減 %

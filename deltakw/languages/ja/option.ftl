@@ -1,7 +1,14 @@
-option-not-date = { $text } は 2010～2100 年の日付として読めません。2026-04-11 のように指定してください
 option-not-area = { $text } というエリアはありません。{ $hint }
 option-not-product = { $text } という商品はありません。{ $hint }
 option-not-percentages = { $text } は読めません。2,3,10 のように指定してください
 option-order = --to { $last } が { $option } { $first } より前になっています
 option-adaptive = --adaptive は、--day で 1 日だけを指定したときに使えます
 option-not-language = { $text } という言語には対応していません。{ $hint }
+option-not-date = { $text } は 2010～2100 年の日付として読めません。2026/4/11、令和8年4月11日、明日 のように指定してください
+option-not-week = { $text } は 2010～2100 年の日付として読めません。週に含まれる日を 2026/4/11 のように、または 来週 と指定してください
+option-not-month = { $text } は年月として読めません。2026/8、令和8年8月、先月 のように指定してください
+option-not-year = { $text } は年度として読めません。2024、令和6年度 のように指定してください
+option-not-moment = { $text } は日時として読めません。"2026/4/11 9:30" のように指定してください
+option-not-block = { $text } は読めません。ブロックの番号か、12:30 のような時刻を指定してください
+option-not-share = { $text } は割合として読めません。80% か 0.8 のように指定してください
+option-hint = { $text }。「{ $word }」の誤りではありませんか。

@@ -1,6 +1,5 @@
 run-week-of = 週の初日
 run-advisory = 参考値です。コマごとの値は marts.advisory_volumes にあります
-run-no-tertiary2 = 三次②はまだありません。受渡日の再エネ予測を取り込むと算定されます
 run-day = { $first } の調整力必要量 (ΔkW)、算定ルール { $rules }
 run-days = { $first }～{ $last } の調整力必要量 (ΔkW)、算定ルール { $rules }
 run-legend = 全ブロックの平均必要量 (MW)。~ は概算、* は一部のブロックが算定不可、- は算定不可
@@ -10,3 +9,19 @@ run-exported = { $count } ブロックが{ NAME($status) }です
 run-eprx-approximate = { $count } ブロックが{ NAME($status) }です。取引所の形式では区別して表示されません
 run-eprx-unavailable = { $count } ブロックが{ NAME($status) }です。取引所の形式では空欄になります
 run-synthetic = 合成データから計算した数値です
+run-no-tertiary2 = 三次②はまだありません。受渡日の再エネ予測を取り込んでから実行してください: { $command }
+run-since = 前週からの変化 ({ $week } からの週)
+run-since-day = 前週の同じ曜日からの変化
+run-no-last-week = { $week } からの週はこの算定ルールで公開されていないため、比較できません。
+run-no-last-day = その日はこの算定ルールで公開されていないため、比較できません。
+run-moved = { $areas }の{ $products }が { $sizes } MW: { $reason }
+run-changed = { $areas }の{ $products }: { $reason }
+run-day-moved = { NAME($area) }の{ NAME($product) }: 平均 { FORMAT($before, as: ",.1f") } MW から { FORMAT($now, as: ",.1f") } MW へ
+run-smaller-moves = ほかに、これより小さい変化が { $count } 件あります
+run-more-in-report = ほか { $count } 件は週間レポートにあります
+run-decide = 判断が必要なこと
+run-decide-unavailable = 上記の理由で { $count } ブロックが算定不可です。足りないデータを取り込んで再実行してください。データ充足率が低いだけなら、--allow-partial で概算できます。
+run-decide-doubt = 疑わしい値が{ NAME($area) }の{ NAME($products) }を左右しています。異常値なら、除外して再実行してください:
+run-decide-refused = 受け付けなかったファイルが { $count } 件あります。修正するか取り消してください。一覧: { $command }
+run-decide-stale = 算定後に入力が変わった結果が { $count } 件あります。再実行するか判断してください。一覧: { $command }
+run-decide-rules = 算定ルールが未指定のため、2019 年の算定式を使っています。現行の市場に合わせるには rules = "in-force" を設定してください。

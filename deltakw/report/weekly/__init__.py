@@ -1,15 +1,15 @@
 """The weekly report: the volumes first, then each area's charts."""
 
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
 from deltakw.report.page import write_page
-from deltakw.report.week import evidence_of, published_week, read_week
+from deltakw.report.week import published_week
 from deltakw.report.weekly import summary
 from deltakw.report.weekly.areas import area_sections
-from deltakw.report.weekly.changes import compare_weeks
+from deltakw.report.weekly.changes import since_last_week
 from deltakw.report.words import Words
 
 
@@ -25,15 +25,7 @@ def write_weekly_report(
     """Write the report of the week that holds the day `week`, reading only schema `marts`."""
     words = Words(connection, language)
     this = published_week(connection, week, rules, rules_chosen)
-    last = read_week(connection, this.start - timedelta(days=7), rules)
-    daily_rows = [
-        rows[0]
-        for each in (this, last)
-        for own in each.volumes.values()
-        for rows in own.days.values()
-    ]
-    evidence = evidence_of(connection, daily_rows, ("rule", "largest_unit"))
-    comparison = compare_weeks(this, last, evidence, words)
+    last, evidence, comparison = since_last_week(connection, this, words)
     context = {
         "t": words,
         "week": this,

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 import numpy as np
+from duckdb import DuckDBPyConnection
 
 from deltakw.grid.periods import month_start
-from deltakw.report.week import Row, Volumes, Week
+from deltakw.report.week import Row, Volumes, Week, evidence_of, read_week
 from deltakw.report.words import Words
 from deltakw.rules import Parameters
 from deltakw.sizing.evidence import parameters_of
@@ -25,6 +26,21 @@ class Comparison:
     """By area and product, the change in mean MW over the slots that both weeks have."""
     changes: list[Row]
     """Each cause, with the areas and products it moved, and their least and greatest move."""
+
+
+def since_last_week(
+    connection: DuckDBPyConnection, this: Week, words: Words
+) -> tuple[Week, dict[str, Row], Comparison]:
+    """The week before, the evidence of both weeks' days, and how they differ."""
+    last = read_week(connection, this.start - timedelta(days=7), this.rules)
+    daily_rows = [
+        rows[0]
+        for each in (this, last)
+        for own in each.volumes.values()
+        for rows in own.days.values()
+    ]
+    evidence = evidence_of(connection, daily_rows, ("rule", "largest_unit"))
+    return last, evidence, compare_weeks(this, last, evidence, words)
 
 
 def compare_weeks(this: Week, last: Week, evidence: Mapping[str, Row], words: Words) -> Comparison:

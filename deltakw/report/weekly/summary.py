@@ -10,8 +10,9 @@ from deltakw.analysis.overview import refused_files
 from deltakw.grid.reference import AREAS, PRODUCTS
 from deltakw.report.week import Row, Volumes, Week
 from deltakw.report.words import Words
-from deltakw.sizing.influence import split_warnings
+from deltakw.sizing.influence import exclude_arguments, split_warnings
 from deltakw.store.warehouse import recaller, records
+from deltakw.support.terminal import command_line
 
 _REFUSALS_SHOWN = 5
 _FIGURE = re.compile(r"(?<![\w.-])(\d+(?:[,.]\d+)*+)(?![\w-])", re.ASCII)  # not part of a date
@@ -95,7 +96,14 @@ def doubts(week: Week, words: Words) -> list[str]:
         for row in volumes.rows
         for line in split_warnings(row["warning"])
     }
-    return [f"{words.area(a)} {words.products([p])}: {words.say(line)}" for a, p, line in found]
+    said = [f"{words.area(a)} {words.products([p])}: {words.say(line)}" for a, p, line in found]
+    return [
+        f"{text}\n{words('exclude-or-run', command=command_line(*arguments))}"
+        if arguments
+        else text
+        for text in said
+        for arguments in [exclude_arguments(text)]
+    ]
 
 
 def absences(connection: DuckDBPyConnection, week: Week, words: Words) -> list[str]:

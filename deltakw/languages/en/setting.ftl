@@ -1,0 +1,24 @@
+# The English is written once, beside what it describes.
+setting-rules = { $english }
+setting-areas = { $english }
+setting-products = { $english }
+setting-allow_partial = { $english }
+setting-add_back_curtailment = { $english }
+setting-language = { $english }
+setting-okinawa_dengen_ia_mw = { $english }
+setting-inbox_settle_s = { $english }
+setting-threads = { $english }
+setting-dask_scheduler = { $english }
+setting-webhook_url = { $english }
+setting-webhook_on_success = { $english }
+setting-deadline_warning_min = { $english }
+setting-run_time_limit_min = { $english }
+setting-run_history_days = { $english }
+setting-eprx_consent = { $english }
+setting-fetch_schedule = { $english }
+setting-fetch_mirror = { $english }
+setting-fetch_pause_s = { $english }
+setting-fetch_timeout_s = { $english }
+setting-fetch_max_mb = { $english }
+setting-fetch_recheck_days = { $english }
+setting-fetch_contact = { $english }

@@ -1,0 +1,9 @@
+init-settings-head = deltakw の設定です。既定値を変えるには、キーの前の # を消して値を書き換え、UTF-8 で保存します。
+init-settings = 設定: { $path } (算定ルールは現行の in-force)
+init-in-use = 設定: { $path } (使用中のホームのため、算定ルールは変えていません)
+init-kept = 設定: { $path } (既存のファイルをそのまま残しました)
+init-inbox = 受付フォルダ: { $path } (エリアごとのフォルダがあります)
+init-templates = ひな形: { $path } (作成 { $made } 件、既存 { $kept } 件)
+init-file = ひな形
+init-holds = 内容
+init-next = 必要なひな形に記入し、ほかのデータと一緒に受付フォルダ (inbox) に保存してから、次を実行してください:
