@@ -51,10 +51,11 @@ def print_summary(
     print_table(mean_volumes(rows), right=PRODUCTS)
     terminal.out("", Message("run-legend"))
     week = published_week(db, max(row["week_start"] for row in rows), rules, rules_chosen)
+    sized = {(row["area"], row["product"]) for row in rows}
     if first < last:
-        print_section(Message("run-since", week=week.start), _changes(db, week))
+        print_section(Message("run-since", week=week.start), _changes(db, week, sized))
     else:
-        print_section(Message("run-since-day"), _moves(db, rules, last, rows))
+        print_section(Message("run-since-day"), _moves(db, rules, last, sized))
     decisions = [*_decisions(db, rows), *[Message("run-decide-rules")] * week.default_rules]
     print_section(Message("run-decide"), decisions)
 
@@ -76,9 +77,10 @@ def _print_notes(db: DuckDBPyConnection, rows: list[Row]) -> None:
         terminal.err(Message("run-more-reasons", count=len(ordered) - _NOTES_SHOWN))
 
 
-def _changes(db: DuckDBPyConnection, week: Week) -> list[str]:
+def _changes(db: DuckDBPyConnection, week: Week, sized: set[tuple[str, str]]) -> list[str]:
     """The report's causes of change, the weightiest first."""
-    last, _, comparison = since_last_week(db, week, Words(db, terminal.wording().language))
+    words = Words(db, terminal.wording().language)
+    last, _, comparison = since_last_week(db, week, words, sized)
     if not last.volumes:
         return [Message("run-no-last-week", week=last.start)]
     lines: list[str] = []
@@ -94,7 +96,7 @@ def _changes(db: DuckDBPyConnection, week: Week) -> list[str]:
     return lines or [Message("week-no_changes", week=last.start)]
 
 
-def _moves(db: DuckDBPyConnection, rules: str, day: date, rows: list[Row]) -> list[str]:
+def _moves(db: DuckDBPyConnection, rules: str, day: date, sized: set[tuple[str, str]]) -> list[str]:
     """One day's largest moves in mean MW from the same weekday before, on the blocks both have."""
     moves = records(
         db,
@@ -108,7 +110,6 @@ def _moves(db: DuckDBPyConnection, rules: str, day: date, rows: list[Row]) -> li
         """,
         {"rules": rules, "day": day},
     )
-    sized = {(row["area"], row["product"]) for row in rows}
     moves = [each for each in moves if (each["area"], each["product"]) in sized]
     if not moves:
         return [Message("run-no-last-day")]

@@ -1,9 +1,10 @@
 """What changed since last week, and why. Each slot is set against the same slot a week before."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, replace
 from datetime import timedelta
+from typing import Any
 
 import numpy as np
 from duckdb import DuckDBPyConnection
@@ -29,10 +30,18 @@ class Comparison:
 
 
 def since_last_week(
-    connection: DuckDBPyConnection, this: Week, words: Words
+    connection: DuckDBPyConnection, this: Week, words: Words, only: Container[Any] | None = None
 ) -> tuple[Week, dict[str, Row], Comparison]:
-    """The week before, the evidence of both weeks' days, and how they differ."""
+    """The week before, the evidence of both weeks' days, and how they differ.
+
+    `only` has the pairs of area and product to compare.
+    """
     last = read_week(connection, this.start - timedelta(days=7), this.rules)
+    if only is not None:
+        this, last = (
+            replace(each, volumes={key: own for key, own in each.volumes.items() if key in only})
+            for each in (this, last)
+        )
     daily_rows = [
         rows[0]
         for each in (this, last)
