@@ -6,7 +6,9 @@ from functools import reduce
 
 from deltakw.analysis.explain import Document, deciding_samples
 from deltakw.grid.reference import PRODUCTS
+from deltakw.sizing.influence import exclude_arguments, split_warnings
 from deltakw.sizing.window import Window
+from deltakw.support import terminal
 from deltakw.support.messages import Message, Wording
 
 _FILES_SHOWN = 8
@@ -25,7 +27,7 @@ def as_lines(document: Document, wording: Wording) -> Iterator[str]:
     sections: dict[str, Iterable[str]] = {
         "formula": document["formula"],
         "note": [figure["note"]] if figure["note"] and figure["requirement_mw"] is not None else [],
-        "warnings": wording.say(figure["warning"] or "").splitlines(),
+        "warnings": list(_warnings(figure["warning"], wording)),
         "samples": _samples(document),
         "unit": _unit(document["largest_unit"]),
         "left-out": list(map(_left_out, left_out)) or [Message("explain-none")],
@@ -110,3 +112,10 @@ def _change(previous: Document | None) -> Iterator[str]:
         yield from (Message(f"explain-{part}", line=line) for line in _files(previous[part]))
     for part in ("newly_left_out", "no_longer_left_out"):
         yield from (Message(f"explain-{part}", line=_left_out(each)) for each in previous[part])
+
+
+def _warnings(column: str | None, wording: Wording) -> Iterator[str]:
+    for warning in map(wording.say, split_warnings(column)):
+        yield from warning.splitlines()
+        if arguments := exclude_arguments(warning):
+            yield from wording("exclude-or-run", command=terminal.command(*arguments)).splitlines()

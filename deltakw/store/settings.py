@@ -1,7 +1,7 @@
 """The optional `deltakw.toml` of a home."""
 
-import re
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path

@@ -2,24 +2,27 @@
 
 import argparse
 import json
+from datetime import timedelta
+from typing import Any
 
 from deltakw.store.home import Home
 from deltakw.support.errors import UsageError
 from deltakw.support.messages import Message
-from orchestration.cli import options
+from orchestration.cli import options, values
 from orchestration.cli.output import print_lines
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--area", type=options.area, required=True, metavar="A")
-    parser.add_argument("--product", type=options.product, required=True, metavar="P")
-    parser.add_argument("--date", type=options.day, required=True, metavar="D", help="delivery day")
-    parser.add_argument("--block", type=int, required=True, metavar="B", help="1-8, or 1-48")
+    options.add(parser, "--area", "A", "area", type=options.area, required=True)
+    options.add(parser, "--product", "P", "product", type=options.product, required=True)
+    options.add(parser, "--date", "D", "date", type=options.day, required=True)
+    options.add(parser, "--block", "B", "block", type=values.block, required=True)
     options.add_rules(parser)
     which = parser.add_mutually_exclusive_group()
-    which.add_argument("--revision", type=int, metavar="N", help="default: the latest")
-    which.add_argument("--band", type=int, metavar="N", help="a cell of the 三次② table instead")
-    parser.add_argument("--format", choices=("text", "json"), default="text")
+    options.add(which, "--revision", "N", "revision", type=int)
+    options.add(which, "--band", "N", "band", type=int)
+    about = Message("help-explain-format")
+    parser.add_argument("--format", choices=("text", "json"), default="text", help=about)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -32,7 +35,9 @@ def run(args: argparse.Namespace) -> int:
     if args.band is not None and args.product != "tertiary2":
         raise UsageError(Message("assess-band-needs-tertiary2"))
     with connect(home.path) as db:
-        words = wording(db, getattr(args, "lang", None) or home.settings().language)
+        words = wording(db, args.lang)
+        if isinstance(args.block, timedelta):
+            args.block = _block_at(db, args, rules)
         if args.band is None:
             document = explain(
                 db, args.area, args.product, args.date, args.block, rules, args.revision
@@ -44,3 +49,14 @@ def run(args: argparse.Namespace) -> int:
     else:
         print_lines(as_lines(document, words))
     return 0
+
+
+def _block_at(db: Any, args: argparse.Namespace, rules: str) -> int:
+    """The block that holds a time of day, in the length that it was published in."""
+    ((minutes,),) = db.execute(
+        "select min(block_minutes) from marts.procurement "
+        "where rules = ? and area = ? and product = ? and delivery_date = ?",
+        [rules, args.area, args.product, args.date],
+    ).fetchall()
+    length = timedelta(minutes=minutes if minutes and args.band is None else 180)
+    return int(args.block // length + 1)

@@ -26,7 +26,7 @@ def _source(text: str) -> str:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    dated: dict[str, Any] = {"type": options.day, "metavar": "DATE"}
+    dated: dict[str, Any] = {"type": options.week, "metavar": "DATE"}
     parser.add_argument("--week", required=True, help=Message("fetch-help-week"), **dated)
     parser.add_argument("--to", help=Message("fetch-help-to"), **dated)
     options.add_rules(parser)

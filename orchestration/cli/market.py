@@ -7,7 +7,7 @@ from deltakw.rules import load_rules
 from deltakw.store.home import Home
 from deltakw.support import terminal
 from deltakw.support.messages import Message
-from orchestration.cli import options
+from orchestration.cli import options, values
 from orchestration.cli.output import print_lines, print_table, print_title, published
 
 
@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="YYYY-MM",
         help=Message("market-help-month"),
     )
-    add("--rules", metavar="R", help=Message("market-help-rules"))
+    add("--rules", metavar="R", type=values.rules, help=Message("market-help-rules"))
     options.add_areas(parser)
     add("--output", type=Path, metavar="DIR", help=Message("market-help-output"))
 

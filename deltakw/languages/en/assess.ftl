@@ -120,5 +120,4 @@ assess-gate-metered = assessed slots are fully metered
 assess-gate-ingest = A minute without a meter reading fails. Ingest the readings if they exist.
 assess-gate-size = the meter is of the baseline's size
 assess-gate-units = Check that the meter and the plans are both in kW.
-assess-not-a-month = { $text } is not a month; write it as 2026-08
 assess-band-needs-tertiary2 = --band goes with --product tertiary2

@@ -15,3 +15,7 @@ column-step_s = step_s
 column-samples = samples
 column-slots = slots
 column-slot_rows = slot_rows
+column-short = short
+column-failed = failed
+column-penalty_yen = penalty_yen
+column-net_yen = net_yen

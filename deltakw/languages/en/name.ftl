@@ -69,3 +69,5 @@ name-fleet = fleet
 name-exchange_requirements = exchange_requirements
 name-exchange_tertiary2 = exchange_tertiary2
 name-exchange_results = exchange_results
+name-exchange_additional = exchange_additional
+name-exchange_kind_results = exchange_kind_results

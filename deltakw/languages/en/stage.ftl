@@ -33,3 +33,5 @@ stage-backtest = backtest
 stage-advice = advice
 stage-clearing_the_markets = clearing the markets
 stage-making_areas = making areas
+stage-procurement_volumes_delivered = procurement volumes delivered
+stage-daily_procurement_volumes_delivered = daily procurement volumes delivered

@@ -124,5 +124,4 @@ assess-gate-metered = 評価するコマの実績がそろっている
 assess-gate-ingest = 実績のない点は許容範囲外となります。実績があれば取り込んでください。
 assess-gate-size = 実績と基準値の桁が合う
 assess-gate-units = 実績と計画がどちらも kW 単位か確かめてください。
-assess-not-a-month = { $text } は月ではありません。2026-08 のように書いてください
 assess-band-needs-tertiary2 = --band は --product tertiary2 とともに指定します

@@ -15,3 +15,7 @@ column-step_s = 周期 (秒)
 column-samples = サンプル数
 column-slots = 30 分値
 column-slot_rows = コマ数
+column-short = Ⅰ不適合
+column-failed = Ⅱ不適合
+column-penalty_yen = ペナルティ (円)
+column-net_yen = 差引額 (円)

@@ -69,3 +69,5 @@ name-fleet = 電源構成
 name-exchange_requirements = 取引所の必要量テーブル
 name-exchange_tertiary2 = 取引所の三次②必要量テーブル
 name-exchange_results = 取引結果
+name-exchange_additional = 取引所の追加調達量テーブル
+name-exchange_kind_results = 電源種別の取引結果

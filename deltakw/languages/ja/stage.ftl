@@ -33,3 +33,5 @@ stage-backtest = バックテスト
 stage-advice = 参考値の算定
 stage-clearing_the_markets = 約定計算
 stage-making_areas = エリアごとの作成
+stage-procurement_volumes_delivered = 必要量がそろったかの確認
+stage-daily_procurement_volumes_delivered = 必要量がそろったかの確認
