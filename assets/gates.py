@@ -9,6 +9,7 @@ from assets.metadata import preview
 from deltakw.quality.gates import Verdict
 from deltakw.store.results import Change
 from deltakw.store.store import Store
+from deltakw.support.messages import Message
 
 _SHOWN = 12
 
@@ -30,8 +31,10 @@ def gate_result(
     for each in fresh[:_SHOWN]:
         log.warning(each.detail)
     if len(fresh) > _SHOWN:
-        log.warning(f"{len(fresh) - _SHOWN:,} more warnings are in marts.quality_checks")
-    failures = [f"the {gate} gate expects that {each.check_name}; {each.detail}" for each in failed]
+        log.warning(Message("store-more-warnings", count=len(fresh) - _SHOWN))
+    failures = [
+        Message("store-expects", gate=gate, check=e.check_name, detail=e.detail) for e in failed
+    ]
     store.set_gate(gate, not failed)
     store.gate_failures += failures
     passed = [each for each in verdicts if each.verdict == "passed"]

@@ -19,6 +19,7 @@ from deltakw.store.modelling import manifest_path, run_dbt
 from deltakw.store.store import Store
 from deltakw.support.dictionary import project_digest
 from deltakw.support.errors import DeltakwError
+from deltakw.support.messages import Message, joined
 
 MANIFEST = json.loads(manifest_path(Home.locate()).read_bytes())
 _NODES, _PARENTS = MANIFEST["nodes"], MANIFEST["parent_map"]
@@ -124,10 +125,8 @@ def is_built(store: Store, folder: str) -> bool:
 def _reason(store: Store, result: Any) -> str:
     if result.status == "error":
         return f"{result.node.name}: {result.message}"
-    return (
-        f"{result.node.name}: {result.failures} rows fail this test. This query on "
-        f"{store.database_path} shows them: {' '.join(result.node.compiled_code.split())}"
-    )
+    said = {"name": result.node.name, "count": result.failures, "path": store.database_path}
+    return Message("store-test-fails", query=" ".join(result.node.compiled_code.split()), **said)
 
 
 def _report(store: Store, checks: Mapping[str, dg.AssetCheckKey], short: Mapping[str, Any]) -> Any:
@@ -146,7 +145,7 @@ def _report(store: Store, checks: Mapping[str, dg.AssetCheckKey], short: Mapping
                 severity=dg.AssetCheckSeverity["WARN" if name in warned else "ERROR"],
             )
     if errors := [why for name, why in reasons.items() if name not in warned]:
-        raise DeltakwError("dbt stopped at " + "; ".join(errors))
+        raise DeltakwError(Message("store-dbt-stopped", errors=joined(errors)))
 
 
 def _tests(assets: dg.AssetsDefinition) -> dict[str, dg.AssetCheckKey]:

@@ -16,6 +16,7 @@ from deltakw.sizing.request import Request
 from deltakw.store.revisions import Candidate, record_volumes
 from deltakw.store.store import Store
 from deltakw.store.warehouse import connect
+from deltakw.support.messages import Message
 
 PROCUREMENT = dg.AssetKey(["marts", "procurement"])
 FOUNDATION_TABLES = [["intermediate", "slot_samples"]]
@@ -38,9 +39,8 @@ def _publish(store: Store, candidate: Candidate) -> dict[str, Any]:
     rows, new = record_volumes(store, candidate)
     store.publish()
     changed = sum(row["revision"] > 1 for row in new)
-    dg.get_dagster_logger().info(
-        f"published {len(rows):,} rows: {len(new) - changed:,} new, {changed:,} revised"
-    )
+    said = Message("store-published", count=len(rows), new=len(new) - changed, revised=changed)
+    dg.get_dagster_logger().info(said)
     products = sorted({row["product"] for row in rows})
     return {
         "rows_of_this_run": len(rows),
@@ -72,9 +72,7 @@ def _write_reports(store: Store, request: Request, options: RunOptions) -> dict[
             for week in sorted(weeks)[-_REPORTS_PER_RUN:]
         ]
     if len(weeks) > len(paths):
-        dg.get_dagster_logger().info(
-            f"reports are for the last {len(paths)} weeks; deltakw report writes any other"
-        )
+        dg.get_dagster_logger().info(Message("store-last-reports", count=len(paths)))
     if not paths:
         return {}
     return {

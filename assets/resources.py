@@ -18,6 +18,7 @@ from deltakw.store.sizing import narrowed
 from deltakw.store.store import Store
 from deltakw.support.errors import DeltakwError, UsageError, suggest
 from deltakw.support.files import write_text
+from deltakw.support.messages import Message
 
 StoreParam = dg.ResourceParam[Store]
 
@@ -68,10 +69,7 @@ class RunOptions(dg.ConfigurableResource):
         settings = store.settings
         areas = self.areas or settings.areas or StoredInputs(store.db, store.home).measured_areas()
         if not areas:
-            raise DeltakwError(
-                f"there are no measurements to size from. Put feeds in {store.home.inbox}, "
-                "or run deltakw ingest."
-            )
+            raise DeltakwError(Message("store-no-measurements", inbox=store.home.inbox))
         request = Request(
             self.rule_set(store),
             tuple(days),
@@ -91,5 +89,6 @@ class RunOptions(dg.ConfigurableResource):
 def _in_order(chosen: Sequence[str], known: list[str], what: str) -> tuple[str, ...]:
     for name in chosen:
         if name not in known:
-            raise UsageError(f"unknown {what} {name!r}. {suggest(name, known)}")
+            said = Message(f"option-not-{what}", text=repr(name), hint=suggest(name, known))
+            raise UsageError(said)
     return tuple(name for name in known if name in chosen)

@@ -15,6 +15,7 @@ from deltakw.store.home import Home
 from deltakw.store.user_models import build_user_models
 from deltakw.store.user_project import outline, published_tables
 from deltakw.support.errors import DeltakwError
+from deltakw.support.messages import Message, joined
 
 _SCHEMA = dg.AssetKey(["published", "analysis"])
 _GROUP, _CHECK = "user_models", "dbt_tests"
@@ -95,7 +96,8 @@ def user_models(context: dg.AssetExecutionContext, store: StoreParam) -> Iterato
                 severity=dg.AssetCheckSeverity["ERROR" if name in built.failures else "WARN"],
             )
     if built.failures:
-        lines = [f"{name} is not published: {why}" for name, why in sorted(built.failures.items())]
-        raise DeltakwError("\n".join(lines))
+        failures = sorted(built.failures.items())
+        lines = [Message("store-not-published", name=name, why=why) for name, why in failures]
+        raise DeltakwError(joined(lines, "\n"))
     if _SCHEMA in keys:
         yield dg.MaterializeResult(asset_key=_SCHEMA, metadata={"models": len(built.rows)})

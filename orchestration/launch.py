@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from deltakw.quality import validator
 from deltakw.store.home import Home
 from deltakw.support.errors import DeltakwError, UsageError
+from deltakw.support.messages import Message, joined
 from orchestration.instance import prepare_instance
 
 if TYPE_CHECKING:
@@ -117,5 +118,5 @@ def _failure(result: "dg.ExecuteInProcessResult") -> DeltakwError:
     explained = any(event.is_step_failure for event, _ in causes)
     unexplained = [] if explained else [cause.message.strip() for _, cause in causes]
     steps = [stage_name(event.step_key or "") for event, _ in causes if event.is_step_failure]
-    where = f" at {steps[0]}" if steps else ""
-    return failure(": ".join([f"the run stopped{where}", *unexplained[:1]]))
+    stopped = Message("store-stopped-at", stage=steps[0]) if steps else Message("store-stopped")
+    return failure(joined([stopped, *unexplained[:1]], ": "))

@@ -16,7 +16,7 @@ from deltakw.store.warehouse import identifier
 from deltakw.support.dictionary import described_tables
 from deltakw.support.digest import digest
 from deltakw.support.errors import DeltakwError
-from deltakw.support.messages import message_rows
+from deltakw.support.messages import Message, message_rows
 
 Connection = duckdb.DuckDBPyConnection
 MEMORY_LIMIT = "640MB"
@@ -146,7 +146,7 @@ def _connect(path: Path) -> Connection:
             if any(sign in message for sign in ("not a valid", "corrupt", "could not read")):
                 raise _Damaged(f"{path}: {error}") from None
             if "lock" not in message or time.monotonic() > deadline:
-                raise DeltakwError(f"{path} cannot be opened: {error}") from None
+                raise DeltakwError(Message("store-unopened", path=path, detail=error)) from None
             time.sleep(0.5)
 
 

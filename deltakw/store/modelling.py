@@ -13,6 +13,7 @@ from deltakw.store.home import Home
 from deltakw.support.dictionary import DBT_PROJECT, project_digest
 from deltakw.support.digest import digest
 from deltakw.support.errors import DeltakwError
+from deltakw.support.messages import Message
 
 _QUIET = ("--no-send-anonymous-usage-stats", "--log-level-file", "none", "--log-level", "none")
 _PICKLED = "manifest.pickle"
@@ -74,5 +75,5 @@ def invoke(
     if outcome.exception and not isinstance(outcome.exception, Exception):
         raise outcome.exception  # an interrupt
     if outcome.exception:
-        raise DeltakwError(f"dbt could not {arguments[0]}: {outcome.exception}")
+        raise DeltakwError(Message("store-dbt", verb=arguments[0], detail=outcome.exception))
     return outcome.result

@@ -20,6 +20,7 @@ from deltakw.store.warehouse import STATED_HOME, home_pattern, identifier, liter
 from deltakw.support.dictionary import Field, described_tables
 from deltakw.support.errors import DeltakwError
 from deltakw.support.files import move_into_place, write_text
+from deltakw.support.messages import Message
 
 PUBLISHED_FEEDS = (grid.UNITS, grid.OUTAGES, grid.SYSTEM_CAPACITY, grid.EXCLUSIONS, *exchange.FEEDS)
 STORAGE_VERSION = "v1.2.0"
@@ -168,11 +169,8 @@ def _swap(building: Path, home: Home) -> None:
         move_into_place(building, home.warehouse)
     except PermissionError:
         move_into_place(building, next_warehouse(home))
-        raise DeltakwError(
-            f"{home.warehouse} is open in another program, and this system will not replace an "
-            f"open file. The result is kept in {next_warehouse(home)}. Close that program and "
-            "run the command again, or deltakw status, to put it in place."
-        ) from None
+        said = Message("store-in-use", path=home.warehouse, kept=next_warehouse(home))
+        raise DeltakwError(said) from None
     with suppress(PermissionError):
         next_warehouse(home).unlink(missing_ok=True)
 

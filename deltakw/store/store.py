@@ -1,7 +1,6 @@
 """The one writer of a home. Every change is a journal entry and one database transaction."""
 
 import shutil
-import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -29,14 +28,15 @@ from deltakw.store.refresh import refresh
 from deltakw.store.results import Change
 from deltakw.store.staleness import mark_stale
 from deltakw.store.upgrade import REFUSAL, as_before, give_bases, old_refusals
+from deltakw.support import terminal
 from deltakw.support.errors import DeltakwError
 from deltakw.support.executors import DaskCluster, LocalThreads, run_all
 from deltakw.support.files import PARTIAL_SUFFIX
-from deltakw.support.messages import message_rows
+from deltakw.support.messages import Message, message_rows
 
 _GATES = {
     "feeds": "marts/flagged_values",
-    "models": "the group samples",
+    "models": Message("store-group", name="samples"),
     "samples": "intermediate/slot_samples",
 }
 
@@ -152,10 +152,7 @@ class Store:
         """Stop unless the feeds as they now stand have passed, in this run or an earlier one."""
         for gate in gates:
             if get_state(self.db, f"passed {gate}") != self.feeds_version:
-                raise DeltakwError(
-                    f"the feeds as they now stand have not passed the {gate} gate. Materialise "
-                    f"{_GATES[gate]} with its checks, or run the job ingest."
-                )
+                raise DeltakwError(Message("store-ungated", gate=gate, asset=_GATES[gate]))
 
     def publish(self, with_models: bool = True) -> bool:
         """Swap in a new `warehouse.duckdb`. False if it shows everything already."""
@@ -175,10 +172,7 @@ class Store:
             for file in self._journal.read(number).body.get("files", []):
                 path = original_path(self.home, file["sha256"]) if file["sha256"] else None
                 if path and (not path.exists() or sha256_of(path) != file["sha256"]):
-                    raise DeltakwError(
-                        f"{path}, the original of {file['name']}, is missing or altered. "
-                        "Restore it from a backup. Nothing was changed."
-                    )
+                    raise DeltakwError(Message("store-altered", path=path, file=file["name"]))
         self.close()
         remove_database(self.database_path)
 
@@ -233,13 +227,11 @@ class Store:
     def _catch_up(self) -> None:
         first, last = self.next_entry, self._journal.last_number()
         if first > last + 1:
-            raise DeltakwError(
-                f"{self.home.journal} ends at entry {last}, but {first - 1} were written. Restore "
-                f"it from a backup, or delete {self.home.work} to go on from what it holds."
-            )
+            paths = {"journal": self.home.journal, "work": self.home.work}
+            raise DeltakwError(Message("store-short-journal", last=last, count=first - 1, **paths))
         if first > last:
             return
-        print(f"applying journal entries {first} to {last}", file=sys.stderr, flush=True)
+        terminal.err(Message("store-applying", first=first, last=last))
         with transaction(self.db):
             changed = None
             for number in range(first, last + 1):

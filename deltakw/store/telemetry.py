@@ -15,6 +15,7 @@ from deltakw.sizing.inputs import DayStep
 from deltakw.store.parts import RESIDUAL
 from deltakw.support.digest import digest
 from deltakw.support.errors import DeltakwError
+from deltakw.support.messages import Message
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class StoredTelemetry:
     def _row_groups(self, path: str) -> list[_RowGroup]:
         if path not in self._footers:
             if not (self.root / path).exists():
-                raise DeltakwError(f"{self.root / path} is missing. Run deltakw rebuild.")
+                raise DeltakwError(Message("store-missing", path=self.root / path))
             footer = pq.read_metadata(self.root / path)
             bounds = [
                 footer.row_group(n).column(0).statistics for n in range(footer.num_row_groups)

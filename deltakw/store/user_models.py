@@ -17,6 +17,7 @@ from deltakw.store.publishing import STORAGE_VERSION, analysis_database
 from deltakw.store.store import Store
 from deltakw.store.user_project import Project, failure, user_files
 from deltakw.store.warehouse import identifier, literal
+from deltakw.support.messages import Message
 
 
 @dataclass
@@ -85,12 +86,21 @@ def _read_results(results: Any, models: dict[str, Any], built: Built) -> None:
     for result in results:
         node = result.node
         if node.unique_id in models and result.status != "success":
-            why = result.message if result.status == "error" else "a model that it reads failed"
+            why = result.message if result.status == "error" else Message("store-upstream")
             built.failures[node.name] = failure(node.original_file_path, why)
         elif node.resource_type in ("test", "unit_test") and result.status != "skipped":
-            found = f"{result.failures} rows fail it" if node.resource_type == "test" else None
+            found = node.resource_type == "test" and Message(
+                "store-rows-fail", count=result.failures or 0
+            )
             why = result.message if result.status == "error" or not found else found
-            why = failure(node.original_file_path, f"test {node.name}: {why}")
+            why = failure(
+                node.original_file_path,
+                Message(
+                    "store-test",
+                    name=node.name,
+                    why=why if isinstance(why, Message) else " ".join(str(why).split()),
+                ),
+            )
             owner = getattr(node, "attached_node", None)
             tested = [
                 each for each in ([owner] if owner else node.depends_on_nodes) if each in status

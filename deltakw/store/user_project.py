@@ -16,6 +16,7 @@ from deltakw.store.modelling import invoke
 from deltakw.store.publishing import PUBLISHED_FEEDS
 from deltakw.support.dictionary import described_tables
 from deltakw.support.errors import DeltakwError
+from deltakw.support.messages import Message
 
 _SETTINGS = """
 name: home
@@ -115,11 +116,11 @@ class Project:
                 text = (home.path / "dbt" / file).read_text(encoding="utf-8-sig")
                 (project.folder / file).write_text(text, encoding="utf-8")
             except (OSError, UnicodeError) as error:
-                refused[file] = f"it cannot be read as UTF-8 text: {error}"
+                refused[file] = Message("store-not-utf8", detail=error)
             if is_model(file) and file.stem.lower() in ours:
-                refused[file] = "a published table has this name. Rename the file."
+                refused[file] = Message("store-name-ours")
             elif is_model(file) and names.count(file.stem.lower()) > 1:
-                refused[file] = "another model has this name. Rename one."
+                refused[file] = Message("store-name-twice")
         for file, why in refused.items():
             project._take_out(file, why)
         return project
@@ -148,7 +149,7 @@ class Project:
             return None, str(error).removeprefix("dbt could not parse: ")
         circle = _cycle({name: node.depends_on_nodes for name, node in manifest.nodes.items()})
         files = " -> ".join(manifest.nodes[name].original_file_path for name in circle)
-        return manifest, files and f"these refer to each other in a circle: {files}"
+        return manifest, files and Message("store-circle", files=files)
 
     def _culprits(self, error: str) -> list[Path]:
         """The files that the error names; else the one without which the error is another."""
@@ -161,7 +162,7 @@ class Project:
             aside.rename(path)
             if changed:
                 return [file]
-        raise DeltakwError(f"dbt could not parse the models in dbt/models: {error}")
+        raise DeltakwError(Message("store-unparsed", detail=error))
 
     def _take_out(self, file: Path, why: str) -> None:
         """A YAML file takes with it the models it describes, whose tests cannot run."""
@@ -178,4 +179,5 @@ class Project:
 
 
 def failure(file: str | Path, why: object) -> str:
-    return f"dbt/{Path(file).as_posix()}: {' '.join(str(why).split())}"
+    cause = why if isinstance(why, Message) else " ".join(str(why).split())
+    return Message("error-at", place=f"dbt/{Path(file).as_posix()}", cause=cause)

@@ -6,6 +6,7 @@ from typing import Any
 from deltakw.rules import load_rules
 from deltakw.store.home import Home
 from deltakw.support import terminal
+from deltakw.support.messages import Message
 from orchestration.cli import options
 from orchestration.cli.output import print_table, print_title, published
 
