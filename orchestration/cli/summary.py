@@ -35,7 +35,7 @@ def print_summary(
         db,
         """
         select area, product, block_minutes, requirement_mw, status, note, warning, synthetic,
-               week_start
+               week_start, tendered_mw
         from marts.procurement
         where rules = ? and delivery_date between ? and ?
           and area in ?::varchar[] and product in ?::varchar[]
@@ -50,6 +50,10 @@ def print_summary(
     print_title(title, any(row["synthetic"] for row in rows))
     print_table(mean_volumes(rows), right=PRODUCTS)
     terminal.out("", Message("run-legend"))
+    if any(row["tendered_mw"] != row["requirement_mw"] for row in rows):
+        print_title(Message("week-tendered_mw"))
+        tendered = (row | {"requirement_mw": row["tendered_mw"]} for row in rows)
+        print_table(mean_volumes(tendered), right=PRODUCTS)
     week = published_week(db, max(row["week_start"] for row in rows), rules, rules_chosen)
     sized = {(row["area"], row["product"]) for row in rows}
     if first < last:
