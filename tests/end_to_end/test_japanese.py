@@ -12,8 +12,8 @@ FIGURE = ("--area", "北海道電力NW", "--product", "三次調整力①", "--d
 
 
 def suggested(text, command):
-    """The last such command that `text` offers, without its --home."""
-    return shlex.split(re.findall(rf"deltakw ({command} .*)", text)[-1])[:-2]
+    """The first such command that `text` offers, without its --home."""
+    return shlex.split(re.findall(rf"deltakw ({command} .*)", text)[0])[:-2]
 
 
 def test_the_everyday_commands_speak_no_english(own):
@@ -28,8 +28,8 @@ def test_the_everyday_commands_speak_no_english(own):
     own.put("bad.csv", "area,unit,capacity_mw\n東亰,A,100\n")
     ran = ja("run", "--week", "2024年4月6日", "--areas", "北海道、沖縄", expect=1)
     assert "前週からの変化" in ran.out and "月が替わり" in ran.out and "判断が必要なこと" in ran.out
-    assert suggested(ran.out, "exclude")[:3] == ["exclude", "--area", "hokkaido"]
-    assert suggested(ran.err, "exclude")[:3] == ["exclude", "--area", "hokkaido"]
+    for text in (ran.out, ran.err):
+        assert 'deltakw exclude --area hokkaido --from "2023-04-12 13:00:00" --to' in text
     assert "Without it" in own.value("select max(warning) from marts.procurement")
     said.append((own.home / "refused/bad.csv.reason.txt").read_text(encoding="utf-8"))
 

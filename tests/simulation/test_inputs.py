@@ -131,3 +131,14 @@ def test_missing_composite_volumes_are_named_with_the_run_that_makes_them(wareho
     options = Options(2024, composite_rules="r", areas=("tokyo", "kansai"))
     with pytest.raises(DeltakwError, match=r"kansai: the whole year.*deltakw run --week 2024-04"):
         load_market(warehouse, options)
+
+
+def test_availability_derates_every_unit_and_the_scale_multiplies_demand(warehouse):
+    usual = load_market(warehouse, Options(2024))
+    tight = load_market(warehouse, Options(2024, availability=0.8, demand_scale=1.5))
+    assert usual.fleet.capacity_mw.sum() == pytest.approx(136_600)
+    assert tight.fleet.capacity_mw == pytest.approx(0.8 * usual.fleet.capacity_mw)
+    assert tight.demand_mw[0].tolist() == [1350, 2700] * 3
+    for wrong in ({"availability": 0}, {"availability": 1.2}, {"demand_scale": float("nan")}):
+        with pytest.raises(DeltakwError, match="must be above 0"):
+            Options(2024, **wrong)
