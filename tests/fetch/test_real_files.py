@@ -24,8 +24,12 @@ disclosure/kyushu/21110_TSO9_0_20250407.csv disclosure.kyushu.forecast 2025-04-0
 disclosure/tohoku/area_tso_yosoku_y.csv disclosure.tohoku.ahead 2025-04-17 ahead
 disclosure/tokyo/AREA_ONCE_YOSOKU.csv disclosure.tokyo.ahead 2025-04-17 ahead
 eria_jukyu/chubu_fy2024.zip eria_jukyu.chubu.archive 2025-03-31 supply
+occto/margins_20260722_rebuilt.csv occto.all.margins 2026-07-22 margins
 eprx/202405_2-1_prompt.csv eprx.all.provisional_results 2024-05-11 results
 eprx/2026_Requirement_2*.csv eprx.all.tables 2026-05-09 tables
+eprx_tables/2026_Additional*.csv eprx.all.tables 2026-05-09 tables
+eprx_tables/*ReductionFactor*.csv eprx.all.tertiary2_tables 2026-06-09 factors
+eprx_tables/*_3σCap*.csv eprx.all.tertiary2_tables 2026-06-09 factors
 """
 
 

@@ -105,7 +105,7 @@ def _delivery_needs(request: Request, area: str) -> Iterator[Need]:
         if product == "tertiary2":
             for kind in ("ahead", "plan"):  # the plan stands in for a forecast that is gone
                 days["disclosure", area, kind, ""].add(day)
-        if parameters.additional_margin_pct and product in parameters.base_level_products:
+        if parameters.needs_margins(product):
             days["occto", NATIONAL, "margins", ""].add(day)
         if PRODUCTS[product].shares_largest_unit:
             for kind in ("units", "outages"):
