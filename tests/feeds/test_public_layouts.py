@@ -100,6 +100,8 @@ def test_margins_are_labelled_by_their_end(read, refusal):
         "",
     )
     assert len(read(text(rows).replace("12.5", "")).rows) == 2
+    with_units = [*rows[:2], [None, None, "-", None, "%", "MW"], *rows[2:]]
+    assert picked(read(text(with_units)), "slot_start", "margin_pct") == late * 2
 
     def day(labels):
         return text(rows[:2] + [[DAY, f"{n // 2}:{n % 2 * 3}0", 1, "東京", 9, 1] for n in labels])
@@ -115,6 +117,7 @@ def test_kansais_corrections_and_names(read):
     rows += [[DAY, "0:00", 900, None, None], [DAY, "0:05", 990, 905, "誤りのため修正"]]
     result = read(text(rows), "juyo_06_20240413.csv")
     assert picked(result, "area", "demand_mw") == [("kansai", 9000), ("kansai", 9050)]
+    assert read(text([row[::-1] for row in rows]), area="kansai").rows == result.rows
     assert read(text(samples.disclosure()), "jukyu_jisseki_20240413_06.csv").file.area == "kansai"
 
 

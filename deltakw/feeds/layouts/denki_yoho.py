@@ -131,11 +131,14 @@ def _telemetry(source: Source, area: str, table: Table) -> pa.Table:
     if header.unfinished:
         raise RefusedFile(source.name, Message("layout-cut-header"), header.line)
     body = _corrected(source, totals.without(source, body), at[_TIME] + 1, rows.width(header.cells))
+    present = {column: at[name] for name, column in _FEED_COLUMNS.items() if name in at}
     if mends:
-        body = _mended(source, header, body, mends)
+        before = {n: [m for m in present.values() if m < n] for n in mends}
+        body = _mended(
+            source, header, body, {n: max(before[n], default=at[_DEMAND]) for n in mends}
+        )
     lengths = [at[_TIME] + 1, *mends]
     piece = rows.as_cells(source.name, header.cells, body, at.values(), lengths)
-    present = {column: at[name] for name, column in _FEED_COLUMNS.items() if name in at}
     rows.check_last_number(source.name, body, present.values())
     piece = statuses.emptied(source, piece, list(present.values()))
     times = common.moments(piece, at[_DATE], at[_TIME])
@@ -148,14 +151,14 @@ def _telemetry(source: Source, area: str, table: Table) -> pa.Table:
     return pa.table({**keys, **columns, LINE: piece.lines})
 
 
-def _mended(source: Source, header: Row, body: list[Row], mends: list[int]) -> list[Row]:
-    """A 修正後 column, where filled, replaces the one to its left. A remark follows, unnamed."""
+def _mended(source: Source, header: Row, body: list[Row], mends: dict[int, int]) -> list[Row]:
+    """A 修正後 column, where filled, replaces the one it follows. A remark follows, unnamed."""
     found, lines, full = [], [], rows.width(header.cells)
     for row in body:
         own = row.cells[:full]
-        for n in mends:
-            if n < len(own) and spellings.bare(own[n]):
-                own[n - 1] = own[n]
+        for n, target in mends.items():
+            if max(n, target) < len(own) and spellings.bare(own[n]):
+                own[target] = own[n]
                 lines.append(row.line)
         spill = [cell for cell in row.cells[full:] if cell.strip().isdigit()]  # not a remark
         found.append(row._replace(cells=own + spill))

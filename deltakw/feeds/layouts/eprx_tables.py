@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 
-from deltakw.feeds import names, rows, spellings, words
+from deltakw.feeds import headers, names, rows, spellings, words
 from deltakw.feeds.catalog import exchange
 from deltakw.feeds.layouts import eprx_cells as eprx
 from deltakw.feeds.layouts.eprx_cells import Record, cell, sections, title
@@ -28,8 +28,8 @@ _PUBLISHED_ON = re.compile(r"_(\d{8})(?:\(|%28)\d{8}[^/]*$")
 
 def read(source: Source, text: Text) -> Reading | None:
     for first in text.head[:10]:
-        if any(each.strip() not in ("", first.cells[0].strip()) for each in first.cells):
-            continue
+        if any(map(headers.is_known, first.cells[1:])):
+            continue  # a header such as `my_requirement,area`
         for pattern, feed, layout, records in (
             (_TERTIARY2, exchange.EXCHANGE_TERTIARY2, "eprx_tertiary2", _tertiary2),
             (_FACTORS, exchange.REDUCTION_FACTORS, "eprx_reduction_factors", _factors),

@@ -200,7 +200,9 @@ def _note_lines(source: Source, lines: Sequence[int], key: str, **facts: str) ->
 
 def _units(source: Source, records: Sequence[Record]) -> list[Record]:
     """A row per unit, or two where its rated output changes while it runs."""
-    found, undated, backwards, sized, unsized = [], [], [], [], []
+    found, undated, backwards = [], [], []
+    sized: list[Record] = []
+    unsized: list[Record] = []
     for record in records:
         outputs = [record[name] or 0 for name in ("認可出力", "認可出力(変更後)")]
         is_usable = max(outputs) > 0 and min(outputs) >= 0 and _identity(record)["unit"]

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from deltakw.feeds import cells, rows, statuses, totals
 from deltakw.feeds.catalog.exchange import RESERVE_MARGINS
@@ -56,7 +57,7 @@ def _starts(piece: Cells, at: dict[str, int], areas: pa.Array) -> pa.Array:
     """A spreadsheet shows 24:00 as 0:00. Days that open at 0:00 are not labelled by ends."""
     ends = common.moments(piece, at[_DATE], at[_END])
     if ends.null_count or not len(ends):
-        return ends
+        return pc.subtract(ends, pa.scalar(SLOT, cells.SPAN))
     ticks = ends.view(pa.int64()).to_numpy()
     ticks = ticks + DAY * Series([pa.chunked_array([areas])], ticks).wrapped()
     if np.ptp(ticks) and not ticks.min() % DAY and ticks.max() % DAY:

@@ -2,8 +2,7 @@ models:
   - name: market_results
     description: >
       The balancing market as it cleared, from the exchange's results: final ones where they have
-      been ingested, else provisional. Prices are yen per ΔkW and 30 minutes. One row per area,
-      product, delivery_date and block.
+      been ingested, else provisional. One row per area, product, delivery_date and block.
     columns:
       - {name: area, description: "Grid area"}
       - {name: product, description: "Reserve product, or primary_offline for 一次オフライン"}
@@ -19,12 +18,12 @@ models:
       - {name: supplied_mw, description: "Awarded to the area's resources, by any operator (落札量, 電源属地別), MW"}
       - {name: offer_count, description: "Number of offers by the area's resources"}
       - {name: award_count, description: "Number of awards to them"}
-      - {name: mean_price_yen_per_kw, description: "Mean price of awarded_mw; NULL without awards, and in the daily files of fiscal 2021"}
-      - {name: supplied_mean_price_yen_per_kw, description: "Mean price of supplied_mw; NULL without awards"}
-      - {name: max_price_yen_per_kw, description: "Highest price within awarded_mw"}
-      - {name: supplied_max_price_yen_per_kw, description: "Highest price within supplied_mw"}
-      - {name: min_price_yen_per_kw, description: "Lowest price within awarded_mw"}
-      - {name: supplied_min_price_yen_per_kw, description: "Lowest price within supplied_mw"}
+      - {name: mean_price_yen_per_kw, description: "Mean price of awarded_mw, yen per ΔkW and 30 minutes; NULL without awards, and in the daily files of fiscal 2021"}
+      - {name: supplied_mean_price_yen_per_kw, description: "Mean price of supplied_mw, yen per ΔkW and 30 minutes; NULL without awards"}
+      - {name: max_price_yen_per_kw, description: "Highest price within awarded_mw, yen per ΔkW and 30 minutes"}
+      - {name: supplied_max_price_yen_per_kw, description: "Highest price within supplied_mw, yen per ΔkW and 30 minutes"}
+      - {name: min_price_yen_per_kw, description: "Lowest price within awarded_mw, yen per ΔkW and 30 minutes"}
+      - {name: supplied_min_price_yen_per_kw, description: "Lowest price within supplied_mw, yen per ΔkW and 30 minutes"}
       - {name: is_final, description: "Whether the results are final (確報値), not provisional (速報値)"}
 
   - name: market_kinds
@@ -41,6 +40,6 @@ models:
       - {name: awarded_share, description: "Its share of the block's awards, 0 to 1; NULL if there are none"}
       - {name: award_count, description: "Number of awards"}
       - {name: mean_price_yen_per_kw, description: "Mean price, yen per ΔkW and 30 minutes; NULL without awards"}
-      - {name: max_price_yen_per_kw, description: "Highest price"}
-      - {name: min_price_yen_per_kw, description: "Lowest price"}
+      - {name: max_price_yen_per_kw, description: "Highest price, yen per ΔkW and 30 minutes"}
+      - {name: min_price_yen_per_kw, description: "Lowest price, yen per ΔkW and 30 minutes"}
       - {name: is_final, description: "Whether the results are final (確報値), not provisional (速報値)"}
