@@ -60,7 +60,7 @@ def lost(before, after):
 
 def test_the_home_is_read_as_it_stands(tmp_path):
     home = unpacked(tmp_path)
-    assert "two-sigma: 2024-06-08 to 2024-06-14" in home("status").out
+    assert "two-sigma: 2024-06-08 to 2024-06-14" in home("status", "--lang", "en").out
     figure = ("--area", "kansai", "--product", "tertiary1", "--date", "2024-06-10", "--block", 5)
     assert json.loads(home("explain", *figure, "--format", "json").out)["figure"]["block"] == 5
     page = Path(home("report", "--week", "2024-06-08", "--lang", "ja").out.strip())
@@ -89,7 +89,7 @@ def test_every_row_outlives_a_run_and_a_rebuild_and_later_changes_show(tmp_path)
 
     assert home.sql("from marts.stale_results") == []
     home.put("late.csv", "area,slot_start,demand_plan_mw\nkansai,2023-06-10 10:00,15000\n")
-    assert "week 2024-06-08, rules original, is stale" in home("ingest").err
+    assert "week 2024-06-08, rules original, is stale" in home("ingest", "--lang", "en").err
 
 
 @pytest.mark.parametrize("command", INTERFACE["commands"])
