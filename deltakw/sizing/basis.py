@@ -10,7 +10,7 @@ from deltakw.sizing.window import Window
 from deltakw.support.messages import Message
 
 _OF_BOTH = ("above_plan",)
-_OF_ERRORS = ("wind_in_forecast", "disputed", "far_from_plan", "hourly")
+_OF_ERRORS = ("wind_in_forecast", "disputed", "far_from_plan", "hourly", "shifted")
 _OF_VARIATION = ("no_wind", "less_output")
 _LEAST_NIGHTS = 3
 _LEAST_WIND = 0.01

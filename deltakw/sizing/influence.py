@@ -5,13 +5,14 @@ from collections.abc import Iterable
 from typing import TypedDict
 
 from deltakw.grid.findings import Finding
-from deltakw.grid.series import SLOT, to_datetime
+from deltakw.grid.series import SLOT, Spans, to_datetime
 from deltakw.support.messages import Message
 
 _LEAST_MOVE = 0.005
 OUTLIER_MOVE = 1 / 3
 _MOST_WARNINGS = 3
 OUTLIER = Message("sizing-outlier")
+DISPUTED = Message("sizing-slots-disputed")
 _HEADER = "area,start,end,reason"
 
 
@@ -45,6 +46,17 @@ def doubt(suspect: Finding, without: dict[str, float]) -> Doubt:
         ),
         without=without,
     )
+
+
+def disputed_slots(area: str, starts: Iterable[int]) -> list[Finding]:
+    """Each run of slots whose telemetry and actuals disagree, as a suspect to be tried."""
+    runs = Spans((start, start + SLOT) for start in starts).spans
+    return [Finding(area, "slots", "demand_actual_mw", *run, DISPUTED, "") for run in runs]
+
+
+def rests_on_disputed(figure: float, moves: Iterable[tuple[Doubt, float]]) -> bool:
+    least = max(_LEAST_MOVE * figure, 0.001)
+    return any(each["kind"] == DISPUTED and abs(other - figure) > least for each, other in moves)
 
 
 def influence_warnings(

@@ -20,6 +20,7 @@ from deltakw.sizing.influence import (
     doubt,
     influence_warnings,
     lone_slot,
+    rests_on_disputed,
 )
 from deltakw.sizing.inputs import AreaInputs
 from deltakw.sizing.percentile import OrderStatistic, order_statistic, trace
@@ -268,7 +269,10 @@ class _BlockSizer:
         if doubts := [each for name in values for each in self._doubts(cells, name, values[name])]:
             evidence["doubts"] = doubts
         normal = values[self._bought]
-        return NormalFigure(block, normal, values["full"], count, coverage, standing, evidence)
+        figure = NormalFigure(block, normal, values["full"], count, coverage, standing, evidence)
+        if any(rests_on_disputed(mw, figure.moves(n == "full")) for n, mw in values.items()):
+            standing += approximate(Message("sizing-set-by-disputed"))
+        return replace(figure, standing=standing)
 
     def _standing(self, slots: list[int], count: int, coverage: float) -> Standing:
         window, parameters = self._window, self._parameters

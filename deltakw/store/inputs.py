@@ -11,6 +11,7 @@ from deltakw.grid.findings import Finding
 from deltakw.grid.reference import AREAS
 from deltakw.grid.series import Ints, Series, Spans, to_micros
 from deltakw.sizing.adjustments import Adjustments, Deduction, ReductionFactor
+from deltakw.sizing.influence import disputed_slots
 from deltakw.sizing.inputs import AreaInputs, DayStep, RenewableSlots
 from deltakw.sizing.largest_unit import Pools
 from deltakw.sizing.samples import SLOT_PRODUCTS
@@ -18,6 +19,7 @@ from deltakw.sizing.unit_lists import Outage, UnitPeriod
 from deltakw.sizing.window import Window
 from deltakw.store.database import Connection
 from deltakw.store.home import Home
+from deltakw.store.mismatches import DISPUTED_SLOTS, OFF_BASIS
 from deltakw.store.provenance import Provenance
 from deltakw.store.telemetry import StoredTelemetry
 
@@ -70,7 +72,7 @@ class StoredInputs:
             area,
         )
         excluded = Spans(exclusions)
-        suspects = [Finding(*row) for row in findings]
+        suspects = [Finding(*row) for row in findings] + self._disputed(area)
         months = self._rows("quantity, epoch_us(month::timestamp)", "marts.slot_coverage", area)
         return AreaInputs(
             area,
@@ -91,28 +93,11 @@ class StoredInputs:
             self._off_basis(area),
         )
 
+    def _disputed(self, area: str) -> list[Finding]:
+        return disputed_slots(area, self._slots(area, "area", DISPUTED_SLOTS)[0].tolist())
+
     def _off_basis(self, area: str) -> dict[str, Ints]:
-        times, faults = self._slots(
-            area,
-            "fault",
-            """(
-                select area, slot_start, basis_fault as fault from intermediate.residual_demand
-                anti join intermediate.excluded_slots using (area, slot_start)
-                where fault is not null and residual_plan_mw is not null
-                union all
-                select area, slot_start, variation_fault from intermediate.telemetry_basis
-                anti join intermediate.excluded_slots using (area, slot_start)
-                where variation_fault is not null
-                union all
-                select area, slot_start, 'hourly' from intermediate.residual_demand
-                anti join intermediate.excluded_slots using (area, slot_start)
-                where is_hourly and residual_plan_mw is not null
-                union all
-                select area, slot_start, 'hourly_renewables' from intermediate.renewable_samples
-                where (output_is_hourly or ahead_is_hourly) and not excluded
-                  and actual_mw + gate_closure_mw + ahead_mw is not null
-            )""",
-        )
+        times, faults = self._slots(area, "fault", OFF_BASIS)
         return {fault: times[faults == fault] for fault in sorted(set(faults))}
 
     def _rows(self, columns: str, table: str, area: str) -> list[Any]:

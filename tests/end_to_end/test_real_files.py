@@ -101,6 +101,14 @@ def test_denki_yoho_and_the_volumes_really_tendered(real_data, tmp_path):
     assert deltakw.value("select count(*) from marts.flagged_values") == 0
 
 
+def test_todays_rules_come_near_the_exchanges_table_for_may_2026(real_data, tmp_path):
+    deltakw = Deltakw(tmp_path)
+    deltakw("ingest", real_data / "denki_yoho_2025", *real_data.glob("eprx/2026_Requirement*"))
+    deltakw("run", "--week", "2026-05-09", "--products", "secondary1", "--rules", "in-force")
+    scores = deltakw("compare", "--rules", "in-force").out.splitlines()[-3:]
+    assert [line.split()[3] for line in scores] == ["~0.91", "~0.98", "~0.96"]
+
+
 def test_the_other_public_files_load_and_lose_no_value(real_data, tmp_path):
     with Store.open(Home.locate(tmp_path)) as store:
         folders = [real_data / name for name in ("disclosure", "denki_yoho/live", "eria_jukyu")]

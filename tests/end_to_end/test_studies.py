@@ -103,6 +103,7 @@ def test_h3_from_part_of_a_month_says_so_unless_the_rest_is_excluded(tmp_path):
     assert note in deltakw("study", "--fiscal-year", 2020).out
     assert deltakw.sql(query) == [{"status": "approximate", "note": note}]
     deltakw.put("x.csv", "area,start,end,reason\nokinawa,2023-05-10 10:00,2023-05-10 20:00,storm\n")
+    deltakw("run", "--week", "2024-05-11", "--products", "secondary2")
     deltakw("study", "--fiscal-year", 2020)
     assert deltakw.sql(query) == [{"status": "ok", "note": None}]
 

@@ -90,12 +90,19 @@ UNMENDABLE = {
     "a forecast without wind": [FAST, SLOTS.assign(renewable_forecast_gc_mw=MEANS.solar_mw)],
     "a forecast without wind, and no actuals": [FAST, SOLAR_SLOTS[PLANS.columns]],
 }
+BRIEFLY = (FAST.index >= "2022-05-10 09:00") & (FAST.index < "2022-05-10 12:00")
+SPOILT = {
+    "disagree": [FAST.assign(wind_mw=FAST.wind_mw.mask(BRIEFLY, 0)), SLOTS],
+    "30 minutes out": [FAST, SLOTS.assign(demand_plan_mw=SLOTS.demand_plan_mw.shift(1))],
+    "hourly": [FAST, SLOTS.assign(demand_plan_mw=SLOTS.demand_plan_mw[::2].repeat(2).to_numpy())],
+}
 WAYS = {
     "whole": [FAST, SLOTS],
     "no wind on either side": [WINDLESS, SOLAR_SLOTS],
     **RESTATED,
     **LESSENED,
     **UNMENDABLE,
+    **SPOILT,
 }
 
 
@@ -174,3 +181,9 @@ def test_coarser_hours_are_named_in_their_own_blocks_only(sized):
     notes = [sized["coarser hours"]["secondary1", block]["note"] for block in range(1, 9)]
     assert all("coarser" in note and "2022-05-09" in note for note in notes[:2])
     assert notes[2:] == [None] * 6
+
+
+@pytest.mark.parametrize("way", SPOILT)
+def test_a_figure_that_spoilt_inputs_move_names_the_cause(sized, way):
+    assert way in sized[way]["tertiary1", 4]["note"]
+    assert (sized[way]["tertiary1", 1]["status"] == "ok") == (way == "disagree")

@@ -62,3 +62,6 @@ sizing-basis-hourly = hourly data stands in for the 30-minute plan or actuals on
 sizing-basis-hourly_renewables = hourly data stands in for the 30-minute renewable forecasts or actuals on { $days }
 sizing-hourly-forecast = hourly data stands in for the day's 30-minute ahead forecast
 sizing-public-renewables = the operators' public files hold all solar and wind, so this is for a larger fleet than the exchange's, which covers FIT特例①③ only
+sizing-slots-disputed = the telemetry and the 30-minute actuals disagree
+sizing-set-by-disputed = this figure rests on slots in which the telemetry and the 30-minute actuals disagree
+sizing-basis-shifted = residual demand fits the plan of the next or previous slot far better than its own on { $days }, as if one of them is 30 minutes out

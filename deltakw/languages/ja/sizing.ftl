@@ -62,3 +62,6 @@ sizing-basis-hourly = { $days } は30分の計画または実績を1時間値で
 sizing-basis-hourly_renewables = { $days } は再エネの30分の予測または実績を1時間値で代用
 sizing-hourly-forecast = 当日分の30分の前日予測を1時間値で代用
 sizing-public-renewables = 一般送配電事業者の公表値は太陽光・風力の全量のため、FIT特例①③のみを対象とする取引所の値より対象が広い
+sizing-slots-disputed = テレメータ値と30分実績が食い違う
+sizing-set-by-disputed = この値は、テレメータ値と30分実績が食い違うコマに左右されている
+sizing-basis-shifted = { $days } は残余需要が前後のコマの計画の方にはるかによく一致しており、どちらかの時刻が30分ずれている可能性がある
