@@ -77,8 +77,8 @@ class Pools:
             return Share(None, standing, pool, None, None, None, None, *split)
         shared = shared_unit(unit.capacity_mw, parameters.unit_support_mw)
         amount = to_kw(largest_unit_share(shared, own, total))
-        named = (unit.unit, unit.area or None, unit.capacity_mw)
-        return Share(amount, standing + of_capacities, pool, *named, shared, *split)
+        name, place, standing = unit.unit, unit.area or None, standing + of_capacities
+        return Share(amount, standing, pool, name, place, unit.capacity_mw, shared, *split)
 
     def _largest_unit(
         self, pool: str, day: date, parameters: Parameters
