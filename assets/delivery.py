@@ -80,14 +80,15 @@ def _delivered(asset: dg.AssetKey, job: str) -> dg.AssetChecksDefinition:
         days = delivery_days(context)
         request = options.request(store, days, job == "daily")
         asked = {(k.area, k.product, d) for a in request.areas for d, k in request.deliveries(a)}
-        query = f"from results.{job}_volumes where rules = ? and delivery_date between ? and ?"
+        query = f"from sizing.{job}_volumes where rules = ? and delivery_date between ? and ?"
         rows = records(store.db, f"{query} order by all", [request.rules.name, days[0], days[-1]])
         rows = [r for r in rows if (r["area"], r["product"], r["delivery_date"]) in asked]
         gaps, sized = _gaps(rows), any(row["status"] != "unavailable" for row in rows)
+        stale = [Message("service-stale")] * any(row["stale"] for row in rows)
         yield dg.AssetCheckResult(
-            passed=sized and not gaps,
+            passed=sized and not gaps and not stale,
             severity=dg.AssetCheckSeverity["WARN" if sized else "ERROR"],
-            description=joined(gaps, "\n"),
+            description=joined([*stale, *gaps], "\n"),
             metadata={"mean_mw": preview(mean_volumes(rows))},
         )
         period = " ~ ".join(dict.fromkeys(map(str, (days[0], days[-1]))))
@@ -96,7 +97,10 @@ def _delivered(asset: dg.AssetKey, job: str) -> dg.AssetChecksDefinition:
             raise DeltakwError(Message("service-nothing-sized", period=period, gaps=why))
         step = context.op_execution_context.op.name
         run = {"job": context.job_def.name, "step": step, "run_id": context.run.run_id}
-        _tell(store, run, job, period, rows)
+        if stale:
+            context.log.warning(stale[0])
+        else:
+            _tell(store, run, job, period, rows)
 
     return delivered
 

@@ -25,7 +25,11 @@ def tell_failure(
     about = {"job": run.job_name, "step": step, "run_id": run.run_id}
     reason = joined(reasons, "\n")
     where = {"job": run.job_name, "period": period_of(run) or "none", "step": step or "none"}
-    text = Message("service-failed", **where, reason=reason)
+    text = Message(
+        "service-models-failed" if step == "user_models" else "service-failed",
+        **where,
+        reason=reason,
+    )
     with suppress(OSError):
         kept = {"text": alerts.wording.say(text), **about, "at": f"{alerts.now:%F %T}"}
         write_text(home.last_failure, json.dumps(kept))

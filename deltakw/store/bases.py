@@ -6,19 +6,22 @@ changes none of them.
 
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, timedelta
+from functools import cache
 from typing import NamedTuple
 
 from deltakw.feeds.catalog import FEEDS, assessment
 from deltakw.grid.periods import add_months, midnight
 from deltakw.grid.reference import PRODUCTS
-from deltakw.rules import Parameters
+from deltakw.rules import BUILT_IN, Parameters, RuleSet, load_rules
 from deltakw.sizing.window import sample_window
 from deltakw.store.warehouse import identifier
+from deltakw.support.digest import digest
 
 _SLOT, _DAY = timedelta(minutes=30), timedelta(days=1)
 _RENEWABLES = ("renewable_actual_mw", "renewable_forecast_gc_mw")
 _AHEAD = ("renewable_forecast_ahead_mw", "renewable_plan_mw", "renewable_capacity_mw")
-LARGEST_UNIT = "largest unit"
+LARGEST_UNIT, RULES = "largest unit", "rules"
+_built_in = cache(load_rules)
 
 
 class Stretch(NamedTuple):
@@ -112,6 +115,16 @@ def table_basis(area: str, product: str, month: date, parameters: Parameters) ->
 
 def unit_basis(area: str, day: date, base_rules: str) -> list[Stretch]:
     return [Stretch(f"{LARGEST_UNIT}, {base_rules}", area, midnight(day), midnight(day + _DAY))]
+
+
+def overlay_basis(area: str, day: date, rules: RuleSet) -> list[Stretch]:
+    """An overlay is an input too. It is in no feed, so its digest is part of its name."""
+    built_in = len(_built_in(rules.base).applying(day, area))
+    own = [sorted(each.values.items()) for each in rules.applying(day, area)[built_in:]]
+    name = f"{RULES}, {rules.name}, {digest(rules.base, own)}"
+    return (
+        [] if rules.name in BUILT_IN else [Stretch(name, area, midnight(day), midnight(day + _DAY))]
+    )
 
 
 def day_basis(area: str, product: str, day: date, parameters: Parameters) -> list[Stretch]:

@@ -278,6 +278,7 @@ def volumes(
             }
             name = (area, key.product, day)
             stretches[name] = bases.day_basis(*name, rules.at(day, area))
+            stretches[name] += bases.overlay_basis(area, day, rules)
             inherited[name] = [
                 upstream[k]["basis_id"] for k in (key, (area, day))[: 1 + bool(share)]
             ]

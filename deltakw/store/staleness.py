@@ -7,12 +7,20 @@ inputs at the time. The marked tables are stored in schema `results` and read th
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from datetime import date
 from typing import Any, TypeVar
 
 from deltakw.feeds.catalog import FEEDS
 from deltakw.rules import load_rules
-from deltakw.store.bases import LARGEST_UNIT, SOURCES, Stretch, settlement_basis
+from deltakw.store.bases import (
+    LARGEST_UNIT,
+    RULES,
+    SOURCES,
+    Stretch,
+    overlay_basis,
+    settlement_basis,
+)
 from deltakw.store.database import MARKED, Connection, as_arrow, insert, registered
 from deltakw.store.home import Home
 from deltakw.store.inputs import StoredInputs
@@ -81,6 +89,10 @@ def mark_stale(db: Connection, home: Home) -> None:
     ).fetchall()
     now = _digests(db, home, {Stretch(*row[2:]) for row in rows})
     changed = defaultdict(set)
+    with suppress(DeltakwError):  # the run that uses a broken overlay says what is wrong with it
+        rules = load_rules(home.settings().rules)
+        for each in (each for each in now if each.input.startswith(f"{RULES}, {rules.name},")):
+            now[each] = "edited" * ([each] != overlay_basis(each.subject, each.start.date(), rules))
     for basis, then, *stretch in rows:
         if now[Stretch(*stretch)] != then:
             changed[basis].add(stretch[0].split(",")[0])
@@ -98,8 +110,9 @@ def mark_stale(db: Connection, home: Home) -> None:
 
 def _digests(db: Connection, home: Home, stretches: set[Stretch]) -> dict[Stretch, str]:
     """Each stretch's digest. It is worked out again only if a file that reaches it changed."""
-    if not stretches:
-        return {}
+    of_rules = {each: "" for each in stretches if each.input.startswith(f"{RULES},")}
+    if not (stretches := stretches - of_rules.keys()):
+        return of_rules
     feeds = [
         {"input": name, "feed": feed, "timed": FEEDS[feed].time_column is not None}
         for name in {each.input for each in stretches}
@@ -140,7 +153,9 @@ def _digests(db: Connection, home: Home, stretches: set[Stretch]) -> dict[Stretc
                 f"delete from raw.digests where ({_STRETCH}) in (select {_STRETCH} from fresh)"
             )
         insert(db, "raw.digests", fresh)
-    return {Stretch(*(row[name] for name in Stretch._fields)): row["digest"] for row in rows}
+    return of_rules | {
+        Stretch(*(row[name] for name in Stretch._fields)): row["digest"] for row in rows
+    }
 
 
 def _of_rows(db: Connection, home: Home, name: str, own: list[dict[str, Any]]) -> dict[int, str]:

@@ -159,6 +159,8 @@ class Store:
         if with_models:
             self.require_gates()
         shown = f"{self.next_entry} {get_state(self.db, 'models')} {self.home.path}"
+        if (overlay := Path(self.settings.rules)).is_file():  # an edit makes results stale
+            shown += sha256_of(overlay)
         if get_state(self.db, "published") == f"{shown} {self._stamps()}":
             return False
         mark_stale(self.db, self.home)

@@ -26,7 +26,9 @@ def test_each_asset_runs_alone_for_a_week_that_was_not_the_last(own):
     # Volumes made from percentiles that are behind the feeds are not ok.
     own.put("correction.csv", "area,slot_start,demand_plan_mw\nhokkaido,2023-03-10 10:00,1500\n")
     own("ingest")
-    assert materialise(own, ["sizing/weekly_volumes", "marts/procurement"], WEEK).success
+    behind = materialise(own, ["sizing/weekly_volumes", "marts/procurement"], WEEK)
+    failed = [each.check_name for each in behind.get_asset_check_evaluations() if not each.passed]
+    assert (behind.success, failed) == (True, ["volumes_delivered"])
     status = "select distinct status from marts.procurement where area = 'hokkaido' and product = ?"
     assert own.value(status, "tertiary1") == "approximate"
 

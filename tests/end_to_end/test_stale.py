@@ -89,6 +89,20 @@ def test_a_stale_week_is_not_ok_and_is_listed_until_it_is_run_again(own):
     assert "stale" not in own("status").out.split("\n", 1)[1]
 
 
+def test_an_edit_to_the_homes_overlay_marks_the_days_that_it_changes(own):
+    def stale_days(text):
+        (own.home / "mine.toml").write_text(text)
+        with Store.open(Home.locate(own.home)) as store:
+            store.publish()
+        return own.value("select count(distinct delivery_date) from marts.procurement where stale")
+
+    own.configure('rules = "mine.toml"\nproducts = ["secondary2"]')
+    assert stale_days("level = 0.99") == 0
+    own("run", "--week", WEEK)
+    assert stale_days("level = 0.99\n[[change]]\nfrom = 2024-04-04\nlevel = 0.9") == 2
+    assert stale_days("level = 0.99  # as before") == 0
+
+
 def test_an_area_whose_files_are_withdrawn_leaves_with_the_next_whole_run(own):
     count = "select count(*) from marts.{} where area = 'okinawa'"
     own("withdraw", "okinawa.csv", "okinawa_slots.csv")

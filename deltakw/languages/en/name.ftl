@@ -71,3 +71,4 @@ name-exchange_tertiary2 = exchange_tertiary2
 name-exchange_results = exchange_results
 name-exchange_additional = exchange_additional
 name-exchange_kind_results = exchange_kind_results
+name-rules = rules

@@ -53,3 +53,7 @@ service-port-help = port on 127.0.0.1 (default: 3000)
 service-bad-port = --port must be from 1 to 65535, not { $port }
 service-port-taken = port { $port } cannot be used ({ $error }). Choose another with --port.
 service-bad-yaml = { $path } is not valid YAML: { $error }
+service-stale = These volumes rest on tables that are behind the feeds. Run the whole job again.
+service-models-failed =
+    deltakw { $job } did its own work, and the official tables are published. A model in dbt/models/ failed: { $reason }
+    Mend or remove that file, and run deltakw ingest.

@@ -71,3 +71,4 @@ name-exchange_tertiary2 = 取引所の三次②必要量テーブル
 name-exchange_results = 取引結果
 name-exchange_additional = 取引所の追加調達量テーブル
 name-exchange_kind_results = 電源種別の取引結果
+name-rules = ルール

@@ -50,3 +50,7 @@ service-port-help = 127.0.0.1 のポート番号 (既定: 3000)
 service-bad-port = --port は 1 から 65535 で指定してください ({ $port } は使えません)
 service-port-taken = ポート { $port } は使えません ({ $error })。--port で別の番号を指定してください。
 service-bad-yaml = { $path } は YAML として読めません: { $error }
+service-stale = この必要量は、最新の入力を反映していない表から算定されています。ジョブ全体を再実行してください。
+service-models-failed =
+    deltakw の { $job } は完了し、正式な表は公開済みです。dbt/models/ のモデルが失敗しました: { $reason }
+    そのファイルを修正または削除して、deltakw ingest を実行してください。
