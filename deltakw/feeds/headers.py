@@ -210,11 +210,16 @@ def unit_of(column: Column) -> words.Unit | None:
     return words.heading(column.name).unit
 
 
+def other_names(column: Column) -> tuple[str, ...]:
+    """The headers that stand for a column besides its own name."""
+    return (*_COMMON_ALIASES.get(column.name, ()), *column.aliases)
+
+
 @cache
 def _spellings(feed: Feed) -> dict[str, str]:
     known: dict[str, str] = {}
     for column in feed.columns:
-        for alias in (*_COMMON_ALIASES.get(column.name, ()), *column.aliases):
+        for alias in other_names(column):
             known[words.key(alias)] = column.name
             for suffix in _suffixes(column):
                 known[words.key(alias + suffix)] = column.name

@@ -5,18 +5,16 @@ from pathlib import Path
 import pytest
 
 from deltakw.feeds import limits
-from deltakw.feeds.catalog import exchange, grid
+from deltakw.feeds.catalog import FEEDS
 
-PAGE = (Path(__file__).parents[2] / "docs" / "feeds.md").read_text(encoding="utf-8")
-OWN = (*grid.FEEDS, exchange.REDUCTION_FACTORS, exchange.DEDUCTIONS, exchange.RESERVE_MARGINS)
+PAGE = (Path(__file__).parents[2] / "docs" / "columns.md").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("feed", OWN, ids=lambda feed: feed.name)
+@pytest.mark.parametrize("feed", FEEDS.values(), ids=lambda feed: feed.name)
 def test_every_column_is_listed(feed):
-    section = PAGE.split(f"### `{feed.name}`")[1].split("###")[0]
+    section = PAGE.split(f"## `{feed.name}`")[1].split("##")[0]
     listed = [line.split("|")[1].strip() for line in section.splitlines() if line.startswith("|")]
-    columns = [column for column in feed.columns if column.name != "area"]
-    assert listed[2:] == [f"**{c.name}**" if c.required else c.name for c in columns]
+    assert listed[2:] == [f"**{c.name}**" if c.required else c.name for c in feed.columns]
 
 
 def test_the_limits_are_those_in_force():

@@ -1,7 +1,7 @@
 layout-after-stamp = { FORMAT($count, as: "d") } slots have values but end after the file's stamp; left out
 layout-backwards-outage = left out: 復旧予定日 is before 停止日時
 layout-bad-stamp = the update stamp { $text } is not a date and time
-layout-bare-periods = { $column } is not known, and without it the rows are exclusions. Name it as in docs/feeds.md, or give --feed exclusions.
+layout-bare-periods = { $column } is not known, and without it the rows are exclusions. Name it as in docs/columns.md, or give --feed exclusions.
 layout-corrected-row = line { FORMAT($line, as: "d") } (修正後) replaces the values of the row above it
 layout-cut-early = the file is truncated before its 5-minute table. Copy or download it again.
 layout-cut-header = the file is truncated in its header
@@ -59,7 +59,7 @@ layout-unknown-metric = { $cell } is not a known metric
 layout-unknown-table = { $title } is no known table
 layout-unknown-unit = { $text } is not one known unit of power or energy. State it in each header.
 layout-unlike-tables = the 5-minute tables in this file have different columns. Give them one by one.
-layout-unrecognised = not a known feed or layout: no row is a header that is recognised (it has { $cells }). Name the columns as in docs/feeds.md, and separate them by commas or tabs.
+layout-unrecognised = not a known feed or layout: no row is a header that is recognised (it has { $cells }). Name the columns as in docs/columns.md, and separate them by commas or tabs.
 layout-unsized-outage = left out: 出力低下 with no positive 低下量
 layout-unsized-unit = left out: no 認可出力
 layout-wide-row = the row has more cells than its header

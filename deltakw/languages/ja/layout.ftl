@@ -1,7 +1,7 @@
 layout-after-stamp = 更新日時より後に終わる { FORMAT($count, as: "d") } コマに値があったため、除きました
 layout-backwards-outage = 復旧予定日が停止日時より前のため除きました
 layout-bad-stamp = 更新日時 { $text } を日時として読めません
-layout-bare-periods = { $column } を認識できず、この列がないと除外期間として読まれます。docs/feeds.md のとおりの列名にするか、--feed exclusions を指定してください。
+layout-bare-periods = { $column } を認識できず、この列がないと除外期間として読まれます。docs/columns.md のとおりの列名にするか、--feed exclusions を指定してください。
 layout-corrected-row = { FORMAT($line, as: "d") } 行目 (修正後) の値で、その上の行を置き換えました
 layout-cut-early = ファイルが 5 分値の表の手前で切れています。コピーまたはダウンロードをやり直してください。
 layout-cut-header = ファイルが見出しの途中で切れています
@@ -56,7 +56,7 @@ layout-unknown-metric = { $cell } は認識できる取引情報ではありま�
 layout-unknown-table = { $title } は認識できる表ではありません
 layout-unknown-unit = { $text } からは電力・電力量の単位を一つに特定できません。各列の見出しに単位を記載してください。
 layout-unlike-tables = ファイル内の 5 分値の表どうしで列が異なります。1 つずつ渡してください。
-layout-unrecognised = 認識できる見出しの行がなく、対応する入力や様式ではありません (内容: { $cells })。docs/feeds.md のとおりの列名にし、カンマかタブで区切ってください。
+layout-unrecognised = 認識できる見出しの行がなく、対応する入力や様式ではありません (内容: { $cells })。docs/columns.md のとおりの列名にし、カンマかタブで区切ってください。
 layout-unsized-outage = 出力低下に正の低下量がないため除きました
 layout-unsized-unit = 認可出力がないため除きました
 layout-wide-row = この行は見出しよりセルが多くあります
