@@ -4,10 +4,10 @@ import io
 import os
 import re
 from contextlib import redirect_stdout, suppress
-from unittest import mock
 from dataclasses import MISSING, fields
 from datetime import date
 from pathlib import Path
+from unittest import mock
 
 from deltakw.assessment import parameters as assessed
 from deltakw.feeds import limits
@@ -202,7 +202,9 @@ def assessment() -> str:
 def generated(text: str) -> str:
     """`text` with what stands between `<!-- generated: NAME -->` and `<!-- end -->` made anew."""
     inputs = (feeds, sizes, downloads, addresses, commands, settings)
-    makers = {each.__name__: each for each in (*inputs, parameters, changes, assessment, dictionary)}
+    makers = {
+        each.__name__: each for each in (*inputs, parameters, changes, assessment, dictionary)
+    }
     return re.sub(
         r"(<!-- generated: (\w+) -->).*?(<!-- end -->)",
         lambda found: f"{found[1]}\n{makers[found[2]]()}\n{found[3]}",
