@@ -29,7 +29,7 @@ _DAYS |= {"当日": 0, "明日": 1, "あす": 1, "翌日": 1, "明後日": 2, "�
 _WEEKS = _steps("week", "先週 前週", "今週", "来週 翌週 次週") | {"再来週": 2, "翌々週": 2}
 _MONTHS = _steps("month", "先月 前月", "今月 当月", "来月 翌月") | {"先々月": -2, "前々月": -2}
 _FISCAL_YEARS = _steps("year", "昨年度 前年度", "今年度 本年度", "来年度 翌年度")
-_RULES = {"original": "original", "inforce": "in-force", "現行": "in-force"}
+_RULES = {"original": "original", "in-force": "in-force", "現行": "in-force"}
 
 
 def _read(reader: Callable[[str], Any], text: str) -> Any:
@@ -127,8 +127,8 @@ def factor(text: str) -> float:
 
 
 def rules(text: str) -> str:
-    """A built-in rule set however it is spelt; any other name or path as it is."""
-    return text if re.search(r"[./\\]", text) else _RULES.get(key(text), text)
+    """A built-in rule set in any case or width; any other name or path as it is."""
+    return _RULES.get(plain(text).casefold().replace("_", "-"), text)
 
 
 def _named(kind: str, known: dict[str, Any], text: str) -> str:
