@@ -32,6 +32,11 @@ _FEEDS_READ_AS_THEY_ARE = (
     "pattern_swaps",
     "retailer_baselines",
     "retailer_demand",
+    "members",
+    "frequency",
+    "trips",
+    "lfc_commands",
+    "inspections",
 )
 
 
@@ -60,8 +65,7 @@ def assessed_month(
     store.require_gates(["feeds"])
     if not is_built(store, _GROUP):
         raise DeltakwError(Message("assess-models-behind"))
-    rules = options.rule_set(store)
-    parameters = load_parameters(rules.base, store.settings.assessment, rules.assessment)
+    parameters = load_parameters(options.rule_set(store), store.settings.assessment)
     resources = assess_and_keep(store, _working(context, store, options), parameters)
     return dg.MaterializeResult(metadata={"resources": resources})
 
@@ -114,12 +118,14 @@ def publish_assessment(
 def statements(
     context: dg.AssetExecutionContext, store: StoreParam, options: RunOptions
 ) -> dg.MaterializeResult:
-    """An HTML statement for each resource, with an index, in the home's reports/."""
+    """A page and a workbook for each member and a page for each resource, in reports/."""
     from deltakw.report.statement import write_statements
 
     month, rules = delivery_days(context)[0], options.rule_set(store)
     folder = store.home.reports / f"assessment-{month:%Y-%m}-{rules.name.rstrip('. ')}"
-    index = write_statements(store.db, folder, month, rules.name, rules.base)
+    index = write_statements(
+        store.db, folder, month, rules.name, rules.base, store.settings.language
+    )
     return dg.MaterializeResult(
         metadata={
             "index": dg.MetadataValue.url(index.as_uri()),

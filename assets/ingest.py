@@ -54,7 +54,7 @@ def _raw_spec(feed: Feed) -> dg.AssetSpec:
         deps=[INGESTED_FILES],
         group_name=group if feed in (*grid.FEEDS, *assessment.FEEDS) else "market_feeds",
         description=f"{feed.description}. For one key, the later file wins.",
-        kinds={"parquet" if feed.name == "telemetry" else "duckdb"},
+        kinds={"parquet" if feed in (grid.TELEMETRY, *assessment.READINGS) else "duckdb"},
         metadata={"dagster/column_schema": dg.TableSchema(columns)},
         skippable=True,
     )

@@ -9,9 +9,11 @@ import numpy as np
 
 from deltakw.assessment.baselines import Forecasts, Load
 from deltakw.assessment.following import Commands
-from deltakw.assessment.meter import Suspects
-from deltakw.assessment.money import Price
+from deltakw.assessment.meter import Meter
+from deltakw.assessment.prices import Price
 from deltakw.assessment.timeline import EPOCH, Flags, Floats, Ints, Objects, Timeline
+from deltakw.assessment.trips import Grid
+from deltakw.grid.series import Series
 
 
 class Resource(NamedTuple):
@@ -23,6 +25,15 @@ class Resource(NamedTuple):
     gf: bool
     lfc: bool
     edc_cycle_s: int
+    member: str
+    offline: bool
+    sample_s: int
+    lfc_delay_s: int
+    uplink_delay_s: int
+    rated_kw: float | None
+    droop_pct: float | None
+    aggregated: bool
+    spare_down: bool
 
     @property
     def sign(self) -> int:
@@ -57,6 +68,19 @@ class AwardSlots(NamedTuple):
     product: Objects
     awarded_kw: Floats
     price_yen_per_kw: Objects
+    withdrawn_kw: Floats
+    primary_kw: Floats
+    """This and the next three: the award itself, or a 複合 award's inner volume."""
+    secondary1_kw: Floats
+    secondary2_kw: Floats
+    tertiary1_kw: Floats
+    sound: Flags
+    """False if a 複合 award's volume does not fit its inner volumes."""
+
+    @property
+    def assessed_kw(self) -> Floats:
+        """Q."""
+        return self.awarded_kw - self.withdrawn_kw
 
 
 class Award(NamedTuple):
@@ -128,11 +152,13 @@ class Case:
     timeline: Timeline
     slots: Slots
     award_slots: AwardSlots
-    meter_kw: Floats
-    """The mean of each minute of the timeline, without the `suspects`."""
+    meter: Meter
     earlier_meter_kw: Callable[[datetime, datetime], Floats]
-    """The same for any other period."""
-    suspects: Suspects
+    """The mean of each minute of any other period."""
+    grid: Callable[[], Grid]
+    lfc_commands: Callable[[], Series]
+    inspected: Flags
+    """The slots that the operator picked."""
     commands: Commands
     runs: Sequence[Spell]
     """Back-to-back awards and trials, with those of other months."""

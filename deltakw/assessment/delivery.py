@@ -20,6 +20,7 @@ from deltakw.assessment.timeline import (
     per_minute,
 )
 from deltakw.grid.periods import SLOT_MINUTES
+from deltakw.grid.series import Series
 from deltakw.support.messages import Message
 
 
@@ -29,9 +30,11 @@ class Duty(NamedTuple):
     held: Flags
     """Whether anything was."""
     kw: Floats
-    """Of 三次① and 三次②."""
+    """The volume that follows EDC commands."""
     by_minute: Flags
-    """Whether 三次① is among the products."""
+    """Whether each minute has a band; if not, the slot's mean is tested."""
+    change_min: Ints
+    """T, the time to follow a change."""
     governor: Flags
     """Whether GF was on."""
     blocks: Iterable[baselines.Block]
@@ -42,8 +45,14 @@ class Duty(NamedTuple):
 class Delivery(NamedTuple):
     """The test's working. Per minute unless marked."""
 
+    samples: Series
+    """The meter's readings, at their own step."""
+    standing: following.Commands
+    """The commands, with their lapses."""
     meter_kw: Floats
     baseline_kw: Floats
+    origin_kw: Floats
+    """Where the response is measured from: the baseline, less any planned reduction."""
     command_kw: Floats
     low_kw: Floats
     high_kw: Floats
@@ -63,7 +72,7 @@ def meter_between(case: Case, start: datetime, end: datetime) -> Floats:
     if start < timeline.start or end > timeline.end:
         return case.earlier_meter_kw(start, end)
     first = minute_number(timeline.start)
-    return case.meter_kw[minute_number(start) - first : minute_number(end) - first]
+    return case.meter.minute_kw[minute_number(start) - first : minute_number(end) - first]
 
 
 def market_baseline(case: Case, duty: Duty, rules: Parameters) -> Floats:
@@ -86,6 +95,12 @@ def market_baseline(case: Case, duty: Duty, rules: Parameters) -> Floats:
                 level[covered] = baselines.measured_baseline(points)
         return per_minute(level)
     return per_minute(slots.plan_kw)
+
+
+def planned_reduction(case: Case, rules: Parameters) -> Floats:
+    """Demand already sold as a reduction, in kW by slot. Today it is no part of the response."""
+    counts = rules.in_force and case.resource.kind == "demand"
+    return np.nan_to_num(case.slots.planned_reduction_kw) * counts
 
 
 def _standing_commands(case: Case, change_min: Ints) -> following.Commands:
@@ -112,11 +127,11 @@ def assess_delivery(
 ) -> Delivery:
     """Test the `assessed` slots, and note why any fails or has no verdict."""
     resource, timeline = case.resource, case.timeline
-    baseline = market_baseline(case, duty, rules)
-    slower = timeline.by_day(rules.tertiary2_change_min.on)
-    change_min = np.where(duty.by_minute, rules.tertiary1_change_min, slower)
+    whole = market_baseline(case, duty, rules)
+    baseline, change_min = whole - per_minute(planned_reduction(case, rules)), duty.change_min
     standing = _standing_commands(case, change_min)
-    continuous = bool(duty.governor.any()) and resource.area in rules.continuous_command_areas
+    governed = bool((duty.governor & duty.held).any())
+    continuous = governed and resource.area in rules.continuous_command_areas
     commands = following.edc_commands(standing, resource.edc_cycle_s, continuous)
     span = following.command_span(
         commands, timeline.minutes, per_minute(change_min), baseline, resource.sign
@@ -124,8 +139,9 @@ def assess_delivery(
     low, high = following.band(span, per_minute(duty.kw), float(rules.band_share))
 
     expected = baseline + resource.sign * span.command
-    metered = output = meter.with_real_suspects(case.meter_kw, case.suspects, baseline, expected)
-    if duty.governor.any():
+    read = meter.with_real_suspects(case.meter, timeline.minutes[0], baseline, expected)
+    metered = output = read.minute_kw
+    if governed:
         smooth = _without_governor(case, metered, baseline, span, rules)
         output = np.where(per_minute(duty.governor), smooth, metered)
     unmetered = by_slot(np.isnan(metered)).sum(axis=1)
@@ -134,11 +150,7 @@ def assess_delivery(
     output = np.where(per_minute(billed), per_minute(duty.billed_kw), output)
     response = resource.sign * (output - baseline)
 
-    no_baseline = by_slot(np.isnan(baseline)).all(axis=1)
-    no_command = by_slot(np.isnan(low) & ~np.isnan(baseline)).any(axis=1)
-    _note_no_baseline(case, assessed & no_baseline, notes)
-    notes.void(assessed & no_command, Message("assess-commands-clash"))
-    judged = assessed & ~no_baseline & ~no_command
+    judged = with_baseline(case, duty, assessed, baseline, low, notes)
     judged &= ~doubts.untestable(case, judged, duty.by_minute, response, duty.billed_kw, notes)
     present = by_slot(~np.isnan(response)).sum(axis=1)
     if (by_mean := per_minute(~duty.by_minute & (duty.kw > 0))).any():
@@ -178,7 +190,10 @@ def assess_delivery(
     doubts.note_commands(case, standing, span.command, judged, failed, notes)
     doubts.note_scale(metered, expected, judged, failed, notes)
     return Delivery(
+        read.samples,
+        standing,
         metered,
+        whole,
         baseline,
         span.command,
         low,
@@ -189,6 +204,17 @@ def assess_delivery(
         np.where(judged & duty.by_minute, points, np.nan),
         np.where(judged, passed, np.nan),
     )
+
+
+def with_baseline(
+    case: Case, duty: Duty, due: Flags, baseline: Floats, low: Floats, notes: Notes
+) -> Flags:
+    """The slots `due` that have a baseline, and one command at a time. The others get a note."""
+    no_baseline = by_slot(np.isnan(baseline)).all(axis=1)
+    no_command = by_slot(np.isnan(low) & ~np.isnan(baseline)).any(axis=1) & (duty.kw > 0)
+    _note_no_baseline(case, due & no_baseline, notes)
+    notes.void(due & no_command, Message("assess-commands-clash"))
+    return due & ~no_baseline & ~no_command
 
 
 def _note_no_baseline(case: Case, without: Flags, notes: Notes) -> None:

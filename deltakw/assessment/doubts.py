@@ -8,6 +8,7 @@ from deltakw.assessment.case import Case, run_seconds
 from deltakw.assessment.following import Commands
 from deltakw.assessment.notes import Notes
 from deltakw.assessment.timeline import EPOCH, Flags, Floats, by_slot, per_minute
+from deltakw.assessment.volumes import per_slot
 from deltakw.support.messages import Message
 
 _JUST_AHEAD_S = 90 * 60
@@ -22,10 +23,13 @@ def untestable(
     known = ~np.isnan(response_kw)
     some = by_slot(known).any(axis=1)
     in_a_row = by_slot(known & (np.r_[False, known[:-1]] | np.r_[known[1:], False])).any(axis=1)
-    only_billed = ~np.isnan(billed_kw) & np.isnan(case.meter_kw).all()
+    only_billed = ~np.isnan(billed_kw) & np.isnan(case.meter.minute_kw).all()
     sent = np.abs(case.commands.kw[case.commands.kw != 0])
+    coarse = by_minute & ((some & ~in_a_row) | only_billed)
+    secondary2 = per_slot(case, case.award_slots.secondary2_kw) > 0
     causes = {
-        Message("assess-coarse"): (by_minute & ((some & ~in_a_row) | only_billed)),
+        Message("assess-coarse"): coarse & ~secondary2,
+        Message("assess-coarse-minutes"): coarse & secondary2,
         Message("assess-no-mean"): (~by_minute & ~some),
         Message("assess-pulses"): (due & (len(sent) > 1 and bool((sent == 1).all()))),
     }

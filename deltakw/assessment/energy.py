@@ -2,20 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from decimal import Decimal
 
 import numpy as np
 
-from deltakw.assessment import money, prime
+from deltakw.assessment import prime
+from deltakw.assessment.awards import Judged
 from deltakw.assessment.case import Case, Finding
-from deltakw.assessment.customers import Customers, Group
-from deltakw.assessment.delivery import Delivery
+from deltakw.assessment.customers import Group
+from deltakw.assessment.delivery import planned_reduction
+from deltakw.assessment.meter import minute_means
 from deltakw.assessment.notes import Notes
 from deltakw.assessment.parameters import Parameters
 from deltakw.assessment.patterns import some
+from deltakw.assessment.prices import Stretch, capped, fixed_prices, priced
 from deltakw.assessment.reference import Reference
 from deltakw.assessment.tables import Rows, rows
-from deltakw.assessment.timeline import SLOT_HOURS, Flags, Floats, by_slot, round_half_up
+from deltakw.assessment.timeline import SLOT_HOURS, Flags, Floats, Objects, by_slot, round_half_up
+from deltakw.grid.series import Series
 from deltakw.support.messages import Message
 
 _METERS_AGREE_WITHIN = 0.1
@@ -29,18 +32,14 @@ def kwh(mean_kw: Floats) -> Floats:
 class Energy:
     """Works out the slots' energy once, and gives it as the three tables that show it."""
 
-    def __init__(
-        self,
-        case: Case,
-        customers: Customers,
-        awarded: Flags,
-        delivery: Delivery,
-        rules: Parameters,
-    ) -> None:
+    def __init__(self, case: Case, judged: Judged, paid: Flags, rules: Parameters) -> None:
+        """`paid` are the awarded slots whose energy the market settles."""
+        customers, delivery, awarded = judged.customers, judged.delivery, judged.awarded_kw > 0
         self.case, self.customers, self.rules, self.awarded = case, customers, rules, awarded
+        self.paid, self.samples = paid, delivery.samples
         self.called = case.timeline.inside & (case.slots.called_kw != 0)
         self.settled = awarded | self.called
-        self.notes, self.prime_notes = Notes(self.settled), Notes(self.called)
+        self.notes, self.prime_notes = Notes(paid | self.called), Notes(self.called)
         self.findings: list[Finding] = []
         self.baseline_kw = by_slot(delivery.baseline_kw).mean(axis=1)
         self.actual_kw = by_slot(delivery.meter_kw).mean(axis=1)
@@ -50,7 +49,7 @@ class Energy:
         self._groups: dict[Group, Flags] = defaultdict(lambda: np.zeros_like(self.settled))
         if case.resource.kind == "demand":
             self._use_customers_meters()
-            failed = delivery.passed == 0
+            failed = judged.figures.passed == 0
             self._reference = Reference(
                 case, customers, self._groups, failed, rules, self.prime_notes
             )
@@ -131,21 +130,23 @@ class Energy:
         reference, baseline, actual = map(
             kwh, (self.reference_kw, self.baseline_kw, self.actual_kw)
         )
-        market = np.where(self.awarded, sign * (actual - baseline), 0)
         with_outside = baseline + kwh(self.outside_kw)
         for_prime = prime.prime_delivery(reference, with_outside, actual, self.awarded, sign)
         for_prime = np.where(self.called, for_prime, 0)
         imbalance = np.where(self.settled, np.nan, sign * (actual - reference))
-        unknown = np.isnan(market + for_prime)
-        v1, v2 = self._prices()
-        yen = np.full(timeline.slots, Decimal(0))
-        yen[self.settled] = None
-        for slot in np.flatnonzero(self.settled & ~unknown).tolist():
-            first = money.energy_payment(int(market[slot]), v1[slot], v2[slot])
-            second = money.energy_payment(int(for_prime[slot]), v1[slot], v2[slot])
-            yen[slot] = None if first is None or second is None else first + second
+        stretches = self._stretches(baseline, actual)
+        market = sum(each.change_kwh for each in stretches)
+        start = np.zeros(timeline.slots) if self._from_zero else reference
+        stretches.append(Stretch(start, for_prime, down_at_v2=True))
+        unknown, bands = np.isnan(market + for_prime), self._prices()
+        up, down = priced(stretches, bands)
+        lacking = np.equal(up, np.array(None))
         self.notes.void(unknown, Message("assess-no-energy"))
-        self.notes.void(~unknown & np.equal(yen, np.array(None)), Message("assess-no-energy-price"))
+        self.notes.void(~unknown & lacking, Message("assess-no-energy-price"))
+        yen = np.full(timeline.slots, None)
+        yen[~lacking] = up[~lacking] - down[~lacking]
+        changes = np.array([each.change_kwh for each in stretches])
+        single = [own[0] if len(own) == 1 else None for own in bands]
         return rows(
             "energy_slots",
             self.settled | (timeline.inside & ~np.isnan(imbalance)),
@@ -155,22 +156,48 @@ class Energy:
             market_kwh=market,
             prime_kwh=for_prime,
             imbalance_kwh=imbalance,
-            v1_yen_per_kwh=v1,
-            v2_yen_per_kwh=v2,
+            v1_yen_per_kwh=np.array([row and row.v1_yen_per_kwh for row in single], object),
+            v2_yen_per_kwh=np.array([row and row.v2_yen_per_kwh for row in single], object),
             energy_yen=yen,
             status=self.notes.status,
             note=self.notes.text,
+            up_kwh=np.maximum(changes, 0).sum(axis=0),
+            down_kwh=np.maximum(-changes, 0).sum(axis=0),
+            up_yen=up,
+            down_yen=down,
         )
 
-    def _prices(self) -> tuple[np.ndarray, np.ndarray]:
+    @property
+    def _from_zero(self) -> bool:
+        return self.case.resource.kind == "demand" or self.case.resource.aggregated
+
+    def _stretches(self, baseline: Floats, actual: Floats) -> list[Stretch]:
+        """The kWh that the market settles. Storage has its discharging and its charging apart."""
+        resource, rules, timeline = self.case.resource, self.rules, self.case.timeline
+        if self._from_zero:
+            sold = kwh(planned_reduction(self.case, rules))
+            ends = [(np.zeros(timeline.slots), resource.sign * (actual - baseline) - sold)]
+        elif resource.kind == "storage" and rules.in_force and self.paid.any():
+            ends, (times, kw) = [], self.samples
+            for part in (np.maximum, np.minimum):
+                minutes = minute_means(
+                    Series(times, part(kw, 0)), timeline.minutes[0], len(timeline.minutes)
+                )
+                ends.append((kwh(part(self.baseline_kw, 0)), kwh(by_slot(minutes).mean(axis=1))))
+        else:
+            ends = [(baseline, actual)]
+        at_v2 = resource.spare_down or not rules.in_force
+        return [Stretch(start, np.where(self.paid, end - start, 0), at_v2) for start, end in ends]
+
+    def _prices(self) -> Objects:
         case, timeline, caps = self.case, self.case.timeline, self.case.slots.price_cap_yen_per_kwh
         shared = self.called | (case.slots.prime_contract_kw > 0)
         prime_lead = timeline.by_day(self.rules.prime_price_lead_min.on)
         lead = np.where(shared, prime_lead, self.rules.price_lead_min)
-        v1, v2 = money.fixed_prices(case.prices, timeline.slot_minutes, lead)
+        bands = fixed_prices(case.prices, timeline.slot_minutes, lead)
         for slot in np.flatnonzero(shared).tolist():
-            v1[slot], v2[slot] = (money.capped(v[slot], caps[slot]) for v in (v1, v2))
-        return v1, v2
+            bands[slot] = capped(bands[slot], caps[slot])
+        return bands
 
     def retailer_energy(self) -> Iterator[Rows]:
         """Each retailer's part: its customers' demand against its share of the baseline."""

@@ -13,32 +13,42 @@ from deltakw.support.messages import Message
 
 Unit = str | None
 """What a failure stands against: a pattern, or None for the resource."""
+Counts = Counter[tuple[Unit, str | None]]
 
 
-def count_failures(case: Case, judged: Judged, rules: Parameters) -> tuple[Flags, Counter[Unit]]:
-    """The failures that count, and how many stand against each unit."""
+def count_failures(case: Case, judged: Judged, rules: Parameters) -> tuple[Flags, Counts]:
+    """The failures that count, and how many stand against each unit and product."""
     timeline, incident = case.timeline, case.slots.incident
-    counted, totals = np.zeros(timeline.slots, dtype=bool), Counter[Unit]()
+    counted, totals = np.zeros(timeline.slots, dtype=bool), Counts()
     failed = _failed(case, judged)
     judged.notes.add(failed & ~np.isnan(incident), Message("assess-incident"))
     began = float(np.nanmin(incident[failed], initial=np.inf))
     before, unsure = _failed_before(case, began, rules)
     if unsure and not before:
         judged.notes.doubt(failed & (incident == began), Message("assess-incident-earlier"))
+    product = judged.parts.product if rules.in_force else np.full(timeline.slots, None)
+    length = np.where(
+        judged.parts.product == "tertiary2",
+        timeline.by_day(rules.tertiary2_failure_unit_min.on),
+        timeline.by_day(rules.failure_unit_min.on),
+    )
+    block = timeline.slot_minutes - timeline.slot_minutes % length
     for unit, where in _by_unit(case, judged, failed).items():
         slots = np.flatnonzero(where)
-        causes = [None if np.isnan(cause) else cause for cause in incident[slots].tolist()]
-        failures = zip(timeline.slot_minutes[slots].tolist(), causes, strict=True)
-        counts = money.counted_failures(
-            failures, rules.failure_unit_min, [began] * (unit in before)
-        )
-        counted[slots] |= np.array(counts, dtype=bool)
-        totals[unit] = sum(counts)
+        failures = [
+            money.Failure(
+                (product[at], block[at]), None if np.isnan(incident[at]) else incident[at]
+            )
+            for at in slots
+        ]
+        counts = slots[np.array(money.counted_failures(failures, [began] * (unit in before)), bool)]
+        counted[counts] = True
+        totals.update((unit, name) for name in product[counts])
     return counted, totals
 
 
 def _failed(case: Case, judged: Judged) -> Flags:
-    return np.logical_and(judged.delivery.passed == 0, ~case.slots.grid_curtailment)
+    return np.logical_and(judged.figures.passed == 0, ~case.slots.grid_curtailment)
 
 
 def _by_unit(case: Case, judged: Judged, failed: Flags) -> dict[Unit, Flags]:

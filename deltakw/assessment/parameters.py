@@ -9,6 +9,7 @@ from importlib.resources import files
 from typing import Any
 
 from deltakw.grid.reference import AREAS
+from deltakw.rules import RuleSet, load_rules
 from deltakw.support.errors import UsageError, suggest
 from deltakw.support.messages import Message
 
@@ -17,11 +18,11 @@ VOLTAGES = ("extra_high", "high", "low")
 
 @dataclass(frozen=True)
 class Dated:
-    """A number of minutes that changed over time, as (first delivery day, value), oldest first."""
+    """A value that changed over time, as (first delivery day, value), oldest first."""
 
-    steps: tuple[tuple[date, int], ...]
+    steps: tuple[tuple[date, Any], ...]
 
-    def on(self, day: date) -> int:
+    def on(self, day: date) -> Any:
         return [value for since, value in self.steps if since <= day][-1]
 
 
@@ -31,6 +32,7 @@ class Parameters:
 
     band_share: Decimal
     points_required: int
+    secondary2_change_min: int
     tertiary1_change_min: int
     tertiary2_change_min: Dated
     gf_half_window_min: int
@@ -40,7 +42,10 @@ class Parameters:
     penalty2_strength: Decimal
     curtailed_strength: Decimal
     failure_limit: int
-    failure_unit_min: int
+    failure_unit_min: Dated
+    tertiary2_failure_unit_min: Dated
+    trading_fee_yen_per_kw: Dated
+    consumption_tax_pct: Decimal
     loss_pct: Mapping[str, Mapping[str, float]]
     price_lead_min: int
     patterns_per_quarter: int
@@ -51,6 +56,17 @@ class Parameters:
     prime_required_share: Decimal
     same_day_adjustment: bool
     charted_blocks: int
+    rule_set: RuleSet
+    """It has the price caps, and says whether the papers' tests or today's apply."""
+
+    @property
+    def in_force(self) -> bool:
+        return self.rule_set.base == "in-force"
+
+    def price_cap(self, area: str | None, product: str, day: date) -> Decimal | None:
+        """Yen per kW and slot. A resource of no known area has Tokyo's."""
+        cap = self.rule_set.at(day, area or "tokyo").price_cap_yen_per_kw(product)
+        return None if cap is None else round(Decimal(str(cap)), 6)
 
 
 def _whole(low: int, high: int, step: int = 1) -> Callable[[Any], int]:
@@ -106,6 +122,7 @@ LONGEST_CHANGE_MIN = 180
 _READERS: dict[str, Callable[[Any], Any]] = {
     "band_share": _decimal(1),
     "points_required": _whole(1, 30),
+    "secondary2_change_min": _whole(0, LONGEST_CHANGE_MIN),
     "tertiary1_change_min": _whole(0, LONGEST_CHANGE_MIN),
     "tertiary2_change_min": _whole(0, LONGEST_CHANGE_MIN),
     "gf_half_window_min": _whole(1, 30),
@@ -116,6 +133,9 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "curtailed_strength": _decimal(10),
     "failure_limit": _whole(1, 1488),
     "failure_unit_min": _whole(30, 1440, step=30),
+    "tertiary2_failure_unit_min": _whole(30, 1440, step=30),
+    "trading_fee_yen_per_kw": _decimal(10),
+    "consumption_tax_pct": _decimal(50),
     "loss_pct": _loss_rates,
     "price_lead_min": _whole(0, 10_080),
     "patterns_per_quarter": _whole(1, 1000),
@@ -127,7 +147,15 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "same_day_adjustment": _switch,
     "charted_blocks": _whole(1, 248),
 }
-_DATED = ("tertiary2_change_min", "prime_price_lead_min")
+_DATED = (
+    "tertiary2_change_min",
+    "prime_price_lead_min",
+    "failure_unit_min",
+    "tertiary2_failure_unit_min",
+    "trading_fee_yen_per_kw",
+)
+TRADING_FEE_KNOWN = date(2024, 4, 1), date(2027, 4, 1)
+"""The built-in rates are those of the delivery days from the first up to the second."""
 
 
 def entries() -> dict[str, list[dict[str, Any]]]:
@@ -135,11 +163,13 @@ def entries() -> dict[str, list[dict[str, Any]]]:
     return tomllib.loads((files(__package__) / "parameters.toml").read_text(encoding="utf-8"))
 
 
-def load_parameters(base: str, *overrides: Mapping[str, Any]) -> Parameters:
-    """The parameters of rule set `base`, under each `[assessment]` table in turn.
+def load_parameters(rules: RuleSet | str, *overrides: Mapping[str, Any]) -> Parameters:
+    """The parameters of a rule set, under each `[assessment]` table in turn, and its own last.
 
     An override holds for every date. Loss rates are merged by area and voltage.
     """
+    rule_set = load_rules(rules) if isinstance(rules, str) else rules
+    base = rule_set.base
     values: dict[str, Any] = {}
     for name, listed in entries().items():
         steps = tuple(
@@ -148,14 +178,17 @@ def load_parameters(base: str, *overrides: Mapping[str, Any]) -> Parameters:
             if entry.get("rules", base) == base
         )
         values[name] = Dated(steps) if name in _DATED else steps[-1][1]
-    for table in overrides:
+    for table in (*overrides, rule_set.assessment):
+        if "failure_unit_min" in table:
+            table = dict(table)
+            table.setdefault("tertiary2_failure_unit_min", table["failure_unit_min"])
         for name, given in table.items():
             value = _read_override(name, given)
             if name == "loss_pct":
                 known = values[name]
                 value = known | {area: known.get(area, {}) | value[area] for area in value}
             values[name] = Dated(((date.min, value),)) if name in _DATED else value
-    return Parameters(**values)
+    return Parameters(**values, rule_set=rule_set)
 
 
 def _read_override(name: str, given: Any) -> Any:

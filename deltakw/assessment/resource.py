@@ -1,35 +1,43 @@
 """One resource's month: from its `Case` to its rows in every result table."""
 
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
 
 import numpy as np
 
-from deltakw.assessment import capacity, doubts, following, money, prime
-from deltakw.assessment.awards import TESTED, Judged, judge_awards, per_slot
+from deltakw.assessment import capacity, doubts, following, prime
+from deltakw.assessment.awards import Judged, judge_awards
 from deltakw.assessment.case import Award, Case, Finding
+from deltakw.assessment.charges import charge
 from deltakw.assessment.delivery import Delivery
 from deltakw.assessment.energy import Energy
 from deltakw.assessment.failures import count_failures
 from deltakw.assessment.parameters import Parameters
 from deltakw.assessment.patterns import CustomerLists, quarter_of, some
+from deltakw.assessment.points import Points, first_misses, point_rows
 from deltakw.assessment.settlement import settle
 from deltakw.assessment.tables import Rows, records, rows, stacked
-from deltakw.assessment.timeline import BLOCK_MINUTES, Flags, Floats, Objects, by_slot, per_minute
+from deltakw.assessment.timeline import BLOCK_MINUTES, Floats, by_slot, per_minute
 from deltakw.assessment.trials import prequalify
+from deltakw.assessment.volumes import per_slot, with_capped_prices
 from deltakw.support.messages import Message
 
 
 def assess_resource(case: Case, rules: Parameters) -> dict[str, Rows]:
     """The resource's rows, by the name of their table."""
-    judged = judge_awards(case, rules)
+    case = with_capped_prices(case, rules)
+    judged, awards = judge_awards(case, rules), case.award_slots
     customers, delivery = judged.customers, judged.delivery
     available_kw = _available(case, judged, rules)
     doubts.note_findings(case, judged.notes)
     counted, failures = count_failures(case, judged, rules)
-    tables = _charge(case, judged, available_kw, counted, rules)
+    short = capacity.shortfalls(awards.slot, awards.assessed_kw, available_kw)
+    tables = charge(case, judged, available_kw, short, counted, rules)
+    tables["assessment_points"] = _points(case, judged, rules.charted_blocks)
 
-    energy = Energy(case, customers, judged.awarded_kw > 0, delivery, rules)
+    paid = judged.awarded_kw > 0
+    if rules.in_force:
+        paid = ~judged.parts.primary_alone & (per_slot(case, short != awards.assessed_kw) > 0)
+    energy = Energy(case, judged, paid, rules)
     doubts.note_findings(case, energy.notes)
     tables["energy_slots"] = energy.energy_slots()
     tables["prime_slots"] = energy.prime_slots()
@@ -45,7 +53,8 @@ def assess_resource(case: Case, rules: Parameters) -> dict[str, Rows]:
     ]
     findings = list(dict.fromkeys(row._replace(end=None) for row in findings))
     tables["assessment_findings"] = records("assessment_findings", [f._asdict() for f in findings])
-    tables["settlement"] = settle(case.resource, tables, failures, findings, judged.untested, rules)
+    tripped = bool((judged.figures.trip_passed == 0)[~case.slots.grid_curtailment].any())
+    tables["settlement"] = settle(case, tables, failures, tripped, findings, judged.untested, rules)
     return tables
 
 
@@ -62,7 +71,7 @@ def _available(case: Case, judged: Judged, rules: Parameters) -> Floats:
     elif case.resource.baseline == "plan":
         headroom = capacity.demand_headroom(slots.plan_kw, slots.planned_reduction_kw)
     else:
-        level = _filed_or_own_baseline(case, judged)
+        level = _filed_or_own_baseline(case, judged, rules)
         headroom = capacity.demand_headroom(level, slots.planned_reduction_kw)
         headroom[np.isnan(level)], no_plan = np.nan, np.zeros_like(no_plan)
     in_season = case.timeline.month.month in rules.prime_season_months
@@ -73,7 +82,9 @@ def _available(case: Case, judged: Judged, rules: Parameters) -> Floats:
     uncontracted = slots.prime_contract_kw == 0
     if in_season and (uncontracted & (slots.called_kw != 0) & case.timeline.inside).any():
         notes.doubt(uncontracted, Message("assess-no-contract"))
-    short = ~no_plan & (kw < judged.awarded_kw)
+    withdrawn = per_slot(case, case.award_slots.withdrawn_kw)
+    notes.add(withdrawn > 0, lambda slot: Message("assess-withdrawn", kw=withdrawn[slot]))
+    short = ~no_plan & (kw < judged.awarded_kw - withdrawn)
     notes.add(short, lambda slot: Message("assess-short", kw=kw[slot]))
     for product in sorted(set(case.award_slots.product)):
         several = per_slot(case, case.award_slots.product == product) > 1
@@ -81,76 +92,39 @@ def _available(case: Case, judged: Judged, rules: Parameters) -> Floats:
     return kw
 
 
-def _filed_or_own_baseline(case: Case, judged: Judged) -> Floats:
-    """Demand that files no plan is tested against its measured or forecast baseline."""
+def _filed_or_own_baseline(case: Case, judged: Judged, rules: Parameters) -> Floats:
+    """Demand that files no plan is tested against its own baseline; today, any measured one."""
     no_plan, minutes = np.isnan(case.slots.plan_kw), judged.delivery.baseline_kw
     own, gaps = following.slot_mean(minutes), by_slot(np.isnan(minutes)).any(axis=1)
+    if rules.in_force and case.resource.baseline == "measured":
+        judged.notes.void(np.isnan(own), Message("assess-no-measured-capacity"))
+        return own
     judged.notes.void(no_plan & np.isnan(own), Message("assess-no-capacity"))
     judged.notes.doubt(no_plan & gaps & ~np.isnan(own), Message("assess-capacity-gaps"))
     return np.where(no_plan, own, case.slots.plan_kw)
 
 
-def _charge(
-    case: Case, judged: Judged, available_kw: Floats, counted: Flags, rules: Parameters
-) -> dict[str, Rows]:
-    """Fees and penalties, for each award and summed for each slot."""
-    awards, timeline = case.award_slots, case.timeline
-    delivery, notes = judged.delivery, judged.notes
-    slot, price = awards.slot, awards.price_yen_per_kw
-    curtailed = case.slots.grid_curtailment
-    notes.add(curtailed, Message("assess-curtailed"))
-    short = capacity.shortfalls(slot, awards.awarded_kw, available_kw)
-    kw, short_kw = (
-        np.nan_to_num(values).astype(np.int64).astype(object)
-        for values in (awards.awarded_kw, short)
+def _points(case: Case, judged: Judged, limit: int) -> Rows:
+    """Each slot's first misses, and all of the dearest slots that failed a test by the second."""
+    delivery, passed, opens = (
+        judged.delivery,
+        judged.figures.passed,
+        case.timeline.slot_minutes * 60,
     )
-
-    def strength(usual: Decimal) -> Objects:
-        return np.where(curtailed[slot], np.array(rules.curtailed_strength), np.array(usual))
-
-    failed = (delivery.passed == 0)[slot] & np.isin(awards.product, TESTED)
-    second = np.where(failed, strength(rules.penalty2_strength), 0)
-    yen = {
-        "fee_yen": money.fee(price, kw),
-        "penalty1_yen": money.penalty1(price, short_kw, strength(rules.penalty1_strength)),
-        "penalty2_yen": money.penalty2(price, kw, short_kw, second),
-    }
-    slot_yen = {name: np.full(timeline.slots, Decimal(0)) for name in yen}
-    for name, values in yen.items():
-        np.add.at(slot_yen[name], slot, values)
-    unknown = {
-        "penalty1_yen": np.isnan(available_kw),
-        "penalty2_yen": (notes.status == "unavailable") & (delivery.passed != 1),
-    }
-    for name, where in unknown.items():
-        yen[name][where[slot]] = slot_yen[name][where] = None
-    return {
-        "assessment_awards": rows(
-            "assessment_awards",
-            np.bincount(slot)[slot] > 1,
-            slot_start=timeline.slot_minutes[slot],
-            fill_order=np.arange(len(slot)) - np.searchsorted(slot, slot) + 1,
-            product=awards.product,
-            price_yen_per_kw=price,
-            awarded_kw=awards.awarded_kw,
-            shortfall_rate=short / awards.awarded_kw,
-            **yen,
-        ),
-        "assessment_slots": rows(
-            "assessment_slots",
-            judged.awarded_kw > 0,
-            slot_start=timeline.slot_minutes,
-            awarded_kw=judged.awarded_kw,
-            available_kw=available_kw,
-            shortfall_rate=per_slot(case, short) / np.maximum(judged.awarded_kw, 1),
-            points_in_band=delivery.points_in_band,
-            passed=delivery.passed,
-            counted=counted,
-            status=notes.status,
-            note=notes.text,
-            **slot_yen,
-        ),
-    }
+    minutes = (case.timeline.minutes * 60, delivery.response_kw, delivery.low_kw, delivery.high_kw)
+    by_minute = Points(*map(by_slot, (*minutes, np.full(len(delivery.in_band), np.nan))))
+    outside = by_slot(~delivery.in_band) & ~np.isnan(delivery.passed)[:, None]
+    by_mean = np.isnan(delivery.points_in_band)
+    outside[by_mean] = False
+    first_metered = by_slot(~np.isnan(delivery.response_kw)).argmax(axis=1)
+    outside[by_mean, first_metered[by_mean]] = delivery.passed[by_mean] == 0
+    failed = np.flatnonzero((passed == 0) & judged.parts.by_second)
+    awards = case.award_slots
+    yen = per_slot(case, awards.price_yen_per_kw.astype(np.float64) * awards.assessed_kw)
+    dearest = failed[np.argsort(-yen[failed], kind="stable")[:limit]]
+    charted = [judged.fast.points(slot) for slot in dearest[:, None]]
+    kept = [first_misses(by_minute, outside), *judged.fast.misses, *charted]
+    return point_rows(kept, opens[~np.isnan(passed)])
 
 
 def _minutes(case: Case, delivery: Delivery, limit: int) -> Rows:

@@ -1,6 +1,5 @@
 """A resource's monthly account."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
@@ -9,7 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from deltakw.assessment import money
-from deltakw.assessment.case import Finding, Resource
+from deltakw.assessment.case import Case, Finding
+from deltakw.assessment.failures import Counts
 from deltakw.assessment.notes import STATUSES
 from deltakw.assessment.parameters import Parameters
 from deltakw.assessment.tables import Rows, records
@@ -29,9 +29,10 @@ def _count(column: pa.ChunkedArray, value: object) -> int:
 
 
 def settle(
-    resource: Resource,
+    case: Case,
     tables: Mapping[str, Rows],
-    failures: Counter[str | None],
+    failures: Counts,
+    failed_trip: bool,
     findings: Sequence[Finding],
     untested: Mapping[str, int],
     rules: Parameters,
@@ -42,7 +43,7 @@ def settle(
     unpriced = energy["energy_yen"].null_count
     energy_yen: Decimal = _sum(energy["energy_yen"], skip_nulls=True)
     left_out = sum(row.finding in _LEFT_OUT for row in findings)
-    over = [unit for unit, count in failures.items() if count >= rules.failure_limit]
+    over = {unit for (unit, _), count in failures.items() if count >= rules.failure_limit}
     patterns = sorted(Message("assess-pattern", pattern=unit) for unit in over if unit)
     stand_ins = sum(_count(table["status"], "approximate") for table in (slots, energy, prime))
     trials = tables["prequalification"].table
@@ -70,34 +71,36 @@ def settle(
         notes.append(Message("assess-requalify-patterns", patterns=patterns))
     elif over:
         notes.append(Message("assess-requalify"))
+    if failed_trip:
+        notes.append(Message("assess-requalify-trip"))
     known = first is not None and second is not None and not left_out
-    delivered = [energy["market_kwh"], energy["prime_kwh"]]
-    measured = pc.is_valid(pc.add(*delivered))
+    measured = pc.is_valid(energy["up_kwh"])
     settled = pc.is_null(energy["imbalance_kwh"])
     unmeasured = _count(settled, True) and not _count(pc.and_(settled, measured), True)
-    up, down = (
-        sum(_sum(pick(column, 0), skip_nulls=True) for column in delivered)
-        for pick in (pc.max_element_wise, pc.min_element_wise)
-    )
+    up, down = (_sum(energy[f"{way}_kwh"], skip_nulls=True) for way in ("up", "down"))
     settlement = {
-        "area": resource.area,
-        "kind": resource.kind,
+        "area": case.resource.area,
+        "kind": case.resource.kind,
         "slots_awarded": len(slots),
         "slots_short": _sum(pc.greater(slots["shortfall_rate"], 0), skip_nulls=True),
         "slots_passed": _count(slots["passed"], True),
         "slots_failed": _count(slots["passed"], False),
         "failures_counted": sum(failures.values()),
-        "requalify": bool(over),
+        "requalify": bool(over) or failed_trip,
         "prime_slots_failed": _count(prime["passed"], False),
         "fee_yen": fee,
         "penalty1_yen": first,
         "penalty2_yen": second,
         "up_kwh": None if unmeasured else up,
-        "down_kwh": None if unmeasured else -down,
+        "down_kwh": None if unmeasured else down,
         "imbalance_kwh": pc.sum(energy["imbalance_kwh"]).as_py(),
         "energy_yen": None if unpriced and not energy_yen else energy_yen,
         "net_yen": money.whole_yen(fee - first - second + energy_yen) if known else None,
         "status": status,
         "note": joined(notes),
+        "member": case.resource.member,
+        "trading_fee_yen": _sum(slots["trading_fee_yen"]),
+        "up_yen": _sum(energy["up_yen"], skip_nulls=True),
+        "down_yen": _sum(energy["down_yen"], skip_nulls=True),
     }
     return records("settlement", [settlement])

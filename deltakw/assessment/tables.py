@@ -23,6 +23,7 @@ _TABLES = (
     "settlement",
     "assessment_slots",
     "assessment_awards",
+    "assessment_points",
     "assessment_minutes",
     "assessment_findings",
     "energy_slots",
@@ -30,6 +31,8 @@ _TABLES = (
     "prequalification",
     "retailer_energy",
     "retailer_imbalance",
+    "member_statement",
+    "member_invoices",
 )
 
 SCHEMAS = {
@@ -56,6 +59,8 @@ def rows(table: str, where: Flags, **columns: Any) -> Rows:
         values = columns[field.name]
         if not isinstance(values, np.ndarray):
             array = pa.repeat(pa.scalar(values, field.type), int(where.sum()))
+        elif values.dtype.kind == "M":
+            array = pa.array(values[where]).cast(_TIME)
         elif field.type == _TIME:
             array = pa.array(values[where] * 60_000_000, _TIME)
         elif values.dtype == object:

@@ -23,6 +23,7 @@ Objects = NDArray[Any]
 
 SLOT = timedelta(minutes=SLOT_MINUTES)
 SLOT_HOURS = SLOT_MINUTES / 60
+SLOT_S = SLOT_MINUTES * 60
 BLOCK_MINUTES = 180
 EPOCH = datetime(1970, 1, 1)
 
@@ -87,7 +88,7 @@ class Timeline:
         first, last = minute_number(max(start, self.opens)), minute_number(min(end, self.closes))
         return (first <= self.slot_minutes) & (self.slot_minutes < last)
 
-    def by_day(self, value_on: Callable[[date], int]) -> Ints:
+    def by_day(self, value_on: Callable[[date], Any]) -> NDArray[Any]:
         """A value for each slot, looked up by its delivery day."""
         days = range((self.closes - self.opens).days)
         daily = [value_on(self.month + timedelta(days=day)) for day in days]

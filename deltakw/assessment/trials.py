@@ -18,10 +18,13 @@ def prequalify(
     """The trial's row of `prequalification`."""
     timeline = case.timeline
     during = timeline.covering(trial.start, trial.end)
+    by_minute = during & (trial.product == "tertiary1")
+    slower = timeline.by_day(rules.tertiary2_change_min.on)
     duty = Duty(
         held=during,
         kw=np.where(during, trial.trial_kw, 0.0),
-        by_minute=during & (trial.product == "tertiary1"),
+        by_minute=by_minute,
+        change_min=np.where(by_minute, rules.tertiary1_change_min, slower),
         governor=np.full(timeline.slots, case.resource.gf),
         blocks=[Block(trial.start, trial.end)],
         # A trial names no pattern, so its customers are known only if there is none.

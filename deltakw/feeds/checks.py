@@ -41,6 +41,15 @@ def checked(name: str, feed: Feed, table: pa.Table) -> pa.Table:
     for column in feed.columns:
         if column.name in columns:
             _check_column(feed, column, columns[column.name], partial(refuse_first, column.name))
+    for column in (each for each in feed.columns if each.name in columns):
+        values = columns[column.name]
+        if other := column.at_most:
+            refuse_first(
+                column.name, pc.greater(values, columns[other]), "assess-over", other=other
+            )
+        if column.empty_is is not None:
+            place = table.column_names.index(column.name)
+            table = table.set_column(place, column.name, values.fill_null(column.empty_is))
     if feed.period and all(label in columns for label in feed.period):
         start, end = feed.period
         refuse_first(end, pc.less(columns[end], columns[start]), "cell-before", start=start)
@@ -68,7 +77,7 @@ def _check_column(
         if edges["min"] < first or edges["max"] > last:
             outside = pc.or_(pc.less(ticks, first), pc.greater(ticks, last))
             refuse(outside, "cell-years", low=str(low), high=str(high))
-    if column.name == "slot_start":
+    if column.name in ("slot_start", "inspected_slot"):
         off = values.view(pa.int64()).fill_null(0).to_numpy() % (SLOT_MINUTES * 60 * 10**6) != 0
         refuse(pa.array(off), "cell-off-slot")
     if column.minimum is not None or column.maximum is not None:
@@ -80,6 +89,8 @@ def _check_column(
             stem = column.name.removesuffix("_mw")
             key = "cell-above" if stem == column.name else "cell-above-mw"
             refuse(pc.greater(numbers, column.maximum), key, most=column.maximum, stem=stem)
+    if whole := column.divides:
+        refuse(pa.array(whole % values.fill_null(1).to_numpy() != 0), "assess-divisor", whole=whole)
 
 
 class UnitCheck:

@@ -15,7 +15,7 @@ from deltakw.support.errors import RefusedFile
 from deltakw.support.messages import Message
 
 HELD_BYTES = 192 * limits.MIB
-_BUCKETS = 64
+_BUCKETS = 128
 
 Group = tuple[int, int]
 

@@ -53,7 +53,7 @@ ABOUT_VALUES = {
     "unit": ("単位", "uom", "unit", "units", "engunits", "unitofmeasure"),
     "quality": ("quality", "status", "qualityflag", "dataquality", "品質", "ステータス"),
 }
-_HOLDING = ("commands", "output_commands")
+_HOLDING = ("commands", "output_commands", "lfc_commands")
 """Feeds whose times are events, which have no end."""
 
 
@@ -163,7 +163,7 @@ def best(feeds: Iterable[Feed], header: Sequence[str]) -> list[Match]:
     """The feeds that account for most of the header; several only if nothing tells them apart."""
     keys = {words.key(cell) for cell in header}
 
-    def rank(found: Match) -> tuple[int, bool, int, bool]:
+    def rank(found: Match) -> tuple[int, ...]:
         exact = sum(words.key(name) in keys for name in found.positions)
         of_intervals = "slot" in found.parts or any(
             edge(header[n]) or words.heading(header[n]).key in _SPAN for n in found.used
@@ -172,6 +172,7 @@ def best(feeds: Iterable[Feed], header: Sequence[str]) -> list[Match]:
         return (
             len(found.used) - len(found.parts.keys() & ABOUT_VALUES),
             not found.lacking,
+            not found.feed.yields,
             exact,
             by_slot,
         )

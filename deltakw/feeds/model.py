@@ -37,6 +37,12 @@ class Column:
     """A value outside minimum..maximum refuses the file. Measurements are screened instead."""
     synonyms: tuple[tuple[str, str], ...] = ()
     """Other words for the choices, as (word, choice). Products' Japanese names need none."""
+    empty_is: float | None = None
+    """What an empty cell says, so that it too corrects an earlier file."""
+    at_most: str | None = None
+    """Another column, which this one may not exceed."""
+    divides: int | None = None
+    """A number of which each value must be a divisor."""
 
     @property
     def arrow_type(self) -> pa.DataType:
@@ -58,6 +64,8 @@ class Feed:
     """A start and an end column; a file in which an end precedes its start is refused."""
     numbered: str | None = None
     """A key column that the reader fills in to tell apart rows that share the rest of the key."""
+    yields: bool = False
+    """Whether a header that fits another feed as well is the other's, with a column to spare."""
 
     @property
     def schema(self) -> pa.Schema:

@@ -1,4 +1,8 @@
-"""A synthetic generator and aggregator for August 2026, each with a few things going wrong."""
+"""Synthetic resources, each with a few things going wrong.
+
+August 2026 has a generator and an aggregator in 三次① and 三次②, which both rule sets assess.
+September has a battery in 一次 and a generator in 複合, which only `in-force` does.
+"""
 
 import csv
 from collections import defaultdict
@@ -11,6 +15,8 @@ from deltakw.feeds.catalog import FEEDS
 
 MONTH = date(2026, 8, 1)
 GENERATOR, AGGREGATOR = "synthetic-gas-turbine", "synthetic-aggregator"
+BATTERY, COMPOSITE, MEMBER = "synthetic-battery", "synthetic-combined-cycle", "synthetic-power"
+_TODAY, _SECONDS = datetime(2026, 9, 10, 9), 3 * 3600
 _MINUTE, _SLOT, _HOUR = timedelta(minutes=1), timedelta(minutes=30), timedelta(hours=1)
 _DAYS = (3, 4, 5, 6, 7, 17, 18, 19, 20, 21)
 
@@ -30,12 +36,22 @@ class _Rows:
     def add(self, feed: str, **row: object) -> None:
         self.feeds[feed].append({"resource": self.resource} | row)
 
+    def each_second(
+        self, feed: str, column: str, values: np.ndarray, step_s: int = 1, **same: object
+    ) -> None:
+        for second in range(0, len(values), step_s):
+            when = _TODAY + timedelta(seconds=second)
+            self.add(feed, timestamp=when, **{column: values[second].item()}, **same)
+
 
 def write_resource_feeds(folder: Path, seed: int) -> list[Path]:
     """Write a CSV file for each feed used, and return their paths."""
     rows, random = _Rows(), np.random.default_rng(seed)
     _generator(rows, random)
     _aggregator(rows, random)
+    swing_hz = _frequency(rows, random)
+    _battery(rows, random, swing_hz)
+    _composite(rows, random, swing_hz)
     folder.mkdir(parents=True, exist_ok=True)
     paths = []
     for feed, listed in rows.feeds.items():
@@ -133,3 +149,54 @@ def _aggregator(rows: _Rows, random: np.random.Generator) -> None:
             total_kw = shed.get(when, usual_kw + random.normal(0, 100))
             kwh = round(total_kw * own_kw / usual_kw * (1 - loss) / 2, 1)
             rows.add("customer_energy", customer=name, start=when, minutes=30, energy_kwh=kwh)
+
+
+def _frequency(rows: _Rows, random: np.random.Generator) -> np.ndarray:
+    """Hz from nominal. A trip at 11:10 takes it 0.3 Hz down."""
+    wander = np.convolve(random.normal(0, 1, _SECONDS), np.hanning(60), "same") * 0.006
+    since = np.maximum(np.arange(_SECONDS) - 130 * 60, 0)
+    swing = (wander - 0.42 * (np.exp(-since / 70) - np.exp(-since / 3))).round(3)
+    rows.each_second("frequency", "frequency_hz", (50 + swing).round(3), area="tokyo")
+    rows.add("trips", area="tokyo", tripped_at=_TODAY + 130 * _MINUTE)
+    rows.add("members", member=MEMBER, area="tokyo", operator_tax_pct="1.3")
+    return swing
+
+
+def _battery(rows: _Rows, random: np.random.Generator, swing_hz: np.ndarray) -> None:
+    """Its limit is too low at 09:00, and its droop is set the wrong way round at 10:30."""
+    rows.resource, plan_kw = BATTERY, -500
+    rows.add("resources", area="tokyo", kind="storage", member=MEMBER, rated_kw=2000, droop_pct=2)
+    block = {"start": _TODAY, "end": _TODAY + 3 * _HOUR}
+    rows.add("awards", product="primary", awarded_kw=2000, price_yen_per_kw="12", **block)
+    for slot in range(6):
+        limit = 2000 if slot else 1000
+        rows.add("plans", slot_start=_TODAY + slot * _SLOT, plan_kw=plan_kw, upper_limit_kw=limit)
+    response = -4000 * np.roll(swing_hz, 2)
+    response[5400:7200] *= -0.5
+    rows.each_second(
+        "meter", "power_kw", (plan_kw + response + random.normal(0, 12, _SECONDS)).round()
+    )
+
+
+def _composite(rows: _Rows, random: np.random.Generator, swing_hz: np.ndarray) -> None:
+    """It follows EDC, LFC and the frequency, but a runback holds it down for a while from 10:08."""
+    rows.resource, plan_kw = COMPOSITE, 200_000
+    rows.add(
+        "resources", area="tokyo", kind="generator", member=MEMBER, gf="on", lfc="on", sample_s=5
+    )
+    inner = {"primary_kw": 2000, "secondary1_kw": 8000, "tertiary1_kw": 20_000}
+    block = {"start": _TODAY, "end": _TODAY + 3 * _HOUR}
+    rows.add(
+        "awards", product="composite", awarded_kw=24_000, price_yen_per_kw="6.40", **block, **inner
+    )
+    for floor, v1 in ((0, "11.50"), (104_000, "13.20")):
+        prices = {"v1_yen_per_kwh": v1, "v2_yen_per_kwh": "9.80", "band_floor_kwh": floor}
+        rows.add("energy_prices", start=datetime(2026, 9, 1), **prices)
+    for slot in range(6):
+        rows.add("plans", slot_start=_TODAY + slot * _SLOT, plan_kw=plan_kw, upper_limit_kw=230_000)
+    edc = np.repeat(_follow(rows, _TODAY, {15: 12_000, 100: 5000, 165: 0}, 2000), 60)
+    lfc = np.repeat((2500 * np.sin(np.arange(_SECONDS // 30) / 7)).round(-2), 30)
+    rows.each_second("lfc_commands", "lfc_kw", lfc, 30)
+    response = edc + np.roll(lfc, 40) - 6000 * swing_hz + random.normal(0, 150, _SECONDS)
+    response[68 * 60 : 77 * 60] -= 9000
+    rows.each_second("meter", "power_kw", (plan_kw + response).round(), 5)

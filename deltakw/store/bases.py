@@ -75,9 +75,27 @@ _ASSESSED = {feed.name: _feed(feed.name) for feed in assessment.FEEDS} | {
         end="start + interval 1 microsecond",
     )._replace(feeds=("customer_energy", "customers"))
 }
-del _ASSESSED["retailer_demand"]  # no resource's figure rests on it
+_ASSESSED |= {
+    "inspections": _feed(
+        "inspections", start="inspected_slot", end="inspected_slot + interval 1 second"
+    ),
+    "substitutions": _feed(
+        "substitutions",
+        table="(select unnest([resource, substitute]) as party, * from raw.substitutions)",
+        subject="party",
+    ),
+    "trips": _feed("trips", start="tripped_at", end="tripped_at + interval 1 second"),
+    "members": _feed("members", subject="member"),
+}
+_OF_AREA = ("frequency", "trips")
+_OF_RESOURCE = [name for name in _ASSESSED if name not in (*_OF_AREA, "members", "retailer_demand")]
 
 SOURCES = _ASSESSED | {
+    "awards, of the member": _feed(
+        "awards",
+        table="raw.awards left join (select resource, member from raw.resources) using (resource)",
+        subject="coalesce(member, resource)",
+    )._replace(feeds=("awards", "resources")),
     "telemetry": Source(
         ("telemetry", "system_capacity"),
         "(from marts.telemetry_slots where sample_count > 0)",
@@ -148,7 +166,23 @@ def volume_basis(
     ]
 
 
-def settlement_basis(resource: str, month: date, looks_back: bool) -> list[Stretch]:
-    """A month rests on its eve too. A call or a waiver `looks_back` over the month before."""
-    start = midnight(month) - (31 if looks_back else 1) * _DAY
-    return [Stretch(name, resource, start, midnight(add_months(month, 1))) for name in _ASSESSED]
+def settlement_basis(
+    resource: str, month: date, looks_back: bool, area: str | None, partners: Iterable[str]
+) -> list[Stretch]:
+    """A month rests on its eve too. A call or a waiver `looks_back` over the month before.
+
+    `area` is given if 一次 is held, and `partners` are the other parties to its substitutions.
+    """
+    times = midnight(month) - (31 if looks_back else 1) * _DAY, midnight(add_months(month, 1))
+    shared = ("resources", "awards", "substitutions")
+    return [
+        *(Stretch(name, resource, *times) for name in _OF_RESOURCE),
+        *(Stretch(name, area, *times) for name in _OF_AREA if area),
+        *(Stretch(name, partner, *times) for name in shared for partner in partners),
+    ]
+
+
+def member_basis(member: str, month: date) -> list[Stretch]:
+    """What a member's statement rests on, beyond its resources' bases."""
+    times = midnight(month), midnight(add_months(month, 1))
+    return [Stretch(name, member, *times) for name in ("members", "awards, of the member")]

@@ -10,6 +10,7 @@ import duckdb
 import pyarrow as pa
 
 from deltakw.feeds.catalog import FEEDS
+from deltakw.feeds.catalog.assessment import READINGS
 from deltakw.feeds.model import Feed
 from deltakw.feeds.source import HOURLY
 from deltakw.store.warehouse import identifier
@@ -20,7 +21,7 @@ from deltakw.support.messages import Message, message_rows
 
 Connection = duckdb.DuckDBPyConnection
 MEMORY_LIMIT = "640MB"
-_LAYOUT = 2
+_LAYOUT = 3
 """Raise when the private tables change; a database of another layout is built anew."""
 _LOCK_WAIT_S = 60
 
@@ -44,6 +45,10 @@ create schema sizing;
 create table raw.state (name varchar primary key, value varchar);
 create table raw.telemetry_parts (ingest_order integer, area varchar, month date, path varchar);
 create table raw.telemetry_months (area varchar, month date, fingerprint varchar, paths varchar[]);
+create table raw.reading_parts (
+    ingest_order integer, feed varchar, subject varchar, first_time timestamp, last_time timestamp,
+    path varchar, first_row bigint, readings bigint, digest ubigint
+);
 create table raw.stale (basis_id varchar, changed varchar[], stale_note varchar);
 create table raw.digests (
     input varchar, subject varchar, start timestamp, "end" timestamp, files varchar, digest varchar
@@ -81,6 +86,9 @@ from results.procurement join raw.stale using (basis_id)
 union all
 select 'month', rules, month, resource, unnest(changed)
 from results.settlement join raw.stale using (basis_id)
+union all
+select 'month', rules, month, member, 'members'
+from results.member_statement join raw.stale using (basis_id) where 'members' in changed
 union all
 (
     select 'month', rules, month, resource, 'awards'
@@ -173,7 +181,13 @@ def _create_tables(db: Connection) -> None:
     db.execute(";".join(_result_tables()))
     db.execute(_PRECEDENCE)
     for feed in FEEDS.values():
-        if feed.name == "telemetry":
+        if feed in READINGS:
+            db.execute(
+                f"""create view raw.{feed.name} as select part.*, precedence
+                from raw.reading_parts as part join raw.files using (ingest_order)
+                where part.feed = '{feed.name}'"""
+            )
+        if feed.name == "telemetry" or feed in READINGS:
             continue
         db.execute(f"create table raw.{feed.name}_reports ({_columns(feed)}, ingest_order integer)")
         if feed.name == "slots":

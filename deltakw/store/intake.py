@@ -11,7 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from deltakw.feeds.catalog.assessment import READINGS
 from deltakw.feeds.reader import FeedFile, Member, members, open_feed
+from deltakw.store import readings
 from deltakw.store.home import Home
 from deltakw.store.originals import Kept, is_synthetic, original_path, sha256_of
 from deltakw.store.parts import Part, lacks_wind, write_part
@@ -39,6 +41,8 @@ class ReadFile:
     tables: list[pa.Table] = field(default_factory=list)
     spooled: list[Path] = field(default_factory=list)
     parts: list[Part] = field(default_factory=list)
+    pieces: list[pa.Table] = field(default_factory=list)
+    """For each part of `readings`, its rows of the index."""
 
 
 def read_original(task: ReadTask) -> list[ReadFile]:
@@ -88,8 +92,9 @@ def _read_member(task: ReadTask, member: Member, original: Path, scratch: Path) 
             _read_chunks(task, file, result)
         return result
     except RefusedFile as error:
-        for part in result.parts:
-            (task.home.path / part.path).unlink(missing_ok=True)
+        paths = [index["path"][0].as_py() for index in result.pieces]
+        for path in (*paths, *(part.path for part in result.parts)):
+            (task.home.path / path).unlink(missing_ok=True)
         return _refused(task.kept, member.name, sha256, str(error))
 
 
@@ -113,7 +118,10 @@ def _read_chunks(task: ReadTask, file: FeedFile, result: ReadFile) -> None:
             areas.update(pc.unique(chunk["area"]).to_pylist())
         for name in set(timed) & set(chunk.column_names):
             moments += [_moment(each) for each in pc.min_max(chunk[name]).as_py().values() if each]
-        if rows <= _SPOOL_ROWS:
+        if file.feed in READINGS:
+            name = f"{result.record['file_id']}-{len(result.pieces)}"
+            result.pieces.append(readings.write_part(task.home.path, name, file.feed, chunk))
+        elif rows <= _SPOOL_ROWS:
             result.tables.append(chunk)
         else:
             path = Path(tempfile.mkdtemp(dir=task.scratch)) / "rows.parquet"

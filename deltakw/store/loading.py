@@ -9,6 +9,8 @@ from typing import Any
 
 import pyarrow as pa
 
+from deltakw.feeds.catalog import FEEDS
+from deltakw.feeds.catalog.assessment import READINGS
 from deltakw.store.database import Connection, insert
 from deltakw.store.intake import ReadFile
 from deltakw.store.warehouse import records
@@ -95,7 +97,8 @@ class _Batch:
                 [order, glob.escape(path.as_posix())],
             )
             path.unlink()
-        for table in file.tables:
+        target = "raw.reading_parts" if file.pieces else target
+        for table in (*file.tables, *file.pieces):
             self._tables[target].append(
                 table.append_column("ingest_order", pa.repeat(order, len(table)))
             )
@@ -148,5 +151,6 @@ def unload(db: Connection, file_ids: list[str]) -> None:
     ).fetchall()
     for feed, orders in chosen:
         table = "telemetry_parts" if feed == "telemetry" else f"{feed}_reports"
+        table = "reading_parts" if FEEDS[feed] in READINGS else table
         db.execute(f"delete from raw.{table} where ingest_order in ?", [orders])
     db.execute("update marts.ingested_files set fate = 'withdrawn' where file_id in ?", [file_ids])

@@ -12,6 +12,7 @@ from datetime import date
 from typing import Any, TypeVar
 
 from deltakw.feeds.catalog import FEEDS
+from deltakw.feeds.catalog.assessment import READINGS
 from deltakw.rules import load_rules
 from deltakw.store.bases import (
     LARGEST_UNIT,
@@ -24,6 +25,7 @@ from deltakw.store.bases import (
 from deltakw.store.database import MARKED, Connection, as_arrow, insert, registered
 from deltakw.store.home import Home
 from deltakw.store.inputs import StoredInputs
+from deltakw.store.readings import Readings
 from deltakw.store.results import Change
 from deltakw.store.warehouse import records
 from deltakw.support.digest import digest
@@ -68,17 +70,41 @@ def make_bases(
     return ids, Change("result_inputs", new, ("basis_id",))
 
 
+def settlement_stretches(
+    db: Connection, month: date, resources: Iterable[str]
+) -> dict[str, list[Stretch]]:
+    def pairs(query: str) -> dict[str, Any]:
+        return dict(db.execute(query, {"month": month}).fetchall())
+
+    during = '"end" > $month and start < $month + interval 1 month'
+    moves = f"""(select resource, substitute, product from raw.substitutions semi join
+        (from raw.awards where {during}) using (resource, product, start))"""
+    looking_back = pairs(
+        f"""select resource, true from raw.prime_calls where {during}
+        union select resource, true from raw.waivers where start < $month and "end" > $month"""
+    )
+    areas = pairs(
+        f"""select resource, area from raw.resources semi join (
+            select resource, product from raw.awards where {during}
+            union select substitute, product from {moves}
+        ) as held on held.resource = resources.resource and product in ('primary', 'composite')"""
+    )
+    partners = pairs(
+        f"""select one, list(other) from (
+            select resource as one, substitute as other from {moves}
+            union select substitute, resource from {moves}
+        ) group by one"""
+    )
+    return {
+        n: settlement_basis(n, month, n in looking_back, areas.get(n), partners.get(n, ()))
+        for n in resources
+    }
+
+
 def settlement_bases(
     db: Connection, home: Home, month: date, resources: Iterable[str]
 ) -> tuple[dict[str, str], Change]:
-    looking_back = db.execute(
-        """select resource from raw.prime_calls
-        where "end" > $month and start < $month + interval 1 month
-        union select resource from raw.waivers where start < $month and "end" > $month""",
-        {"month": month},
-    ).fetchall()
-    wanted = {name: settlement_basis(name, month, (name,) in looking_back) for name in resources}
-    return make_bases(db, home, wanted)
+    return make_bases(db, home, settlement_stretches(db, month, resources))
 
 
 def mark_stale(db: Connection, home: Home) -> None:
@@ -114,7 +140,11 @@ def _digests(db: Connection, home: Home, stretches: set[Stretch]) -> dict[Stretc
     if not (stretches := stretches - of_rules.keys()):
         return of_rules
     feeds = [
-        {"input": name, "feed": feed, "timed": FEEDS[feed].time_column is not None}
+        {
+            "input": name,
+            "feed": feed,
+            "timed": bool(FEEDS[feed].time_column) and feed != "lfc_commands",
+        }
         for name in {each.input for each in stretches}
         for feed in (_POOL_FEEDS if name.startswith(LARGEST_UNIT) else SOURCES[name].feeds)
     ]
@@ -144,7 +174,8 @@ def _digests(db: Connection, home: Home, stretches: set[Stretch]) -> dict[Stretc
         if row["digest"] is None:
             unknown[row["input"]].append(row)
     for name, own in unknown.items():
-        found = (_of_shares if name.startswith(LARGEST_UNIT) else _of_rows)(db, home, name, own)
+        of = _of_readings if FEEDS.get(name) in READINGS else _of_rows
+        found = (_of_shares if name.startswith(LARGEST_UNIT) else of)(db, home, name, own)
         for index, row in enumerate(own):
             row["digest"] = found.get(index, "")
     if fresh := [row for own in unknown.values() for row in own]:
@@ -180,6 +211,19 @@ def _of_rows(db: Connection, home: Home, name: str, own: list[dict[str, Any]]) -
             {"a": min(each["a"] for each in spans), "z": max(each["z"] for each in spans)},
         )
         return dict(found.fetchall())
+
+
+def _of_readings(
+    db: Connection, home: Home, name: str, own: list[dict[str, Any]]
+) -> dict[int, str]:
+    readings, found = Readings(db, home.path), {}
+    for period in {(row["start"], row["end"]) for row in own}:
+        asked = {
+            n: row["subject"] for n, row in enumerate(own) if (row["start"], row["end"]) == period
+        }
+        pieces = readings.pieces(name, list(asked.values()), *period)
+        found |= {n: readings.digest(pieces[subject]) for n, subject in asked.items()}
+    return found
 
 
 def _of_shares(db: Connection, home: Home, name: str, own: list[dict[str, Any]]) -> dict[int, str]:

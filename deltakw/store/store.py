@@ -259,7 +259,15 @@ class Store:
         for name in ("scratch", "cache", "staged"):  # the last two are of format version 1
             shutil.rmtree(self.home.work / name, ignore_errors=True)
         remove_database(self.home.work / "publishing.duckdb")
-        for pattern in ("", "originals/", "journal/", "telemetry/*/*/", "work/*/", "reports/"):
+        for pattern in (
+            "",
+            "originals/",
+            "journal/",
+            "telemetry/*/*/",
+            "readings/*/",
+            "work/*/",
+            "reports/",
+        ):
             for path in self.home.path.glob(f"{pattern}.*{PARTIAL_SUFFIX}"):
                 path.unlink(missing_ok=True)
 

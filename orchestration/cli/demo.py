@@ -12,6 +12,8 @@ _SEED = 2019
 _NEXT = (
     "explain --area tokyo --product composite --date 2026-08-03 --block 5",
     "assess --month 2026-08",
+    "assess --month 2026-09 --rules in-force",
+    'explain --resource synthetic-battery --slot "2026-09-10 10:30"',
     "ui",
 )
 

@@ -177,7 +177,6 @@ def results(request):
         command_cases,
         product_cases,
         meter_cases,
-        reissue_cases,
         incident_cases,
         trial_cases,
         call_cases,
@@ -201,16 +200,11 @@ def test_resource_that_did_as_told_pays_nothing(results, resource):
 @pytest.mark.parametrize(
     ("resource", "passed", "status", "words"),
     [
-        ("unmeasured", None, "unavailable", "neither a plan nor a baseline"),
+        ("unmeasured", None, "unavailable", "the capacity is not known"),
         ("coarse forecast", None, "unavailable", "is coarser"),
         ("old", True, "approximate", "command of 2026-08-04 13:00"),
         ("no log", False, "approximate", "has no commands"),
         ("pulses", None, "unavailable", "target_kw"),
-        ("with primary", False, "approximate", "not done for primary"),
-        ("primary is gf", True, "approximate", "not done for primary"),
-        ("composite", None, "unavailable", "not done for composite"),
-        ("with secondary", None, "unavailable", "not done for secondary2"),
-        ("lfc product", None, "unavailable", "not done for secondary1"),
         ("waived composite", None, "ok", "spare capacity"),
         ("billed only", None, "unavailable", "is coarser"),
         ("five minutes", None, "unavailable", "is coarser"),
@@ -233,7 +227,31 @@ def test_demand_without_a_plan_holds_its_own_baseline(results):
     assert [results.slots(name, "available_kw")[0] for name in names] == [3000, 3000, 600, None]
 
 
-def test_product_without_a_test_has_no_known_penalty(results):
+@pytest.fixture(scope="module")
+def papers():
+    f = Feeds()
+    product_cases(f)
+    meter_cases(f)
+    reissue_cases(f)
+    return f.assess("original")
+
+
+@pytest.mark.parametrize(
+    ("resource", "passed", "status", "words"),
+    [
+        ("with primary", False, "approximate", "not done for primary"),
+        ("primary is gf", True, "approximate", "not done for primary"),
+        ("composite", None, "unavailable", "not done for composite"),
+        ("with secondary", None, "unavailable", "not done for secondary2"),
+        ("lfc product", None, "unavailable", "not done for secondary1"),
+    ],
+)
+def test_the_papers_lack_some_products_tests(papers, resource, passed, status, words):
+    test_slot_says_what_it_rests_on(papers, resource, passed, status, words)
+
+
+def test_product_without_a_test_has_no_known_penalty(papers):
+    results = papers
     assert results.month("composite", "penalty2_yen", "net_yen") == (None, None)
     assert "not done for composite (複合) in 1 slots" in results.month("composite", "note")
     assert results.month("with primary", "penalty2_yen") == results.month("gap", "penalty2_yen") > 0
@@ -257,8 +275,8 @@ def test_customers_who_do_not_add_up_to_the_meter_are_noted(results):
         ("no id", 50_000, "approximate"),
     ],
 )
-def test_award_in_a_later_file(results, resource, fee, status):
-    assert results.month(resource, "fee_yen", "status") == (fee, status)
+def test_award_in_a_later_file(papers, resource, fee, status):
+    assert papers.month(resource, "fee_yen", "status") == (fee, status)
 
 
 def test_incident_counts_in_the_month_of_its_first_failure(results):

@@ -1,14 +1,23 @@
 """`deltakw assess`, from files in the inbox to the published warehouse and the statements."""
 
+import json
 from decimal import Decimal
 from urllib.parse import quote
 
+import openpyxl
 import pytest
 
 from deltakw.assessment import capacity
 from deltakw.assessment.tables import SCHEMAS
 from deltakw.report.statement import file_names
-from deltakw.sample.resources import AGGREGATOR, GENERATOR, write_resource_feeds
+from deltakw.sample.resources import (
+    AGGREGATOR,
+    BATTERY,
+    COMPOSITE,
+    GENERATOR,
+    MEMBER,
+    write_resource_feeds,
+)
 from deltakw.store.warehouse import connect, wording
 from tests.browser import chromium, visit
 from tests.pipeline import Deltakw, materialise
@@ -94,6 +103,40 @@ def test_statement_marks_the_failed_minutes_and_keeps_names_as_text(deltakw):
         assert (traces["Band"]["base"][60], traces["Band"]["y"][60]) == (400, 200)
         assert not seen.errors and not seen.requests
     assert quote(name) in (folder / "index.html").read_text(encoding="utf-8")
+
+
+def test_todays_products_from_files_to_a_statement_in_japanese(deltakw):
+    deltakw("assess", "--month", "2026-09", "--rules", "in-force", "--lang", "ja")
+    failed = "select resource, strftime(slot_start, '%R') as at from marts.assessment_slots"
+    assert deltakw.sql(f"{failed} where month = '2026-09-01' and not passed order by 1") == [
+        {"resource": BATTERY, "at": "10:30"},
+        {"resource": COMPOSITE, "at": "10:00"},
+    ]
+    (member,) = deltakw.sql("from marts.member_statement where member = ?", MEMBER)
+    expected = {
+        "capacity_yen": 6 * (20_000 + 153_600),
+        "penalty1_yen": 7500,
+        "penalty2_yen": 173_600,
+    }
+    assert member | expected | {"status": "ok"} == member
+
+    page = deltakw.home / f"reports/assessment-2026-09-in-force/member-{MEMBER}.html"
+    text = page.read_text(encoding="utf-8")
+    assert (
+        f"{member['balance_yen']:,} 円" in text and "供出可能量が 1,500 kW しかありません" in text
+    )
+    assert 'data-name="slope"' in text and 'data-name="slot"' in text
+    book = openpyxl.load_workbook(page.with_suffix(".xlsx"))
+    lines = {row[0]: row[1] for row in book["差引精算額"].iter_rows(5, 14, values_only=True)}
+    assert lines.pop("差引精算額") == member["balance_yen"] == sum(lines.values())
+    assert book["ペナルティのあるコマ"].max_row == 1 + 3
+
+    slot = ("explain", "--resource", COMPOSITE, "--slot", "2026-09-10 10:10")
+    said = deltakw(*slot).out
+    assert "10:08:00" in said and "6.4 × 24,000 kW × 1 = 153,600" in said
+    assert len(json.loads(deltakw(*slot, "--format", "json").out)["points_outside"]) == 5
+    assert "has no award" in deltakw(*slot[:-1], "2026-09-11 10:00", expect=1).err
+    assert "--slot" in deltakw(*slot[:3], expect=2).err
 
 
 def test_file_names_differ_even_where_case_does_not_count():

@@ -46,7 +46,13 @@ def test_yen_are_cut_towards_zero():
 
 def test_incident_does_not_hide_a_separate_failure_in_its_last_block():
     failures = [(0, "trip"), (30, "trip"), (180, "trip"), (300, None), (330, None)]
-    assert money.counted_failures(failures, 180) == [True, False, False, True, False]
+    assert money.counted_failures(money.Failure(at // 180, why) for at, why in failures) == [
+        True,
+        False,
+        False,
+        True,
+        False,
+    ]
 
 
 def test_dated_parameters_change_on_their_day():
@@ -86,5 +92,11 @@ def test_bad_setting_is_explained(table, message):
 
 def test_every_value_states_its_source_and_basis():
     listed = [entry for each in entries().values() for entry in each]
-    assert {entry["basis"] for entry in listed} == {"paper", "exchange", "unconfirmed", "ours"}
+    assert {entry["basis"] for entry in listed} == {
+        "paper",
+        "exchange",
+        "reported",
+        "unconfirmed",
+        "ours",
+    }
     assert all(entry["source"] for entry in listed)

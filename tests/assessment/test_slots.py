@@ -172,8 +172,8 @@ def test_dearest_award_falls_short_first(original):
     assert shown == [("tertiary2", 0), ("tertiary1", 0.5)]
 
 
-def test_in_force_eases_penalty_two_only(in_force):
-    assert in_force.slots("short and off", *MONEY) == [(0.4, 10_000, 6000, 6000)]
+def test_in_force_caps_the_price_and_eases_penalty_two(in_force):
+    assert in_force.slots("short and off", *MONEY) == [(0.4, 7210, 4326, 4326)]
 
 
 def test_yen_stay_exact_until_the_monthly_total(original):

@@ -1,20 +1,25 @@
 """Feeds written in a few lines, assessed through the real SQL models without starting dbt."""
 
+import tempfile
 from collections import defaultdict
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import cache
+from pathlib import Path
 
 import duckdb
 import jinja2
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from deltakw.assessment.parameters import load_parameters
 from deltakw.assessment.tables import SCHEMAS
-from deltakw.feeds.catalog.assessment import FEEDS
+from deltakw.feeds.catalog.assessment import FEEDS, READINGS
 from deltakw.store.assessment.month import assess_month
 from deltakw.store.assessment.working import Working
-from deltakw.store.database import stored_name
+from deltakw.store.database import insert, stored_name
+from deltakw.store.readings import write_part
 from deltakw.support.dictionary import DBT_PROJECT, described_tables
 
 MODELS = DBT_PROJECT / "models" / "assessment"
@@ -47,7 +52,7 @@ def models():
 
     for path in sorted(MODELS.glob("*.sql")):
         ref(path.stem)
-    kinds = {"periods": "table", "spells": "table"}
+    kinds = dict.fromkeys(("periods", "spells", "moves", "duties"), "table")
     return [
         f"create {kinds.get(name, 'view')} intermediate.{name} as {sql}"
         for name, sql in ordered.items()
@@ -60,6 +65,7 @@ class Feeds:
     def __init__(self):
         self.rows = defaultdict(list)
         self.file = 1
+        self.series = []
 
     def add(self, feed, **row):
         self.rows[feed].append({"resource": self.name, "file": self.file} | row)
@@ -92,6 +98,14 @@ class Feeds:
             times, kw if isinstance(kw, list) else [kw] * len(times), strict=True
         ):
             self.add("meter", timestamp=time, power_kw=value)
+        return self
+
+    def seconds(self, feed, start, values, step=1, subject=None):
+        """A reading of a feed of `READINGS` at each step; NaN is no reading."""
+        values = np.asarray(values, dtype=float)
+        times = np.datetime64(at(start), "us") + (np.arange(len(values)) * step * 1e6).astype(int)
+        known = ~np.isnan(values)
+        self.series.append((feed, subject or self.name, times[known], values[known], self.file))
         return self
 
     def price(self, v1="20", v2="8", start="08-01 00:00", **more):
@@ -127,17 +141,44 @@ class Feeds:
         files = pa.array([row["file"] for row in self.rows[feed.name]], pa.int64())
         return pa.table(columns, schema=feed.schema).append_column("precedence", files)
 
+    def store(self, connection, folder, feed):
+        tables = [self.table(feed).drop_null()] + [
+            pa.table(
+                [[subject] * len(times), times, values, [file] * len(times)],
+                [*feed.schema.names, "precedence"],
+            )
+            for name, subject, times, values, file in self.series
+            if name == feed.name and len(times)
+        ]
+        rows = pa.concat_tables(tables).sort_by([(name, "ascending") for name in feed.key])
+        connection.execute(
+            f"""create table raw.{feed.name} (feed varchar, subject varchar, first_time timestamp,
+            last_time timestamp, path varchar, first_row bigint, readings bigint, digest ubigint,
+            precedence bigint)"""
+        )
+        for file in rows["precedence"].unique().to_pylist():
+            index = write_part(folder, str(file), feed, rows.filter(pc.field("precedence") == file))
+            insert(
+                connection,
+                f"raw.{feed.name}",
+                index.append_column("precedence", [[file] * len(index)]),
+            )
+
     def assess(self, rules="original", month=AUGUST, **overrides):
         connection = duckdb.connect(config={"threads": 1})
         connection.execute("create schema raw; create schema intermediate; create schema marts")
         connection.execute("create schema results")
+        folder = tempfile.TemporaryDirectory()
         for feed in FEEDS:
+            if feed in READINGS:
+                self.store(connection, Path(folder.name), feed)
+                continue
             connection.register("feed", self.table(feed))
-            latest = ", ".join(f'arg_max("{name}", precedence) as "{name}"' for name in feed.values)
+            latest = "".join(f'arg_max("{name}", precedence) as "{name}",' for name in feed.values)
             key = ", ".join(f'"{name}"' for name in feed.key)
             connection.execute(
                 f"""create table raw.{feed.name} as
-                select {key}, {latest}, max(precedence) as precedence from feed group by {key}"""
+                select {key}, {latest} max(precedence) as precedence from feed group by {key}"""
             )
         connection.execute("create table raw.files (feed varchar, synthetic boolean)")
         for table in (*SCHEMAS, "messages", "result_inputs"):
@@ -147,7 +188,8 @@ class Feeds:
         for model in models():
             connection.execute(model)
         working = Working(connection, month, rules)
-        assess_month(working, load_parameters(rules, overrides))
+        with folder:
+            assess_month(working, Path(folder.name), load_parameters(rules, overrides))
         return Results(working)
 
 

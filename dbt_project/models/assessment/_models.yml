@@ -15,8 +15,9 @@ sources:
       - name: customer_energy
       - name: patterns
       - name: pattern_customers
+      - name: substitutions
 
-# Views, so that a run reads only its month, and a few resources at a time. The two tables compare
+# Views, so that a run reads only its month, and a few resources at a time. The tables compare
 # rows with each other, which is done once.
 models:
   - name: resource_settings
@@ -32,6 +33,15 @@ models:
       - {name: gf, description: "Whether governor-free response is on"}
       - {name: lfc, description: "Whether load-frequency control is on"}
       - {name: edc_cycle_s, description: "Length of the EDC cycle"}
+      - {name: member, description: "Trading member"}
+      - {name: offline, description: "Whether it is monitored offline"}
+      - {name: sample_s, description: "Step of the tests by the second"}
+      - {name: lfc_delay_s, description: "D, the delay allowed in following LFC"}
+      - {name: uplink_delay_s, description: "U, the delay of its readings"}
+      - {name: rated_kw, description: "Rated output, kW"}
+      - {name: droop_pct, description: "Droop, %"}
+      - {name: aggregated, description: "Whether it is a list of generators or batteries"}
+      - {name: spare_down, description: "Whether downward energy is charged at V2"}
 
   - name: stated_periods
     description: The rows of every feed that states a period, in one list.
@@ -50,6 +60,8 @@ models:
       - {name: named, description: "Whether the id names one award, and is not a mere counter"}
       - {name: precedence, description: "Rank of the latest file that gives the row"}
       - {name: price_cap_yen_per_kwh, description: "A contract's energy price, yen/kWh"}
+      - {name: withdrawn_kw, description: "Volume withdrawn from an award, kW"}
+      - {name: inner_kw, description: "A composite award's 一次, 二次①, 二次② and 三次①, kW"}
 
   - name: periods
     description: The stated periods that stand, without those that a later file gives again.
@@ -68,6 +80,8 @@ models:
       - {name: named, description: "Whether the id names one award, and is not a mere counter"}
       - {name: precedence, description: "Rank of the latest file that gives the row"}
       - {name: price_cap_yen_per_kwh, description: "A contract's energy price, yen/kWh"}
+      - {name: withdrawn_kw, description: "Volume withdrawn from an award, kW"}
+      - {name: inner_kw, description: "A composite award's 一次, 二次①, 二次② and 三次①, kW"}
       - {name: doubtful, description: "Whether it overlaps a row that may say the same thing"}
 
   - name: spells
@@ -83,9 +97,43 @@ models:
       - {name: start, description: "Start of the stretch"}
       - {name: end, description: "End of the stretch, not included"}
 
-  - name: duties
-    description: Awards, 電源Ⅰ´ calls and trial runs in one list. One row for each.
+  - name: stated_awards
+    description: The awards that stand, in whole kW, before substitution. One row for each.
     config: {materialized: view, schema: intermediate}
+    columns:
+      - {name: resource, description: "The resource that won the award"}
+      - {name: product, description: "Reserve product"}
+      - {name: start, description: "Start of the award"}
+      - {name: end, description: "Its end, not included"}
+      - {name: award_id, description: "Its id"}
+      - {name: price_yen_per_kw, description: "Price per slot, yen/kW"}
+      - {name: kw, description: "Volume awarded"}
+      - {name: bid_kw, description: "Volume bid, kW"}
+      - {name: pattern, description: "Customer-list pattern bid with"}
+      - {name: withdrawn_kw, description: "Volume withdrawn from an award, kW"}
+      - {name: inner_kw, description: "A composite award's 一次, 二次①, 二次② and 三次①, kW"}
+      - {name: sound, description: "False if a composite award's volume does not fit its inner volumes"}
+
+  - name: moves
+    description: Substitutions (差替え), each with its award or its fault. One row per row of the feed.
+    config: {materialized: table, schema: intermediate}
+    columns:
+      - {name: resource, description: "The resource that won the award"}
+      - {name: product, description: "Reserve product"}
+      - {name: start, description: "Start of the award"}
+      - {name: end, description: "Its end, not included"}
+      - {name: award_id, description: "Its id"}
+      - {name: old_price_yen_per_kw, description: "Its price, yen/kW"}
+      - {name: substitute, description: "The resource that takes the volume over"}
+      - {name: kw, description: "Volume moved"}
+      - {name: price_yen_per_kw, description: "The lower of the old and new prices, yen/kW"}
+      - {name: inner_kw, description: "The inner volumes moved, kW"}
+      - {name: sound, description: "False if a composite award's volume does not fit its inner volumes"}
+      - {name: fault, description: "Key of the message that says why it changes nothing; NULL if it is made"}
+
+  - name: duties
+    description: Awards after substitution, 電源Ⅰ´ calls and trial runs in one list. One row for each.
+    config: {materialized: table, schema: intermediate}
     columns:
       - {name: resource, description: "Generator or aggregator"}
       - {name: duty, description: "award, call or trial"}
@@ -96,6 +144,12 @@ models:
       - {name: bid_kw, description: "Volume bid for an award, kW"}
       - {name: price_yen_per_kw, description: "An award's price per slot, yen/kW"}
       - {name: pattern, description: "Customer-list pattern bid with"}
+      - {name: withdrawn_kw, description: "Volume withdrawn from an award, kW"}
+      - {name: primary_kw, description: "An award's 一次, alone or as an inner volume, kW"}
+      - {name: secondary1_kw, description: "An award's 二次①, alone or as an inner volume, kW"}
+      - {name: secondary2_kw, description: "An award's 二次②, alone or as an inner volume, kW"}
+      - {name: tertiary1_kw, description: "An award's 三次①, alone or as an inner volume, kW"}
+      - {name: sound, description: "False if a composite award's volume does not fit its inner volumes"}
       - {name: on_slots, description: "Whether the period is whole slots and at most a year"}
 
   - name: duty_slots
@@ -110,6 +164,12 @@ models:
       - {name: end, description: "End of the period, not included"}
       - {name: kw, description: "Volume, rounded half up"}
       - {name: price_yen_per_kw, description: "An award's price per slot, yen/kW"}
+      - {name: withdrawn_kw, description: "Volume withdrawn from an award, kW"}
+      - {name: primary_kw, description: "An award's 一次, alone or as an inner volume, kW"}
+      - {name: secondary1_kw, description: "An award's 二次①, alone or as an inner volume, kW"}
+      - {name: secondary2_kw, description: "An award's 二次②, alone or as an inner volume, kW"}
+      - {name: tertiary1_kw, description: "An award's 三次①, alone or as an inner volume, kW"}
+      - {name: sound, description: "False if a composite award's volume does not fit its inner volumes"}
 
   - name: resource_slots
     description: >
@@ -142,15 +202,14 @@ models:
       - {name: absolute, description: "Whether kw is a level rather than a change"}
 
   - name: meter_readings
-    description: >
-      The meter feed without empty and infinite values. One row per resource and
-      timestamp.
+    description: Where the meter's readings are kept, as Parquet. One row per resource and day.
     config: {materialized: view, schema: intermediate}
     columns:
       - {name: resource, description: "Generator or aggregator"}
-      - {name: timestamp, description: "Time of the sample"}
-      - {name: power_kw, description: "Output, or demand at the sending end, kW"}
-      - {name: like_sentinel, description: "Whether it is a value such as -9999, which loggers write for no reading"}
+      - {name: day, description: "Day of the readings"}
+      - {name: first_time, description: "Time of the first"}
+      - {name: last_time, description: "Time of the last"}
+      - {name: paths, description: "The parts, from the home; for one time, the later part wins"}
 
   - name: customer_slots
     description: Customers' readings added up to slots. One row per customer and slot_start.

@@ -10,10 +10,10 @@ sources:
           - {name: month, data_type: date, description: First day of the delivery month}
           - {name: resource, data_type: varchar, description: Generator or aggregator}
           - {name: slot_start, data_type: timestamp, description: Start of the slot}
-          - {name: awarded_kw, data_type: double, description: "Q, the volume awarded, kW"}
+          - {name: awarded_kw, data_type: double, description: "The volume awarded, kW"}
           - {name: available_kw, data_type: double, description: "Capacity held for the market (供出可能量), kW"}
-          - {name: shortfall_rate, data_type: double, description: "r, the share of Q that was not held"}
-          - {name: points_in_band, data_type: bigint, description: Minutes of 30 within the band; NULL for 三次② alone and without a verdict}
+          - {name: shortfall_rate, data_type: double, description: "r, the share of it that was short or withdrawn"}
+          - {name: points_in_band, data_type: bigint, description: Points within the band; NULL for 三次② alone and 一次 alone and without a verdict}
           - {name: passed, data_type: boolean, description: Assessment II's verdict; NULL when not assessed or not known}
           - {name: counted, data_type: boolean, description: Whether this failure counts towards a new prequalification}
           - {name: fee_yen, data_type: "decimal(24, 6)", description: "ΔkW fee, price × awarded kW, yen"}
@@ -21,6 +21,36 @@ sources:
           - {name: penalty2_yen, data_type: "decimal(24, 6)", description: "Penalty for commands not followed, yen"}
           - {name: status, data_type: varchar, description: "ok, approximate or unavailable"}
           - {name: note, data_type: varchar, description: What went wrong or is missing}
+          - {name: product, data_type: varchar, description: "The product that a failure counts against; a mix is composite"}
+          - {name: test, data_type: varchar, description: "mean, minutes, summed or slope; NULL if the slot has none"}
+          - {name: withdrawn_kw, data_type: double, description: "Volume withdrawn (代替不可申請), kW"}
+          - {name: short_kw, data_type: double, description: "The part of the rest that was not held, kW"}
+          - {name: primary_kw, data_type: double, description: "QP, the 一次 assessed, kW"}
+          - {name: lfc_kw, data_type: double, description: "QL, the 二次① assessed, kW"}
+          - {name: edc_kw, data_type: double, description: "QE, the volume assessed against EDC commands, kW"}
+          - {name: step_s, data_type: bigint, description: "Length of a point, s"}
+          - {name: points, data_type: bigint, description: "Points tested; for the slope test, pairs with frequency"}
+          - {name: points_needed, data_type: bigint, description: "Points that must be in the band, or pairs that must be there"}
+          - {name: slope_kw_per_hz, data_type: double, description: "Fitted slope of response against frequency, kW/Hz"}
+          - {name: upward_slope_kw_per_hz, data_type: double, description: "The same without the pairs above nominal, if the first fit failed, kW/Hz"}
+          - {name: trip_floor_kw, data_type: double, description: "The response that a trip test asked for, kW"}
+          - {name: trip_passed, data_type: boolean, description: "The trip test's verdict; NULL without one"}
+          - {name: trading_fee_yen, data_type: "decimal(24, 6)", description: "Trading fee (売買手数料), yen"}
+
+      - name: assessment_points
+        description: >
+          Assessment II point by point: the first five points outside the band in each slot, and every
+          point of the failed slots by the second that a statement charts.
+        columns:
+          - {name: rules, data_type: varchar, description: "Rule set"}
+          - {name: month, data_type: date, description: "First day of the delivery month"}
+          - {name: resource, data_type: varchar, description: "Generator, battery or aggregator"}
+          - {name: timestamp, data_type: timestamp, description: "Start of the point"}
+          - {name: response_kw, data_type: double, description: "Response as tested, kW; NULL if missing"}
+          - {name: band_low_kw, data_type: double, description: "Lowest response that passes, kW; NULL if there is none"}
+          - {name: band_high_kw, data_type: double, description: "Highest response that passes, kW; NULL if there is none"}
+          - {name: frequency_hz, data_type: double, description: "The frequency paired with it in the slope test, Hz"}
+          - {name: in_band, data_type: boolean, description: "Whether the point passes; NULL if it has no band"}
 
       - name: assessment_awards
         description: >
@@ -33,7 +63,7 @@ sources:
           - {name: slot_start, data_type: timestamp, description: Start of the slot}
           - {name: fill_order, data_type: bigint, description: 1 for the award that takes up the capacity first}
           - {name: product, data_type: varchar, description: Reserve product}
-          - {name: price_yen_per_kw, data_type: "decimal(24, 6)", description: "Award price per slot, yen/kW"}
+          - {name: price_yen_per_kw, data_type: "decimal(24, 6)", description: "Award price per slot, after any cap, yen/kW"}
           - {name: awarded_kw, data_type: double, description: "Volume of this award, kW"}
           - {name: shortfall_rate, data_type: double, description: The share of this award that was not held}
           - {name: fee_yen, data_type: "decimal(24, 6)", description: "ΔkW fee, price × awarded kW, yen"}
@@ -71,11 +101,15 @@ sources:
           - {name: market_kwh, data_type: bigint, description: "Energy delivered to the balancing market, kWh"}
           - {name: prime_kwh, data_type: bigint, description: "Energy delivered as 電源Ⅰ´, kWh"}
           - {name: imbalance_kwh, data_type: bigint, description: "Energy against the plan outside awards and calls, kWh; NULL within them"}
-          - {name: v1_yen_per_kwh, data_type: "decimal(24, 6)", description: "Price of energy up, after any cap, yen/kWh"}
-          - {name: v2_yen_per_kwh, data_type: "decimal(24, 6)", description: "Price of energy down, after any cap, yen/kWh"}
+          - {name: v1_yen_per_kwh, data_type: "decimal(24, 6)", description: "Price of energy up, after any cap, yen/kWh; NULL if it has bands"}
+          - {name: v2_yen_per_kwh, data_type: "decimal(24, 6)", description: "Price of energy down, after any cap, yen/kWh; NULL if it has bands"}
           - {name: energy_yen, data_type: "decimal(24, 6)", description: "Payment to the resource for market and 電源Ⅰ´ energy, yen"}
           - {name: status, data_type: varchar, description: "ok, approximate or unavailable"}
           - {name: note, data_type: varchar, description: What went wrong or is missing}
+          - {name: up_kwh, data_type: bigint, description: "Market and 電源Ⅰ´ energy up, kWh"}
+          - {name: down_kwh, data_type: bigint, description: "The same, down, as a positive number, kWh; storage can have both"}
+          - {name: up_yen, data_type: "decimal(24, 6)", description: "Earned for energy up, yen"}
+          - {name: down_yen, data_type: "decimal(24, 6)", description: "Charged for energy down, yen"}
 
       - name: prime_slots
         description: >
@@ -160,7 +194,7 @@ sources:
           - {name: month, data_type: date, description: First day of the delivery month}
           - {name: resource, data_type: varchar, description: Generator or aggregator}
           - {name: area, data_type: varchar, description: Grid area}
-          - {name: kind, data_type: varchar, description: generator or demand}
+          - {name: kind, data_type: varchar, description: "generator, storage or demand"}
           - {name: slots_awarded, data_type: bigint, description: Slots with an award}
           - {name: slots_short, data_type: bigint, description: Slots that fell short in Assessment I}
           - {name: slots_passed, data_type: bigint, description: Slots that passed Assessment II}
@@ -180,3 +214,46 @@ sources:
           - {name: status, data_type: varchar, description: "ok, approximate or unavailable"}
           - {name: note, data_type: varchar, description: What went wrong or is missing}
           - {name: basis_id, data_type: varchar, description: The rows of result_inputs that it was worked out from}
+          - {name: member, data_type: varchar, description: "Trading member (取引会員)"}
+          - {name: trading_fee_yen, data_type: "decimal(24, 6)", description: "Trading fee (売買手数料), yen; not in net_yen"}
+          - {name: up_yen, data_type: "decimal(24, 6)", description: "Earned for energy up, yen"}
+          - {name: down_yen, data_type: "decimal(24, 6)", description: "Charged for energy down, yen"}
+
+      - name: member_statement
+        description: >
+          One row per rule set, month and member with an award: what it is paid, after trading fee and
+          tax. It is the sum of its rows in member_invoices.
+        columns:
+          - {name: rules, data_type: varchar, description: "Rule set"}
+          - {name: month, data_type: date, description: "First day of the delivery month"}
+          - {name: member, data_type: varchar, description: "Trading member (取引会員)"}
+          - {name: capacity_yen, data_type: bigint, description: "Capacity payment (ΔkW料金), yen"}
+          - {name: penalty1_yen, data_type: bigint, description: "Penalty I, yen"}
+          - {name: penalty2_yen, data_type: bigint, description: "Both penalties less penalty I, yen"}
+          - {name: energy_yen, data_type: bigint, description: "Energy up less energy down, yen"}
+          - {name: fee_yen, data_type: bigint, description: "Trading fee (売買手数料), yen"}
+          - {name: tax_yen, data_type: bigint, description: "All taxes, net, positive to the member, yen"}
+          - {name: balance_yen, data_type: bigint, description: "Capacity − penalties + energy − fee + tax, yen; NULL if a penalty is not known"}
+          - {name: synthetic, data_type: boolean, description: "Whether any assessment feed is labelled synthetic"}
+          - {name: status, data_type: varchar, description: "ok, approximate or unavailable"}
+          - {name: note, data_type: varchar, description: "What went wrong or is missing"}
+          - {name: basis_id, data_type: varchar, description: "The rows of result_inputs that it was worked out from"}
+
+      - name: member_invoices
+        description: One row per rule set, month, member and area, as each area's operator bills it.
+        columns:
+          - {name: rules, data_type: varchar, description: "Rule set"}
+          - {name: month, data_type: date, description: "First day of the delivery month"}
+          - {name: member, data_type: varchar, description: "Trading member (取引会員)"}
+          - {name: area, data_type: varchar, description: "Grid area"}
+          - {name: capacity_yen, data_type: bigint, description: "Capacity payment (ΔkW料金), yen"}
+          - {name: penalty1_yen, data_type: bigint, description: "Penalty I, yen"}
+          - {name: penalty2_yen, data_type: bigint, description: "Both penalties less penalty I, yen"}
+          - {name: up_yen, data_type: bigint, description: "Earned for energy up, yen"}
+          - {name: down_yen, data_type: bigint, description: "Charged for energy down, yen"}
+          - {name: revenue_tax_yen, data_type: bigint, description: "Revenue tax (収入割) added to what the member is paid, yen"}
+          - {name: business_tax_yen, data_type: bigint, description: "Business tax (事業税) added to what it is charged, yen"}
+          - {name: consumption_tax_yen, data_type: bigint, description: "Consumption tax, net, positive to the member, yen"}
+          - {name: fee_yen, data_type: bigint, description: "Trading fee (売買手数料), yen"}
+          - {name: tax_yen, data_type: bigint, description: "All taxes, net, positive to the member, yen"}
+          - {name: balance_yen, data_type: bigint, description: "Capacity − penalties + energy − fee + tax, yen; NULL if a penalty is not known"}

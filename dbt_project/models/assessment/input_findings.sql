@@ -117,4 +117,16 @@ select
     'assess-baseline-ignored',
     map {'baseline': baseline}
 from {{ ref('resource_settings') }}
-where kind = 'generator' and baseline <> 'plan'
+where kind <> 'demand' and baseline <> 'plan'
+
+union all
+
+select
+    resource,
+    'substitution_refused',
+    start,
+    coalesce("end", start + interval 1 second),
+    fault,
+    map {'substitute': substitute}
+from {{ ref('moves') }}
+where fault is not null

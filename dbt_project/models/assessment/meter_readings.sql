@@ -1,3 +1,8 @@
-select resource, "timestamp", power_kw, power_kw in (-9999, -99999, -999999) as like_sentinel
+select
+    subject as resource,
+    first_time::date as day,
+    min(first_time) as first_time,
+    max(last_time) as last_time,
+    list(path order by precedence) as paths
 from {{ source('raw', 'meter') }}
-where abs(power_kw) <= 20000000
+group by all

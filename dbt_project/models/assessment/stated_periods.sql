@@ -40,10 +40,13 @@ select
     -- The reader's own #2 and #3, and a user's 1 and 2, only tell alike awards apart.
     coalesce(not regexp_full_match(award_id, '#\d+|\d{1,2}'), false) as named,
     precedence,
-    null::decimal(18, 6) as price_cap_yen_per_kwh
+    null::decimal(18, 6) as price_cap_yen_per_kwh,
+    withdrawn_kw,
+    [primary_kw, secondary1_kw, secondary2_kw, tertiary1_kw] as inner_kw
 from {{ source('raw', 'awards') }}
 
 union all
 
-select resource, feed, kind, start, "end", kw, null, null, null, null, false, precedence, cap
+select
+    resource, feed, kind, start, "end", kw, null, null, null, null, false, precedence, cap, null, null
 from others

@@ -1,9 +1,12 @@
 """Feeds of the assessment stage. The first five are needed; the rest add to the result."""
 
+from dataclasses import replace
+
 from deltakw.feeds.model import Column, Feed
 from deltakw.grid.reference import PRODUCTS
 
 _LARGEST_KW = 20_000_000
+_KINDS = ("generator", "demand", "storage")
 _TERTIARY = ("tertiary1", "tertiary2")
 
 
@@ -17,6 +20,18 @@ def _kwh(name: str, description: str) -> Column:
 
 def _yen(name: str, description: str, *aliases: str, required: bool = False) -> Column:
     return Column(name, "decimal", description, required, aliases, minimum=-1e5, maximum=1e5)
+
+
+def _part(name: str, description: str, *aliases: str) -> Column:
+    return replace(_kw(name, f"{description}; empty is 0", *aliases), empty_is=0)
+
+
+def _whole(name: str, description: str, low: int, high: int) -> Column:
+    return Column(name, "integer", description, minimum=low, maximum=high)
+
+
+def _tax(name: str, description: str, required: bool = False) -> Column:
+    return Column(name, "decimal", description, required, minimum=0, maximum=50)
 
 
 def _name(name: str, description: str, *aliases: str) -> Column:
@@ -40,11 +55,19 @@ _ON_OFF = (("absent", "off"), ("なし", "off"), ("無", "off"), ("あり", "on"
 
 RESOURCES = Feed(
     "resources",
-    "Generators and aggregators that deliver reserve",
+    "Generators, batteries and aggregators that deliver reserve",
     (
         RESOURCE,
         AREA,
-        Column("kind", "choice", "What it is", True, ("種別",), ("generator", "demand")),
+        Column(
+            "kind",
+            "choice",
+            "What it is",
+            True,
+            ("種別",),
+            _KINDS,
+            synonyms=(("蓄電池", "storage"),),
+        ),
         Column(
             "baseline",
             "choice",
@@ -65,7 +88,23 @@ RESOURCES = Feed(
             choices=("on", "off"),
             synonyms=_ON_OFF,
         ),
-        Column("edc_cycle_s", "integer", "EDC cycle; default 300", minimum=1, maximum=1800),
+        _whole("edc_cycle_s", "EDC cycle; default 300", 1, 1800),
+        Column("member", "text", "Trading member; default the resource", aliases=("取引会員",)),
+        Column(
+            "monitoring",
+            "choice",
+            "How 一次 is monitored; default online",
+            aliases=("監視方法",),
+            choices=("online", "offline"),
+            synonyms=(("オンライン", "online"), ("オフライン", "offline")),
+        ),
+        replace(_whole("sample_s", "Agreed step, a divisor of 60; default 1", 1, 60), divides=60),
+        _whole("lfc_delay_s", "Delay allowed in following LFC; default 120", 0, 299),
+        _whole("uplink_delay_s", "Delay of the readings sent up; default 0", 0, 300),
+        _kw("rated_kw", "Rated output, for the trip test", "定格出力", low=1),
+        Column("droop_pct", "number", "Droop (調定率)", minimum=0.001, maximum=100),
+        Column("aggregated", "boolean", "Whether it is a list of generators or batteries"),
+        Column("spare_down", "boolean", "Whether a 余力活用 contract covers downward energy"),
     ),
     key=("resource",),
 )
@@ -91,6 +130,11 @@ AWARDS = Feed(
         Column("award_id", "text", "Names the award, so that a later file can give it again"),
         Column("pattern", "text", "Customer-list pattern bid with", aliases=("パターン",)),
         _kw("bid_kw", "Volume bid, if more than was awarded", "入札量"),
+        _part("primary_kw", "一次 within a composite award"),
+        _part("secondary1_kw", "二次① within a composite award"),
+        _part("secondary2_kw", "二次② within a composite award"),
+        _part("tertiary1_kw", "三次① within a composite award"),
+        replace(_part("withdrawn_kw", "Volume withdrawn", "代替不可申請量"), at_most="awarded_kw"),
     ),
     key=("resource", "product", "start", "price_yen_per_kw", "award_id"),
     numbered="award_id",
@@ -188,8 +232,15 @@ ENERGY_PRICES = Feed(
         _yen("v1_yen_per_kwh", "Paid to the resource for energy up", "V1単価", required=True),
         _yen("v2_yen_per_kwh", "Paid by the resource for energy down", "V2単価", required=True),
         Column("registered_at", "time", "When it was registered; empty is in time"),
+        Column(
+            "band_floor_kwh",
+            "decimal",
+            "Lower edge of the price band, per slot; empty is one price throughout",
+            minimum=-1e8,
+            maximum=1e8,
+        ),
     ),
-    key=("resource", "start", "registered_at"),
+    key=("resource", "start", "registered_at", "band_floor_kwh"),
 )
 
 CONTRACTS = Feed(
@@ -301,6 +352,67 @@ RETAILER_DEMAND = Feed(
     key=("retailer", "area", "slot_start"),
 )
 
+MEMBERS = Feed(
+    "members",
+    "A trading member's tax rates in each area",
+    (
+        _name("member", "Trading member", "取引会員"),
+        AREA,
+        _tax("operator_tax_pct", "The operator's business tax (事業税) rate", required=True),
+        _tax("revenue_tax_pct", "The member's revenue tax (収入割) rate; default 0"),
+    ),
+    key=("member", "area"),
+)
+
+FREQUENCY = Feed(
+    "frequency",
+    "An area's frequency, for 一次",
+    (AREA, TIMESTAMP, Column("frequency_hz", "number", "Frequency", aliases=("周波数",))),
+    key=("area", "timestamp"),
+    yields=True,
+)
+
+TRIPS = Feed(
+    "trips",
+    "Losses of generation (電源脱落)",
+    (AREA, Column("tripped_at", "time", "When the operator detected it", required=True)),
+    key=("area", "tripped_at"),
+)
+
+LFC_COMMANDS = Feed(
+    "lfc_commands",
+    "LFC's changes from the baseline, stamped when sent; each holds until the next",
+    (RESOURCE, TIMESTAMP, _kw("lfc_kw", "Up is positive", required=True, low=-_LARGEST_KW)),
+    key=("resource", "timestamp"),
+    yields=True,
+)
+
+INSPECTIONS = Feed(
+    "inspections",
+    "The slots that the operator picked for Assessment II",
+    (RESOURCE, Column("inspected_slot", "time", "Start of the slot", required=True)),
+    key=("resource", "inspected_slot"),
+)
+
+SUBSTITUTIONS = Feed(
+    "substitutions",
+    "Volume moved to another resource (差替え) from the award that product and start name",
+    (
+        RESOURCE,
+        PRODUCT,
+        START,
+        _name("substitute", "The resource that takes the volume over"),
+        _kw("moved_kw", "Volume moved", required=True, low=1),
+        Column("award_id", "text", "Needed where product and start fit several awards"),
+        Column("new_price_yen_per_kw", "decimal", "Counts if it is lower", minimum=0, maximum=1e5),
+        Column("filed_at", "time", "When it was filed; empty is in time"),
+    ),
+    key=("resource", "product", "start", "substitute", "award_id"),
+)
+
+READINGS = (METER, FREQUENCY, LFC_COMMANDS)
+"""Feeds of a subject, a time and a value, often each second. They are kept as Parquet."""
+
 FEEDS = (
     RESOURCES,
     AWARDS,
@@ -321,4 +433,10 @@ FEEDS = (
     PATTERN_SWAPS,
     RETAILER_BASELINES,
     RETAILER_DEMAND,
+    MEMBERS,
+    FREQUENCY,
+    TRIPS,
+    LFC_COMMANDS,
+    INSPECTIONS,
+    SUBSTITUTIONS,
 )

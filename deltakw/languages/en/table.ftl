@@ -1,5 +1,4 @@
 table-settlement = Settlement for { $month }, rules { $rules }
-table-more-resources = { $count } more resources are in marts.settlement
 table-cleared = The month no longer has any award, call or trial. Its results are cleared.
 table-undated = The in-force values whose start date is not known are applied to any date.
 table-statements = Statements: { $path }

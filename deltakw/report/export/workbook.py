@@ -21,6 +21,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14},
     "banner": {"bold": True, "font_color": "#b45309"},
     "header": {"bold": True, "bg_color": "#e8ecf0", "bottom": 1, "align": "center"},
+    "total": {"bold": True, "top": 1},
     "approximate": {"bg_color": "#fff3d1"},
     "unavailable": {"bg_color": "#fde2da"},
 }
@@ -31,10 +32,10 @@ _TERTIARY2_COLUMNS = (
 _A4 = 9
 
 
-class _Book:
-    def __init__(self, buffer: io.BytesIO, week: Week, words: Words) -> None:
+class Book:
+    def __init__(self, buffer: io.BytesIO, synthetic: bool, words: Words) -> None:
         self.file = xlsxwriter.Workbook(buffer, {"in_memory": True})
-        self._week, self._words = week, words
+        self._synthetic, self._words = synthetic, words
         self._format = cache(self._new_format)
 
     def _new_format(self, style: str, number_format: str) -> Any:
@@ -47,15 +48,17 @@ class _Book:
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         sheet.set_footer("&C&A  &P / &N")
-        if self._week.synthetic:
+        if self._synthetic:
             sheet.set_header("&C" + self._words("week-synthetic"))
         if title:
             self.put(sheet, 0, 0, title, "title")
-            if self._week.synthetic:
+            if self._synthetic:
                 self.put(sheet, 1, 0, self._words("week-synthetic"), "banner")
         return sheet
 
-    def put(self, sheet: Any, row: int, column: int, value: Any, style: str = "") -> None:
+    def put(
+        self, sheet: Any, row: int, column: int, value: Any, style: str = "", shown: str = ""
+    ) -> None:
         """Write by type, so that no text becomes a formula or a link."""
         if value is None:
             sheet.write_blank(row, column, None, self._format(style, "General"))
@@ -64,10 +67,10 @@ class _Book:
         elif isinstance(value, bool):
             sheet.write_boolean(row, column, value, self._format(style, "General"))
         elif isinstance(value, date):
-            sheet.write_datetime(row, column, value, self._format(style, "yyyy-mm-dd"))
+            sheet.write_datetime(row, column, value, self._format(style, shown or "yyyy-mm-dd"))
         else:
             digits = "#,##0.000" if isinstance(value, float) else "0"
-            sheet.write_number(row, column, value, self._format(style, digits))
+            sheet.write_number(row, column, value, self._format(style, shown or digits))
 
     def header(
         self, sheet: Any, row: int, names: Sequence[str], frozen: int, width: int, left: int = 0
@@ -93,7 +96,7 @@ class _Book:
 
 def write_workbook(connection: DuckDBPyConnection, week: Week, folder: Path, language: str) -> Path:
     words, buffer = Words(connection, language), io.BytesIO()
-    book = _Book(buffer, week, words)
+    book = Book(buffer, week.synthetic, words)
     _summary(book, week, words)
     for product in week.products:
         _product(book, week, product, words)
@@ -109,7 +112,7 @@ def write_workbook(connection: DuckDBPyConnection, week: Week, folder: Path, lan
     return path
 
 
-def _summary(book: _Book, week: Week, words: Words) -> None:
+def _summary(book: Book, week: Week, words: Words) -> None:
     title = words("week-title", first=week.start, last=week.days[-1])
     sheet = book.sheet(words("week-summary_sheet"), f"{title} ({week.rules})")
     book.put(sheet, 2, 0, words("week-requirement_mw"))
@@ -134,7 +137,7 @@ def _summary(book: _Book, week: Week, words: Words) -> None:
         book.put(sheet, row, 0, note)
 
 
-def _product(book: _Book, week: Week, product: str, words: Words) -> None:
+def _product(book: Book, week: Week, product: str, words: Words) -> None:
     """A row per block and a column per area. An area with other blocks has its own table."""
     name = PRODUCTS[product].name_ja if words.language == "ja" else product
     sheet = book.sheet(name, words("week-product_sheet", product=words.product(product)))
@@ -151,7 +154,7 @@ def _product(book: _Book, week: Week, product: str, words: Words) -> None:
     sheet.freeze_panes(4, 3 if len(tables) == 1 else 0)
 
 
-def _blocks(book: _Book, sheet: Any, left: int, areas: Mapping[str, Volumes], words: Words) -> None:
+def _blocks(book: Book, sheet: Any, left: int, areas: Mapping[str, Volumes], words: Words) -> None:
     names = [words("week-day"), words("week-block"), words("week-time"), *map(words.area, areas)]
     book.header(sheet, 3, names, 3, 13, left)
     cells = {

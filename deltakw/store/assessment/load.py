@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime, timedelta
 from functools import partial
 from itertools import pairwise, starmap
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,10 +15,10 @@ from duckdb import DuckDBPyConnection
 from deltakw.assessment import case
 from deltakw.assessment.baselines import HISTORY, Forecasts, Load
 from deltakw.assessment.following import Commands
-from deltakw.assessment.meter import Suspects
-from deltakw.assessment.money import Price
 from deltakw.assessment.parameters import LONGEST_CHANGE_MIN
-from deltakw.assessment.timeline import SLOT, SLOT_HOURS, Floats, Timeline, minute_number
+from deltakw.assessment.prices import Price
+from deltakw.assessment.timeline import SLOT, SLOT_HOURS, Floats, Timeline
+from deltakw.store.assessment.metered import Metered
 from deltakw.support.messages import Message
 
 Row = TypeVar("Row")
@@ -33,13 +34,19 @@ def _slot(column: str = "slot_start") -> str:
 
 
 def resources_on_duty(connection: DuckDBPyConnection, timeline: Timeline) -> list[case.Resource]:
-    """The resources with an award, a call or a trial in the month, by name."""
+    """The resources with an award, a substitution, a call or a trial in the month, by name."""
     found = connection.execute(
         """
         select resource, area, kind, coalesce(baseline, 'plan'), coalesce(gf, false),
-            coalesce(lfc, false), coalesce(edc_cycle_s, 300)
+            coalesce(lfc, false), coalesce(edc_cycle_s, 300), coalesce(member, resource),
+            coalesce(offline, false), coalesce(sample_s, 1), coalesce(lfc_delay_s, 120),
+            coalesce(uplink_delay_s, 0), rated_kw, droop_pct, coalesce(aggregated, false),
+            coalesce(spare_down, false)
         from (
-            select distinct resource from intermediate.duties
+            select distinct resource from (
+                select resource, start, "end" from intermediate.duties
+                union all select resource, start, "end" from intermediate.moves
+            )
             where start < $closes and ("end" > $opens or start >= $opens)
         )
         left join intermediate.resource_settings using (resource)
@@ -51,12 +58,16 @@ def resources_on_duty(connection: DuckDBPyConnection, timeline: Timeline) -> lis
 
 
 def load_cases(
-    connection: DuckDBPyConnection, timeline: Timeline, resources: Sequence[case.Resource]
+    connection: DuckDBPyConnection,
+    home: Path,
+    timeline: Timeline,
+    resources: Sequence[case.Resource],
 ) -> Iterator[case.Case]:
     """A `Case` for each of `resources`, which are sorted by name."""
     if not resources:
         return
-    everyone = _Batch(connection, timeline, resources)
+    metered = Metered(connection, home, timeline)
+    everyone = _Batch(metered, resources)
     findings = everyone.records(
         lambda kind, start, key, values, end: case.Finding(
             kind, start, Message(key, **dict(values)), end
@@ -66,7 +77,7 @@ def load_cases(
         where {_OURS} and (start is null or ({_IN_MONTH})) order by all""",
     )
     for first in range(0, len(resources), _BATCH):
-        batch = _Batch(connection, timeline, resources[first : first + _BATCH])
+        batch = _Batch(metered, resources[first : first + _BATCH])
         yield from batch.cases(findings)
 
 
@@ -84,10 +95,9 @@ def _spread(length: int, at: np.ndarray, values: np.ndarray, empty: Any = np.nan
 
 
 class _Batch:
-    def __init__(
-        self, connection: DuckDBPyConnection, timeline: Timeline, resources: Sequence[case.Resource]
-    ) -> None:
-        self.connection, self.timeline, self.resources = connection, timeline, resources
+    def __init__(self, metered: Metered, resources: Sequence[case.Resource]) -> None:
+        self.metered, self.resources = metered, resources
+        self.connection, self.timeline = metered.db, metered.timeline
         self.names = [row.resource for row in resources]
 
     def execute(self, query: str, **given: Any) -> pa.Table:
@@ -145,7 +155,8 @@ class _Batch:
         )
         prices = self.records(
             Price,
-            f"""select resource, start, registered_at, v1_yen_per_kwh, v2_yen_per_kwh
+            f"""select resource, start, registered_at, v1_yen_per_kwh, v2_yen_per_kwh,
+                band_floor_kwh
             from raw.energy_prices where {_OURS} and start < $closes""",
         )
         customers = self.records(
@@ -163,16 +174,21 @@ class _Batch:
             f"""select resource, product, start, pattern, swapped_at from raw.pattern_swaps
             where {_OURS} and start < $closes""",
         )
+        picked = self.records(
+            self.timeline.slot,
+            f"""select resource, inspected_slot from raw.inspections
+            where {_OURS} and inspected_slot >= $opens and inspected_slot < $closes""",
+        )
         series = zip(
             self.resources,
             self.slots(),
             self.award_slots(),
-            self.meters(),
+            self.metered.meters(self.names),
             self.commands(),
             self.forecasts(),
             strict=True,
         )
-        for resource, slots, award_slots, (meter, suspects), commands, forecasts in series:
+        for resource, slots, award_slots, meter, commands, forecasts in series:
             name = resource.resource
             current = [call for call in calls[name] if call.end > self.timeline.opens]
             yield case.Case(
@@ -180,9 +196,11 @@ class _Batch:
                 timeline=self.timeline,
                 slots=slots,
                 award_slots=award_slots,
-                meter_kw=meter,
-                earlier_meter_kw=partial(self.meter_between, name),
-                suspects=suspects,
+                meter=meter,
+                earlier_meter_kw=partial(self.metered.minutes_between, name),
+                grid=partial(self.metered.grid, resource.area),
+                lfc_commands=partial(self.metered.lfc_commands, name),
+                inspected=np.isin(np.arange(self.timeline.slots), picked[name]),
                 commands=commands,
                 runs=runs[name],
                 forecasts=forecasts,
@@ -201,7 +219,9 @@ class _Batch:
             )
 
     def month_before(self, resource: case.Resource) -> case.Case:
-        return next(load_cases(self.connection, self.timeline.before, [resource]))
+        return next(
+            load_cases(self.connection, self.metered.home, self.timeline.before, [resource])
+        )
 
     def slots(self) -> Iterator[case.Slots]:
         empty = (np.nan, np.nan, np.nan, 0, 0, None, 0, False, False, False, False, np.nan)
@@ -214,41 +234,12 @@ class _Batch:
 
     def award_slots(self) -> Iterator[case.AwardSlots]:
         found = self.arrays(
-            f"{_slot()}, product, kw, price_yen_per_kw",
+            f"{_slot()}, product, kw, {', '.join(case.AwardSlots._fields[3:])}",
             f"""intermediate.duty_slots where duty = 'award' and {_IN_MONTH}
             and slot_start >= $opens and slot_start < $closes""",
-            order="slot_start, price_yen_per_kw, product, kw",
+            order="slot_start, price_yen_per_kw, product, kw, withdrawn_kw",
         )
         return starmap(case.AwardSlots, found)
-
-    def meters(self) -> Iterator[tuple[Floats, Suspects]]:
-        length = len(self.timeline.minutes)
-        for minute, kw, samples, suspect in self.arrays(
-            "minute, power_kw, samples, like_sentinel",
-            """(
-                select resource, date_diff('minute', $start, "timestamp") as minute, like_sentinel,
-                    avg(power_kw) as power_kw, count(*) as samples
-                from intermediate.meter_readings
-                where "timestamp" >= $start and "timestamp" < $end group by all
-            ) where true""",
-        ):
-            at, plain = minute[suspect], ~suspect
-            others = _spread(length, minute[plain], samples[plain], 0)[at]
-            share = samples[suspect] / (samples[suspect] + others)
-            yield _spread(length, minute[plain], kw[plain]), Suspects(at, kw[suspect], share)
-
-    def meter_between(self, resource: str, start: datetime, end: datetime) -> Floats:
-        found = self.execute(
-            """select date_diff('minute', $start, "timestamp"), avg(power_kw)
-            from intermediate.meter_readings
-            where resource = $first and "timestamp" >= $start and "timestamp" < $end
-                and not like_sentinel
-            group by all""",
-            first=resource,
-            start=start,
-            end=end,
-        )
-        return _spread(minute_number(end) - minute_number(start), *map(_array, found.columns))
 
     def commands(self) -> Iterator[Commands]:
         """Those that can reach the month, and the last before them, which may still hold."""

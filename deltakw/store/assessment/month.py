@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,15 +10,19 @@ import pyarrow as pa
 from tqdm import tqdm
 
 from deltakw.assessment import money
+from deltakw.assessment.members import Rates, member_rows
 from deltakw.assessment.parameters import Parameters
 from deltakw.assessment.resource import assess_resource
-from deltakw.assessment.tables import SCHEMAS, Rows
+from deltakw.assessment.tables import SCHEMAS, Rows, records
 from deltakw.assessment.timeline import Timeline, round_half_up
 from deltakw.feeds.catalog.assessment import FEEDS
+from deltakw.grid.periods import days_between
+from deltakw.grid.reference import PRODUCTS
 from deltakw.store.assessment.load import load_cases, resources_on_duty
 from deltakw.store.assessment.working import Working
-from deltakw.store.database import insert, transaction
-from deltakw.store.staleness import settlement_bases
+from deltakw.store.bases import member_basis
+from deltakw.store.database import as_arrow, insert, registered, transaction
+from deltakw.store.staleness import make_bases, settlement_stretches
 from deltakw.store.store import Store
 from deltakw.support.errors import DeltakwError
 from deltakw.support.messages import Message, message_rows
@@ -26,8 +31,12 @@ _ROWS_HELD = 50_000
 
 
 _AWARDED = """
-select resource, count(distinct slot_start) as slots, sum(price_yen_per_kw * kw::bigint) as fee
+select resource, count(distinct slot_start) as slots,
+    sum(least(price_yen_per_kw, cap::decimal(18, 6)) * kw::bigint) as fee
 from intermediate.duty_slots
+left join intermediate.resource_settings as own using (resource)
+left join caps on (caps.day, caps.area, caps.product)
+    = (slot_start::date, coalesce(own.area, ''), duty_slots.product)
 where duty = 'award' and start < $closes and "end" > $opens
     and slot_start >= $opens and slot_start < $closes
 group by resource
@@ -35,8 +44,8 @@ group by resource
 """The awards as SQL adds them up, for the gate to hold the results against."""
 
 
-def assess_month(working: Working, parameters: Parameters) -> list[str]:
-    """Fill the working tables anew. Returns the resources."""
+def assess_month(working: Working, home: Path, parameters: Parameters) -> int:
+    """Fill the working tables anew. Returns how many resources there are."""
     db, schema, timeline = working.db, working.schema, Timeline(working.month)
     resources = resources_on_duty(db, timeline)
     if not resources and not working.published:
@@ -45,33 +54,65 @@ def assess_month(working: Working, parameters: Parameters) -> list[str]:
         key = "assess-other-months" if months else "assess-nothing"
         raise DeltakwError(Message(key, month=f"{working.month:%Y-%m}", months=months))
     working.create()
-    ends = {"opens": timeline.opens, "closes": timeline.closes}
-    db.execute(f"create table {schema}.awarded as {_AWARDED}", ends)
-    cases = load_cases(db, timeline, resources)
+    caps = [
+        {
+            "day": day,
+            "area": area or "",
+            "product": name,
+            "cap": parameters.price_cap(area, name, day),
+        }
+        for day in days_between(working.month, timeline.closes.date())
+        for area in {None, *(each.area for each in resources)}
+        for name in PRODUCTS
+    ]
+    with registered(db, "caps", as_arrow(caps)):
+        ends = {"opens": timeline.opens, "closes": timeline.closes}
+        db.execute(f"create table {schema}.awarded as {_AWARDED}", ends)
+    cases = load_cases(db, home, timeline, resources)
     shown = tqdm(cases, "assessing", len(resources), leave=False, disable=None, delay=2)
     results = ((case.resource.resource, assess_resource(case, parameters)) for case in shown)
     said: dict[str, Any] = {}
+    accounts = []
     for table, rows in _in_bulk(results, said):
         insert(db, f"{schema}.{table}", rows)
+        accounts += rows.to_pylist() if table == "settlement" else []
     insert(db, f"{schema}.retailer_imbalance", _retailer_imbalance(working))
-    db.execute(
-        f"""update {schema}.settlement set synthetic =
-        (select bool_or(synthetic) is true from raw.files where feed in ?)""",
-        [[feed.name for feed in FEEDS]],
+    given = db.sql(
+        "select member, area, operator_tax_pct, coalesce(revenue_tax_pct, 0) from raw.members"
     )
+    rates = {(member, area): Rates(*own) for member, area, *own in given.fetchall()}
+    statements, invoices = member_rows(accounts, rates, working.month, parameters)
+    for table, own in (("member_statement", statements), ("member_invoices", invoices)):
+        insert(db, f"{schema}.{table}", records(table, own).table)
+    for table in ("settlement", "member_statement"):
+        db.execute(
+            f"""update {schema}.{table} set synthetic =
+            (select bool_or(synthetic) is true from raw.files where feed in ?)""",
+            [[feed.name for feed in FEEDS]],
+        )
+    said |= {row["text"]: row for row in message_rows(statements)}
     insert(db, f"{schema}.messages", list(said.values()))
-    return [each.resource for each in resources]
+    return len(resources)
 
 
 def assess_and_keep(store: Store, working: Working, parameters: Parameters) -> int:
     """Assess the month, whole or not at all, with what each result rests on."""
-    with transaction(store.db):
-        names = assess_month(working, parameters)
-        ids, bases = settlement_bases(store.db, store.home, working.month, names)
-        update = f"update {working.schema}.settlement set basis_id = map(?, ?)[resource]"
-        store.db.execute(update, [list(ids), list(ids.values())])
-        insert(store.db, f"{working.schema}.result_inputs", bases.rows)
-    return len(names)
+    db, schema = store.db, working.schema
+    with transaction(db):
+        count = assess_month(working, store.home.path, parameters)
+        members = dict(db.sql(f"select resource, member from {schema}.settlement").fetchall())
+        wanted = {}
+        for name, own in settlement_stretches(db, working.month, members).items():
+            wanted["resource", name] = own
+            member = "member", members[name]
+            wanted.setdefault(member, member_basis(members[name], working.month)).extend(own)
+        ids, bases = make_bases(db, store.home, wanted)
+        for table, key in (("settlement", "resource"), ("member_statement", "member")):
+            own_ids = {name: basis for (kind, name), basis in ids.items() if kind == key}
+            update = f"update {schema}.{table} set basis_id = map(?, ?)[{key}]"
+            db.execute(update, [list(own_ids), list(own_ids.values())])
+        insert(db, f"{schema}.result_inputs", bases.rows)
+    return count
 
 
 def _in_bulk(

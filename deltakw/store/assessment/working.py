@@ -63,7 +63,7 @@ class Working:
             yield Change(table, db.sql(f"from {self.schema}.{table}").to_arrow_table(), (name,))
         for table in SCHEMAS:
             query = f"select $rules as rules, $month as month, * from {self.schema}.{table}"
-            if table == "retailer_imbalance":
+            if table in ("retailer_imbalance", "member_statement", "member_invoices"):
                 yield Change(table, db.sql(query, params=key).to_arrow_table(), tuple(key), [key])
                 continue
             for first in range(0, len(resources), _RESOURCES_AT_ONCE):
