@@ -75,7 +75,7 @@ def meter_between(case: Case, start: datetime, end: datetime) -> Floats:
     return case.meter.minute_kw[minute_number(start) - first : minute_number(end) - first]
 
 
-def market_baseline(case: Case, duty: Duty, rules: Parameters) -> Floats:
+def market_baseline(case: Case, duty: Duty, rules: Parameters, notes: Notes) -> Floats:
     """The level from which the response is measured, in kW for each minute."""
     timeline, slots = case.timeline, case.slots
     if case.resource.kind != "demand":
@@ -93,6 +93,8 @@ def market_baseline(case: Case, duty: Duty, rules: Parameters) -> Floats:
             if (covered := timeline.covering(run.start, run.end)).any():
                 points = meter_between(case, run.start - lead, run.start)
                 level[covered] = baselines.measured_baseline(points)
+                if doubts.has_outlier(points):
+                    notes.doubt(covered, Message("assess-baseline-outlier"))
         return per_minute(level)
     return per_minute(slots.plan_kw)
 
@@ -127,7 +129,7 @@ def assess_delivery(
 ) -> Delivery:
     """Test the `assessed` slots, and note why any fails or has no verdict."""
     resource, timeline = case.resource, case.timeline
-    whole = market_baseline(case, duty, rules)
+    whole = market_baseline(case, duty, rules, notes)
     baseline, change_min = whole - per_minute(planned_reduction(case, rules)), duty.change_min
     standing = _standing_commands(case, change_min)
     governed = bool((duty.governor & duty.held).any())
@@ -188,7 +190,7 @@ def assess_delivery(
         failed & duty.by_minute & (present < SLOT_MINUTES) & decisive, Message("assess-might-pass")
     )
     doubts.note_commands(case, standing, span.command, judged, failed, notes)
-    doubts.note_scale(metered, expected, judged, failed, notes)
+    doubts.note_scale(metered, baseline, resource.sign * span.command, judged, failed, notes)
     return Delivery(
         read.samples,
         standing,

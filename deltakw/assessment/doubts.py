@@ -12,7 +12,15 @@ from deltakw.assessment.volumes import per_slot
 from deltakw.support.messages import Message
 
 _JUST_AHEAD_S = 90 * 60
-_UNSETTLING = ("award_given_twice", "waiver_given_twice", "contracts_overlap", "plan_off_slots")
+_UNSETTLING = (
+    "award_given_twice",
+    "waiver_given_twice",
+    "contracts_overlap",
+    "plan_off_slots",
+    "award_cut_short",
+    "resource_misspelt",
+    "meter_mixed",
+)
 _WRONG_SCALES = (1000, 1 / 1000, 1 / 60, -1)  # W, MW, kWh a minute, the other sign
 
 
@@ -57,15 +65,41 @@ def note_commands(
 
 
 def note_scale(
-    meter_kw: Floats, expected_kw: Floats, judged: Flags, failed: Flags, notes: Notes
+    meter_kw: Floats,
+    baseline_kw: Floats,
+    asked_kw: Floats,
+    judged: Flags,
+    failed: Flags,
+    notes: Notes,
 ) -> None:
-    """Note the failures of a meter that follows its plan and commands in another unit or sign."""
-    usable = per_minute(judged) & (np.abs(expected_kw) > 0) & ~np.isnan(meter_kw)
-    if not failed.any() or not usable.any():
+    """Note the failures of a resource that follows, but in another unit, sign or form.
+
+    `asked_kw` is the change in the meter that the commands ask for.
+    """
+    if not failed.any():
         return
-    ratio = float(np.median(meter_kw[usable] / expected_kw[usable]))
-    if any(abs(ratio / scale - 1) < 0.1 for scale in _WRONG_SCALES):
-        notes.doubt(failed, Message("assess-wrong-scale", ratio=ratio))
+
+    def ratio(top: Floats, bottom: Floats) -> float:
+        usable = per_minute(judged) & (np.abs(bottom) > 0) & ~np.isnan(top)
+        return float(np.median(top[usable] / bottom[usable])) if usable.any() else np.nan
+
+    scale = ratio(meter_kw, baseline_kw + asked_kw)
+    if any(abs(scale / each - 1) < 0.1 for each in _WRONG_SCALES):
+        notes.doubt(failed, Message("assess-wrong-scale", ratio=scale))
+    elif (
+        abs(ratio(meter_kw, np.abs(asked_kw)) - 1) < 0.02
+        and 0.5 < ratio(baseline_kw, meter_kw) < 2
+        and (asked_kw[per_minute(judged)] != 0).all()
+    ):
+        notes.doubt(failed, Message("assess-commands-as-levels"))
+    elif abs(ratio(meter_kw - baseline_kw, asked_kw) / 1000 - 1) < 0.1:
+        notes.doubt(failed, Message("assess-commands-in-mw"))
+
+
+def has_outlier(points_kw: Floats) -> bool:
+    """Whether one of a measured baseline's minutes is over half their median away from it."""
+    usual = np.median(points_kw)
+    return int((np.abs(points_kw - usual) > np.abs(usual) / 2).sum()) == 1
 
 
 def note_findings(case: Case, notes: Notes) -> None:

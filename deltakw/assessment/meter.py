@@ -9,7 +9,7 @@ from deltakw.grid.series import MINUTE, Series
 
 _NEAR_SHARE = 0.1
 _REACH_MIN = 5
-_SENTINELS = (-9999, -99999, -999999)
+_SENTINELS = (-9999, -99999, -999999, -32768, 32767, 65535)
 _LARGEST_KW = 20_000_000
 
 
@@ -24,15 +24,15 @@ class Meter(NamedTuple):
 
 
 def read_meter(given: Series, first_minute: int, minutes: int) -> Meter:
-    """Impossible values go. A sentinel's value is a reading if a sample seconds away is near it."""
+    """Impossible values go. A sentinel's value is a reading if a sample beside it is near."""
     times, kw = given = given.where(np.abs(given.values) <= _LARGEST_KW)
-    suspect = kw <= max(_SENTINELS)
+    suspect = np.abs(kw) >= min(map(abs, _SENTINELS))
     suspect[suspect] = np.isin(kw[suspect], _SENTINELS)
     at = np.flatnonzero(suspect)
     for beside in (np.maximum(at - 1, 0), np.minimum(at + 1, len(kw) - 1)):
         near = np.abs(kw[beside] - kw[at]) <= _NEAR_SHARE * np.abs(kw[at])
         suspect[
-            at[near & (kw[beside] != kw[at]) & (np.abs(times[beside] - times[at]) < MINUTE)]
+            at[near & (kw[beside] != kw[at]) & (np.abs(times[beside] - times[at]) <= MINUTE)]
         ] = False
     samples = given.where(~suspect)
     return Meter(samples, minute_means(samples, first_minute, minutes), given.where(suspect))

@@ -68,6 +68,8 @@ def _available(case: Case, judged: Judged, rules: Parameters) -> Floats:
     if not demand:
         headroom = capacity.generator_headroom(slots.upper_limit_kw, slots.plan_kw)
         notes.void(np.isnan(headroom), Message("assess-no-upper-limit"))
+        tiny = (slots.upper_limit_kw > 0) & (100 * slots.upper_limit_kw < slots.plan_kw)
+        notes.doubt(tiny, Message("assess-limit-in-mw"))
     elif case.resource.baseline == "plan":
         headroom = capacity.demand_headroom(slots.plan_kw, slots.planned_reduction_kw)
     else:

@@ -203,7 +203,10 @@ def _create_tables(db: Connection) -> None:
 
 
 def _winners(feed: Feed) -> str:
-    """Per key, each value from the latest file that gives it, and that file's precedence."""
+    """Per key, each value from the latest file that gives it, and that file's precedence.
+
+    An award also has the `longest` of its versions, to tell a part given again from the whole.
+    """
     key = ", ".join(f"report.{identifier(name)}" for name in feed.key)
     latest = "arg_max_null" if feed.whole_rows else "arg_max"
     columns = [
@@ -213,6 +216,9 @@ def _winners(feed: Feed) -> str:
         for column in feed.columns
         for name in [identifier(column.name)]
     ]
+    if feed.name == "awards":
+        longest = '{"end": report."end", "kw": awarded_kw}'
+        columns.append(f'arg_max({longest}, (report."end", precedence)) as longest')
     reports = f"raw.{feed.name}_reports as report join raw.files using (ingest_order)"
     if "is_final" in feed.values:
         day = ", ".join(name for name in feed.key if name != "block")

@@ -5,7 +5,7 @@ so staleness reads no part unless two files cover the same time.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import lru_cache
 from itertools import pairwise
@@ -18,7 +18,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from deltakw.feeds.model import Feed
-from deltakw.grid.series import DAY, Series, to_micros
+from deltakw.grid.series import DAY, MINUTE, Series, to_micros
 from deltakw.store.database import Connection
 from deltakw.support.errors import DeltakwError
 from deltakw.support.files import replacing
@@ -86,6 +86,13 @@ def _apart(pieces: Sequence[Piece]) -> bool:
     return all(one.last < other.first for one, other in pairwise(sorted(pieces)))
 
 
+def _by_day(pieces: Sequence[Piece]) -> Iterable[list[Piece]]:
+    days = defaultdict(list)
+    for piece in pieces:
+        days[piece.first // DAY].append(piece)
+    return days.values()
+
+
 class Readings:
     """The readings that stand: for one subject and time, the later file's."""
 
@@ -125,20 +132,29 @@ class Readings:
         latest = np.r_[times[1:] != times[:-1], True]
         return Series(times[latest], series.values[order[latest]])
 
+    def mixed(self, pieces: Sequence[Piece]) -> Iterator[tuple[int, int]]:
+        """Where a later file changes the readings, at a step too coarse to replace them all."""
+        for own in _by_day(pieces):
+            for later in range(0 if _apart(own) else len(own) - 1, 0, -1):
+                new = self.series(own[later : later + 1])
+                old = self.series(own[:later]).between(own[later].first, own[later].last + 1)
+                _, here, there = np.intersect1d(new.times, old.times, True, return_indices=True)
+                changed = new.times[here][new.values[here] != old.values[there]]
+                steady = len(changed) >= 10 and np.median(np.diff(new.times)) <= MINUTE
+                if steady and np.median(np.diff(old.times)) < np.median(np.diff(new.times)):
+                    yield int(changed[0]), int(changed[-1]) + 1
+
     def between(self, feed: str, subject: str, start: datetime, end: datetime) -> Series:
         pieces = self.pieces(feed, [subject], start, end)[subject]
         return self.series(pieces).between(to_micros(start), to_micros(end))
 
     def digest(self, pieces: Sequence[Piece]) -> str:
         """Of the values that stand, however they were cut into files."""
-        days = defaultdict(list)
-        for piece in pieces:
-            days[piece.first // DAY].append(piece)
         total = sum(
             sum(each.digest for each in own)
             if _apart(own)
             else int(_hashes(self.series(own)).sum())
-            for own in days.values()
+            for own in _by_day(pieces)
         )
         return f"{total % 2**64:016x}" if pieces else ""
 

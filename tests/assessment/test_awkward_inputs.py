@@ -110,6 +110,25 @@ def reissue_cases(f):
     unit(f, "uncontracted").award().meter().call(100, *NEXT_DAY)
 
 
+def mistaken_cases(f):
+    for name, start, award_id in (("part by id", "10:00", "A-9"), ("part", "09:00", None)):
+        unit(f, name, "09:00", "12:00").meter("09:00", "12:00").award(
+            "09:00", "12:00", award_id=award_id
+        )
+        f.later_file().award(start, at(start) + SLOT, kw=900, award_id=award_id)
+    unit(f, "two steps").award().command("09:00", 50).seconds("meter", "10:00", [5000] * 180, 10)
+    f.later_file().meter(kw=5050)
+    unit(f, "unit-1").award().meter().add(
+        "commands", resource="ＵＮＩＴ_1", timestamp="09:50", command_kw=900
+    )
+    unit(f, "full scale").award().meter(kw=[5000] * 15 + [65535] + [5000] * 14)
+    unit(f, "levels").award().meter().command("09:00", 5000)
+    unit(f, "commands in MW").award().meter(kw=5800).command("09:00", 0.8)
+    f.resource("limit in MW").award().plan(upper=10).meter()
+    f.resource("dropout", "demand", baseline="measured").award().meter().command("09:00", 0)
+    f.meter("09:55", "10:00", [5000, 5000, 0, 5000, 5000])
+
+
 def incident_cases(f):
     for name, july_kw in (("failed in july", 0), ("passed in july", 5000)):
         f.resource(name).add("waivers", waiver="incident", start="07-31 09:00", end="08-01 00:00")
@@ -177,6 +196,7 @@ def results(request):
         command_cases,
         product_cases,
         meter_cases,
+        mistaken_cases,
         incident_cases,
         trial_cases,
         call_cases,
@@ -213,6 +233,15 @@ def test_resource_that_did_as_told_pays_nothing(results, resource):
         ("megawatts", False, "approximate", "another unit"),
         ("dropouts", False, "approximate", "meter missing for 6"),
         ("amended", True, "approximate", "contracts overlap"),
+        ("part by id", True, "approximate", "only a small part"),
+        ("part", True, "approximate", "only a small part"),
+        ("two steps", True, "approximate", "coarser step"),
+        ("unit-1", True, "approximate", "ＵＮＩＴ_1"),
+        ("full scale", True, "ok", "meter missing for 1"),
+        ("levels", False, "approximate", "levels and not changes"),
+        ("commands in MW", False, "approximate", "1,000 times"),
+        ("limit in MW", True, "approximate", "a hundredth"),
+        ("dropout", False, "approximate", "far from the others"),
         ("uncontracted", True, "approximate", "no contract to deduct"),
     ],
 )

@@ -175,6 +175,8 @@ class Feeds:
                 continue
             connection.register("feed", self.table(feed))
             latest = "".join(f'arg_max("{name}", precedence) as "{name}",' for name in feed.values)
+            if feed.name == "awards":
+                latest += """arg_max({"end": "end", "kw": awarded_kw}, "end") as longest,"""
             key = ", ".join(f'"{name}"' for name in feed.key)
             connection.execute(
                 f"""create table raw.{feed.name} as

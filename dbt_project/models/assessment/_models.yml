@@ -16,6 +16,7 @@ sources:
       - name: patterns
       - name: pattern_customers
       - name: substitutions
+      - name: inspections
 
 # Views, so that a run reads only its month, and a few resources at a time. The tables compare
 # rows with each other, which is done once.

@@ -28,6 +28,53 @@ moved_awards as (
             max(start) over award > min("end") over award
             or (max(start) over award = min("end") over award and epoch(max(start) over award) % 10800 = 0)
         )
+),
+
+-- An award of which a later file leaves under half, at another volume: it may be a part's correction.
+cut_awards as (
+    select whole.resource, whole.product, whole.start, whole.longest."end" as "end"
+    from (
+        select *
+        from {{ source('raw', 'awards') }} as given
+        where longest."end" > "end" or (award_id is not null and not exists (
+            from periods
+            where (periods.resource, periods.start, periods.award_id, periods.precedence)
+                = (given.resource, given.start, given.award_id, given.precedence)
+        ))
+    ) as whole
+    inner join periods as part
+        on (part.resource, part.feed, part.kind) = (whole.resource, 'award', whole.product)
+        and part.award_id is not distinct from whole.award_id
+        and part.start < whole.longest."end"
+        and part."end" > whole.start
+    group by all
+    having 2 * sum(epoch(part."end" - part.start)) < epoch(any_value(whole.longest."end" - whole.start))
+        and bool_and(part.kw <> whole.longest.kw)
+),
+
+{%- set spelt = "regexp_replace(lower(translate({}.resource, '" ~ 'ＡＢＣＤＥＦＧＨＩＪＫＬＭＮＯＰＱＲＳＴＵＶＷＸＹＺａｂｃｄｅｆｇｈｉｊｋｌｍｎｏｐｑｒｓｔｕｖｗｘｙｚ０１２３４５６７８９' ~ "', '" ~ 'abcdefghijklmnopqrstuvwxyz' * 2 ~ "0123456789')), '[-_ ＿－　]', '', 'g')" %}
+
+-- Rows of no listed resource, whose name is a listed one's but for case, width and separators.
+strays as (
+    select listed.resource, stray.resource as name, stray.feed, stray.start, stray."end"
+    from (
+        select resource, 'commands' as feed, min("timestamp") as start, max("timestamp") + interval 3 hours as "end"
+        from {{ ref('merged_commands') }}
+        where resource not in (select resource from {{ ref('resource_settings') }})
+        group by resource, date_trunc('month', "timestamp")
+
+        union all
+
+        select resource, feed || 's', start, "end" from periods where feed in ('waiver', 'contract')
+
+        union all
+
+        select resource, 'inspections', date_trunc('month', inspected_slot) as month, month + interval 1 month
+        from {{ source('raw', 'inspections') }}
+    ) as stray
+    inner join {{ ref('resource_settings') }} as listed
+        on {{ spelt.replace('{}', 'stray') }} = {{ spelt.replace('{}', 'listed') }}
+    where stray.resource not in (select resource from {{ ref('resource_settings') }})
 )
 
 select
@@ -130,3 +177,19 @@ select
     map {'substitute': substitute}
 from {{ ref('moves') }}
 where fault is not null
+
+union all
+
+select resource, 'award_cut_short', start, "end", 'assess-award-cut', map {'kind': product}
+from cut_awards
+
+union all
+
+select
+    resource,
+    'resource_misspelt',
+    time_bucket(interval 30 minutes, start),
+    "end",
+    'assess-misspelt',
+    map {'feed': feed, 'name': name}
+from strays

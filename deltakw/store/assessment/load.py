@@ -188,7 +188,7 @@ class _Batch:
             self.forecasts(),
             strict=True,
         )
-        for resource, slots, award_slots, meter, commands, forecasts in series:
+        for resource, slots, award_slots, (meter, mixed), commands, forecasts in series:
             name = resource.resource
             current = [call for call in calls[name] if call.end > self.timeline.opens]
             yield case.Case(
@@ -214,7 +214,7 @@ class _Batch:
                 patterns=patterns[name],
                 swaps=swaps[name],
                 retailer_baseline_kwh=self.retailer_baselines(name) if customers[name] else {},
-                findings=findings[name],
+                findings=findings[name] + mixed,
                 month_before=partial(self.month_before, resource),
             )
 

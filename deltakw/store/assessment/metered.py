@@ -5,12 +5,14 @@ from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
 
+from deltakw.assessment.case import Finding
 from deltakw.assessment.meter import Meter, read_meter
 from deltakw.assessment.timeline import Floats, Timeline, minute_number
 from deltakw.assessment.trips import Grid, read_grid
-from deltakw.grid.series import Series, to_micros
+from deltakw.grid.series import SLOT, Series, to_datetime, to_micros
 from deltakw.store.database import Connection
 from deltakw.store.readings import Readings
+from deltakw.support.messages import Message
 
 _AREAS_HELD = 4
 
@@ -21,10 +23,20 @@ class Metered:
         self._readings, self._period = Readings(db, home), (timeline.start, timeline.end)
         self.grid = lru_cache(_AREAS_HELD)(self._grid)
 
-    def meters(self, resources: Sequence[str]) -> Iterator[Meter]:
+    def meters(self, resources: Sequence[str]) -> Iterator[tuple[Meter, list[Finding]]]:
         pieces = self._readings.pieces("meter", resources, *self._period)
         for name in resources:
-            yield _meter(self._readings.series(pieces[name]), *self._period)
+            findings = [
+                Finding(
+                    "meter_mixed",
+                    to_datetime(a - a % SLOT),
+                    Message("assess-meter-mixed"),
+                    to_datetime(z),
+                )
+                for a, z in self._readings.mixed(pieces[name])
+                if z > to_micros(self.timeline.opens) and a < to_micros(self.timeline.closes)
+            ]
+            yield _meter(self._readings.series(pieces[name]), *self._period), findings
 
     def minutes_between(self, resource: str, start: datetime, end: datetime) -> Floats:
         return _meter(self._readings.between("meter", resource, start, end), start, end).minute_kw
