@@ -23,6 +23,8 @@ bench: .venv/bench.installed
 	$(BIN)/python -m benchmarks.weekly
 	$(BIN)/python -m benchmarks.assessment
 	$(BIN)/python -m benchmarks.simulation
+	$(BIN)/python -m benchmarks.year
+	$(BIN)/python -m benchmarks.crashes
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; v = sys.version_info; sys.exit(not (3, 11) <= v < (3, 14) and "deltakw needs Python 3.11, 3.12 or 3.13, and this is %d.%d. Name another, as in: make PYTHON=python3.13" % v[:2])'

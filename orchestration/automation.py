@@ -13,13 +13,14 @@ from deltakw.analysis import due
 from deltakw.grid import periods
 from deltakw.grid.reference import AREAS
 from deltakw.rules import BUILT_IN, load_rules
-from deltakw.store.alerts import lenient_settings
+from deltakw.store.alerts import lenient_settings, open_problems
 from deltakw.store.home import Home
 from deltakw.store.inbox import settled_files
 from deltakw.store.journal import Journal
 from deltakw.store.warehouse import connect
 from deltakw.support.digest import digest
 from deltakw.support.errors import DeltakwError
+from deltakw.support.messages import Message
 from orchestration import runs
 from orchestration.jobs import daily, ingest, weekly
 from orchestration.watch import watch
@@ -80,11 +81,14 @@ def _last_feed_entry(home: Home) -> int:
 
 
 def _is_behind(home: Home, instance: dg.DagsterInstance) -> object:
-    """What has yet to be caught up with: feeds that a killed run loaded, or changed rules."""
+    """What has yet to be caught up with: feeds not published, a killed ingest, changed rules."""
     if entry := _last_feed_entry(home):
         written = Journal(home.journal).path(entry).stat().st_mtime
         if not home.warehouse.exists() or home.warehouse.stat().st_mtime < written:
             return entry
+    told, reason = open_problems(home).get("failed ingest ", ("", ""))
+    if reason == Message("service-killed"):
+        return told
     event, version = (
         instance.get_latest_materialization_event(rule_sets.key),
         rules_version(home.settings()),
@@ -113,18 +117,18 @@ def inbox_sensor(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.Skip
 
 
 def _wanted(home: Home) -> Iterator[tuple[due.Period, dict[str, Any]]]:
-    """The open periods that lack rows or are stale, each with the options of its run."""
-    settings, now = home.settings(), periods.now()
+    """The open periods that lack rows, are stale or failed, each with the options of its run."""
+    settings, now, told = home.settings(), periods.now(), open_problems(home)
     rules = load_rules(settings.rules)
     with connect(home.path) as db:
         areas, stale = list(settings.areas) or due.measured_areas(db), due.stale_and_open(db, now)
         for period in due.periods_closing(now, now + timedelta(days=2)):
             if now >= period.scheduled + _SCHEDULE_FIRST:
-                lacking = (
-                    period.traded(rules, settings, areas)
-                    - due.published(db, rules.name, period).keys()
-                )
-                if stale.pop((period, rules.name), None) or lacking:
+                there = due.published(db, rules.name, period)
+                lacking = period.traded(rules, settings, areas) - there.keys()
+                # It failed after publishing, so its report and its alerts are still owed.
+                unfinished = any(there.values()) and f"failed {period.job} {period.first}" in told
+                if stale.pop((period, rules.name), None) or lacking or unfinished:
                     yield period, {}
     for (period, name), options in stale.items():
         if name == rules.name or name in BUILT_IN:  # another overlay's file is not known

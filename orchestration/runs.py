@@ -67,7 +67,7 @@ def end_lost_runs(
     After a service has `restarted`, a run that was only starting has lost its launcher too.
     """
     limit, unfinished = timedelta(minutes=settings.run_time_limit_min), set()
-    files = list(home.running.glob("*"))
+    files = list(home.running.glob("[!.]*"))
     for record in records(instance, statuses=UNDER_WAY):
         run, age = record.dagster_run, utc_now() - record.update_timestamp
         unfinished.add(run.run_id)

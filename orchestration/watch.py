@@ -7,7 +7,7 @@ import dagster as dg
 import duckdb
 
 from assets.resources import PART_OF
-from deltakw.analysis.due import Period, measured_areas, periods_closing, published, stale_and_open
+from deltakw.analysis.due import Period, measured_areas, periods_closing, published, stale
 from deltakw.rules import load_rules
 from deltakw.store.alerts import Alerts, alerts_of
 from deltakw.store.home import Home
@@ -27,18 +27,27 @@ def review_runs(home: Home, instance: dg.DagsterInstance, restarted: bool = Fals
         for run, reason in runs.end_lost_runs(home, instance, alerts.settings, restarted):
             tell_failure(home, alerts, run, None, [reason])
         now = runs.utc_now()
-        since = datetime.fromisoformat(alerts.state.get("reviewed") or now.isoformat())
+        since = _last_look(alerts, "reviewed", now)
         ended = [runs.Status.SUCCESS, runs.Status.FAILURE]
         after = max(since, now - _LOOKS_BACK) - _OVERLAP
         found = runs.records(instance, statuses=ended, updated_after=after)
-        for run in (each.dagster_run for each in reversed(found)):
+        oldest_first = [each.dagster_run for each in reversed(found)]
+        latest = {runs.problem_of(run): run.run_id for run in oldest_first}.values()
+        for run in oldest_first:
             if run.status == runs.Status.FAILURE:
                 if not alerts.has_seen(run.run_id):
                     tell_failure(home, alerts, run, *_why(instance, run))
-            elif PART_OF not in run.tags and alerts.first_time(run.run_id):
+            elif run.run_id in latest and PART_OF not in run.tags and alerts.first_time(run.run_id):
                 _tell_recovery(home, alerts, run)
-        if now - since > _OVERLAP or "reviewed" not in alerts.state:
+        if now - since > _OVERLAP:
             alerts.state["reviewed"] = now.isoformat()
+
+
+def _last_look(alerts: Alerts, name: str, now: datetime) -> datetime:
+    """Never later than `now`, or a clock that was once wrong would silence all until then."""
+    since = min(now, datetime.fromisoformat(alerts.state.get(name) or now.isoformat()))
+    alerts.state[name] = since.isoformat()
+    return since
 
 
 def _why(instance: dg.DagsterInstance, run: dg.DagsterRun) -> tuple[str | None, list[str]]:
@@ -74,11 +83,11 @@ def watch_deadlines(home: Home) -> None:
     """Tell of bids about to close without volumes, and of any that closed while nobody watched."""
     with alerts_of(home) as alerts:
         horizon = alerts.now + timedelta(minutes=alerts.settings.deadline_warning_min)
-        since = datetime.fromisoformat(alerts.state.get("watched") or alerts.now.isoformat())
-        for period in periods_closing(max(since, alerts.now - 4 * _LOOKS_BACK), horizon):
+        since = _last_look(alerts, "watched", alerts.now)
+        closing = list(periods_closing(max(since, alerts.now - 4 * _LOOKS_BACK), horizon))
+        for period in closing:
             name = f"deadline {period.job} {period.first}"
-            if not alerts.has_seen(name) and _lacks_volumes(home, period, alerts.now):
-                alerts.first_time(name)
+            if name not in alerts.open and _lacks_volumes(home, period):
                 alerts.opens(name)
                 text = Message(
                     "service-deadline" if alerts.now < period.closes else "service-missed",
@@ -88,11 +97,11 @@ def watch_deadlines(home: Home) -> None:
                     flag="--week" if period.job == "weekly" else "--day",
                 )
                 alerts.post("deadline", text, {"job": period.job})
-        if alerts.now - since > _OVERLAP or "watched" not in alerts.state:
+        if alerts.now - since > _OVERLAP or any(each.closes <= alerts.now for each in closing):
             alerts.state["watched"] = alerts.now.isoformat()
 
 
-def _lacks_volumes(home: Home, period: Period, now: datetime) -> bool:
+def _lacks_volumes(home: Home, period: Period) -> bool:
     """Whether it has no figure, was not run for all that it should be, or is stale."""
     with suppress(DeltakwError, duckdb.Error), connect(home.path) as db:
         settings = home.settings()
@@ -101,14 +110,16 @@ def _lacks_volumes(home: Home, period: Period, now: datetime) -> bool:
             rules, settings, list(settings.areas) or measured_areas(db) or ["tokyo"]
         )
         there = published(db, rules.name, period)
-        is_stale = (period, rules.name) in stale_and_open(db, now)
+        is_stale = bool(wanted & stale(db, rules.name, period))
         sized = any(there.get(pair) for pair in wanted)
         return bool(wanted) and (is_stale or not sized or not wanted <= there.keys())
     return True
 
 
 def watch(home: Home, instance: dg.DagsterInstance, restarted: bool = False) -> None:
-    review_runs(home, instance, restarted)
-    watch_deadlines(home)
+    try:
+        review_runs(home, instance, restarted)
+    finally:  # deadlines are told even if the run history is damaged
+        watch_deadlines(home)
     with suppress(DeltakwError):
         runs.delete_old_runs(home, instance, home.settings())

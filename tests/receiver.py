@@ -7,8 +7,8 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 
 class Receiver(HTTPServer):
-    refusals = 0
-    """How many more posts it answers with status 500."""
+    refusals, refusal = 0, 500
+    """How many more posts it refuses, and with what status."""
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
@@ -29,7 +29,7 @@ class _Handler(BaseHTTPRequestHandler):
         refused = self.server.refusals > 0
         self.server.refusals -= refused
         self.server.posts += [] if refused else [body]
-        self.send_response(500 if refused else 204)
+        self.send_response(self.server.refusal if refused else 204)
         self.end_headers()
 
     def log_message(self, *_):

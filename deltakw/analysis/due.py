@@ -71,6 +71,18 @@ def published(db: Connection, rules: str, period: Period) -> dict[tuple[str, str
     return {(area, product): sized for area, product, sized in rows}
 
 
+def stale(db: Connection, rules: str, period: Period) -> set[tuple[str, str]]:
+    """The areas and products that have a stale row, whether or not bids have closed."""
+    if not has_table(db, "stale_results"):
+        return set()
+    rows = db.execute(
+        "select distinct area, product from marts.procurement "
+        "where rules = ? and delivery_date between ? and ? and stale",
+        [rules, period.days[0], period.days[-1]],
+    )
+    return set(rows.fetchall())
+
+
 def stale_and_open(db: Connection, now: datetime) -> dict[tuple[Period, str], dict[str, Any]]:
     """By period and rule set, the options of a run that sizes again just what was published."""
     if not has_table(db, "stale_results"):

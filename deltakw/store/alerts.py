@@ -24,6 +24,8 @@ from deltakw.support.errors import DeltakwError
 from deltakw.support.files import write_text
 from deltakw.support.messages import Message, Wording, joined
 
+_FILE = "alerts.json"
+_ABOUT_THE_POST = ("HTTP 400", "HTTP 413", "HTTP 422")
 _TIMEOUT_S = 10
 _WAITS_S = (1, 2)
 _POST_KEPT, _SEEN_KEPT = timedelta(days=7), timedelta(days=35)
@@ -85,16 +87,17 @@ class Alerts:
             self.post("recovered", Message("service-refused-over"), run)
 
     def deliver(self, patient: bool) -> None:
-        """In order, as far as the receiver takes them."""
-        while self._outbox and self.settings.webhook_url:
+        """In order, as far as the receiver answers. One that it objects to holds up no other."""
+        for post in list(self._outbox) if self.settings.webhook_url else []:
             for wait in (0, *_WAITS_S) if patient else (0,):
                 time.sleep(wait)
-                if not (problem := _post(self.settings.webhook_url, self._outbox[0])):
+                if not (problem := _post(self.settings.webhook_url, post)):
+                    self._outbox.remove(post)
                     break
             else:
                 terminal.tell("warning", Message("service-post-failed", problem=problem))
-                return
-            del self._outbox[0]
+                if problem not in _ABOUT_THE_POST:
+                    return
 
     def forget_old(self) -> None:
         def older(at: str, kept: timedelta) -> bool:
@@ -108,13 +111,20 @@ class Alerts:
                 del self.open[name]
 
 
+def open_problems(home: Home) -> dict[str, list[str]]:
+    """`Alerts.open` as last saved. It waits for no lock, and posts nothing."""
+    with suppress(OSError, ValueError):
+        return json.loads((home.path / _FILE).read_bytes()).get("open", {})
+    return {}
+
+
 @contextmanager
 def alerts_of(home: Home, db: Any = None) -> Iterator[Alerts]:
     """The home's alerts, under their own lock. What the block posts is sent as it ends.
 
     With `db`, stored notes are worded in the home's language too.
     """
-    path, lock, kept = home.path / "alerts.json", FileLock(home.path / ".alerts.lock"), ""
+    path, lock, kept = home.path / _FILE, FileLock(home.path / ".alerts.lock"), ""
     state: dict[str, Any] = {}
 
     def save() -> None:

@@ -117,9 +117,17 @@ class _Batch:
 def find_files(db: Connection, word: str, sha256: str | None = None) -> list[dict[str, Any]]:
     """The standing or refused files that `word` names: by id, hash or name, or a zip's members.
 
-    `sha256` is that of the file at the path `word`, if there is one.
+    `sha256` is that of the file at the path `word`, if there is one. A word that names only
+    withdrawn files gives none, so that a withdrawal which was cut short can be run again.
     """
-    files = records(db, "from marts.ingested_files where fate <> 'withdrawn' order by ingest_order")
+    files = records(db, "from marts.ingested_files order by ingest_order")
+    found = _named([file for file in files if file["fate"] != "withdrawn"], word, sha256)
+    if not found and not _named(files, word, sha256):
+        raise UsageError(Message("ingest-no-match", word=repr(word)))
+    return found
+
+
+def _named(files: list[dict[str, Any]], word: str, sha256: str | None) -> list[dict[str, Any]]:
 
     def by_hash(file: dict[str, Any], prefix: str | None) -> bool:
         hashes = (file["file_id"], file["sha256"] or "", file["original_sha256"] or "")
@@ -134,9 +142,7 @@ def find_files(db: Connection, word: str, sha256: str | None = None) -> list[dic
         if f"/{file['file_name']}".endswith(f"/{name}")
         or (file["sha256"] != file["original_sha256"] and f"/{name}/" in f"/{file['file_name']}")
     ]
-    if not found:
-        raise UsageError(Message("ingest-no-match", word=repr(word)))
-    if len({file["original_sha256"] for file in found}) > 1:
+    if len({file["original_sha256"] for file in found if file["fate"] != "withdrawn"}) > 1:
         listing = "".join(
             f"\n  {f['file_id']}  {f['file_name']}  {f['ingested_at']:%F %R}" for f in found[:20]
         )

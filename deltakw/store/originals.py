@@ -1,7 +1,6 @@
 """Keeping each file as it was given, named by its content."""
 
 import hashlib
-import uuid
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +9,7 @@ from deltakw.feeds import limits
 from deltakw.feeds.folders import files_at
 from deltakw.store.home import Home
 from deltakw.support.errors import RefusedFile, system_reason
-from deltakw.support.files import PARTIAL_SUFFIX, move_into_place
+from deltakw.support.files import move_into_place, temporary_in
 from deltakw.support.messages import Message
 
 _BLOCK = 1 << 20
@@ -71,7 +70,7 @@ def keep(home: Home, delivery: Delivery) -> Kept:
     except OSError as error:
         return refused(Message("ingest-unreadable", reason=system_reason(error)))
     home.originals.mkdir(exist_ok=True)
-    temporary = home.originals / f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}"
+    temporary = temporary_in(home.originals)
     hasher = hashlib.sha256()
     try:
         with source, temporary.open("wb") as copy:

@@ -31,7 +31,7 @@ from deltakw.store.upgrade import REFUSAL, as_before, give_bases, old_refusals
 from deltakw.support import terminal
 from deltakw.support.errors import DeltakwError
 from deltakw.support.executors import DaskCluster, LocalThreads, run_all
-from deltakw.support.files import PARTIAL_SUFFIX
+from deltakw.support.files import remove_abandoned
 from deltakw.support.messages import Message, message_rows
 
 _GATES = {
@@ -39,6 +39,10 @@ _GATES = {
     "models": Message("store-group", name="samples"),
     "samples": "intermediate/slot_samples",
 }
+_WRITTEN = (
+    *("", "originals/", "journal/", "work/", "work/*/"),
+    *("telemetry/**/", "readings/*/", "reports/**/", "refused/**/"),
+)
 
 
 class Store:
@@ -124,6 +128,8 @@ class Store:
         """Take back the files that `words` name; what they superseded stands again."""
         hashes = [sha256_of(Path(word)) if Path(word).is_file() else None for word in words]
         files = [f for pair in zip(words, hashes, strict=True) for f in find_files(self.db, *pair)]
+        if not files:
+            return []
         entry = self._entry("withdraw", {"file_ids": [file["file_id"] for file in files]})
         with self._changing():
             unload(self.db, entry.body["file_ids"])
@@ -136,7 +142,7 @@ class Store:
         entry = self._entry("results", {"tables": []})
         tables = entry.body["tables"]
         with self._changing():
-            for change in _with_messages(changes):
+            for change in _with_messages(self.db, changes):
                 if typed := results.typed_if_different(self.db, change):
                     self._journal.write_rows(entry.number, len(tables), typed)
                     results.apply(self.db, typed)
@@ -259,23 +265,18 @@ class Store:
         for name in ("scratch", "cache", "staged"):  # the last two are of format version 1
             shutil.rmtree(self.home.work / name, ignore_errors=True)
         remove_database(self.home.work / "publishing.duckdb")
-        for pattern in (
-            "",
-            "originals/",
-            "journal/",
-            "telemetry/*/*/",
-            "readings/*/",
-            "work/*/",
-            "reports/",
-        ):
-            for path in self.home.path.glob(f"{pattern}.*{PARTIAL_SUFFIX}"):
-                path.unlink(missing_ok=True)
+        for within in _WRITTEN:
+            remove_abandoned(self.home.path, within)
 
 
-def _with_messages(changes: Iterable[Change]) -> Iterator[Change]:
+def _with_messages(db: Connection, changes: Iterable[Change]) -> Iterator[Change]:
+    """A text keeps the data it first had: one read back from a table is nested otherwise."""
     said: dict[str, Any] = {}
     for change in changes:
         said |= {row["text"]: row for row in message_rows([change.rows, change.messages])}
         yield change
+    known = "select text from marts.messages where text in (select unnest(?::varchar[]))"
+    for (text,) in db.execute(known, [list(said)]).fetchall():
+        said.pop(text, None)
     if said:
         yield Change("messages", list(said.values()), ("text",))

@@ -9,11 +9,26 @@ from pathlib import Path
 PARTIAL_SUFFIX = ".partial"
 
 
+def temporary_in(folder: Path) -> Path:
+    """A name for a file that is not yet whole. It says which process is writing it."""
+    return folder / f".{os.getpid()}-{uuid.uuid4().hex}{PARTIAL_SUFFIX}"
+
+
+def remove_abandoned(folder: Path, within: str = "") -> None:
+    """Delete the temporary files of processes that have ended. `within` is a glob of folders."""
+    import psutil
+
+    for path in folder.glob(f"{within}.*{PARTIAL_SUFFIX}"):
+        writer = path.name[1:].partition("-")[0]
+        if not (writer.isdecimal() and psutil.pid_exists(int(writer))):
+            path.unlink(missing_ok=True)
+
+
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
     """A temporary path that takes the place of `target` if the block ends without an error."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    temporary = target.with_name(f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}")
+    temporary = temporary_in(target.parent)
     try:
         yield temporary
         move_into_place(temporary, target)

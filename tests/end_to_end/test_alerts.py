@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from unittest import mock
 
 import dagster as dg
+import duckdb
 import psutil
 import pytest
 
@@ -13,7 +14,9 @@ from deltakw.grid import periods
 from deltakw.store import alerts
 from deltakw.store.home import Home
 from deltakw.store.store import Store
+from deltakw.support.messages import Message
 from orchestration import runs, watch
+from orchestration.hooks import tell_failure
 from orchestration.instance import complete_settings
 from tests import world
 from tests.end_to_end.conftest import WEEK
@@ -132,6 +135,62 @@ def test_a_deadline_without_volumes_is_told_once_even_if_it_passed_unwatched(
     assert told("2024-04-02 13:00") == []
     (text,) = told("2024-04-10 09:00")
     assert "week of 2024-04-13 closed" in text
+
+
+def test_stale_volumes_are_told_after_an_outage_and_a_wrong_clock_silences_nothing(
+    own, receiver, monkeypatch
+):
+    home = Home(own.home)
+    own.configure(f"{receiver.setting}\n{ONE}")
+    for moment in ("2030-01-03 09:00", "2024-03-25 12:00"):
+        at(monkeypatch, moment)
+        watch.watch_deadlines(home)
+    with duckdb.connect(home.warehouse) as db:
+        db.execute("update marts.procurement set stale = true")
+    at(monkeypatch, "2024-03-27 09:00")
+    with pytest.raises(OSError, match="damaged"):
+        watch.watch(home, mock.Mock(**{"get_run_records.side_effect": OSError("damaged")}))
+    (post,) = receiver.take()
+    assert f"week of {WEEK} closed" in post["text"]
+
+
+def test_a_run_killed_after_it_published_is_run_again(own, instance, monkeypatch):
+    own.configure(ONE)
+    at(monkeypatch, "2024-03-25 12:00")
+    assert asked("inbox_sensor", instance) == asked("open_bids_sensor", instance) == []
+    with alerts.alerts_of(Home(own.home)) as told:
+        for job, tags in (("ingest", {}), ("weekly", {"dagster/partition": WEEK})):
+            run = dg.DagsterRun(job, tags=tags)
+            tell_failure(Home(own.home), told, run, None, [Message("service-killed")])
+    assert len(asked("inbox_sensor", instance)) == 1
+    assert [each.partition_key for each in asked("open_bids_sensor", instance)] == [WEEK]
+
+
+def test_a_success_before_a_failure_is_no_recovery(own, instance, receiver):
+    own.configure(receiver.setting)
+
+    def ends(event):
+        run = instance.add_run(dg.DagsterRun("ingest"))
+        instance.report_dagster_event(dg.DagsterEvent(event, "ingest"), run.run_id)
+
+    ends("PIPELINE_SUCCESS")
+    lost = instance.add_run(dg.DagsterRun("ingest"))
+    instance.report_dagster_event(dg.DagsterEvent("PIPELINE_START", "ingest"), lost.run_id)
+    (own.home / "work/runs" / lost.run_id).write_text("99999999 0")
+    watch.review_runs(Home(own.home), instance)
+    assert kinds(receiver) == ["failed"]
+    ends("PIPELINE_SUCCESS")
+    watch.review_runs(Home(own.home), instance)
+    assert kinds(receiver) == ["recovered"]
+
+
+def test_a_post_that_the_receiver_objects_to_holds_up_no_other(tmp_path, receiver):
+    (tmp_path / "deltakw.toml").write_text(receiver.setting)
+    receiver.refusals, receiver.refusal = 3, 413
+    with alerts.alerts_of(Home(tmp_path)) as told:
+        told.post("failed", "too long")
+        told.post("deadline", "short")
+    assert kinds(receiver) == ["deadline"]
 
 
 def test_a_failed_ingest_is_tried_three_more_times_and_told_once(

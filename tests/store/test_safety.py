@@ -11,6 +11,7 @@ import duckdb
 import pyarrow as pa
 import pytest
 
+from benchmarks.kills import killed, watching
 from deltakw.store.database import insert, transaction
 from deltakw.store.home import Home
 from deltakw.store.inbox import ingest_inbox
@@ -19,6 +20,7 @@ from deltakw.store.results import Change
 from deltakw.store.store import Store
 from deltakw.store.warehouse import connect
 from deltakw.support.errors import DeltakwError, plain_reason
+from deltakw.support.files import replacing, write_text
 from tests import world
 from tests.store.tools import feed_tables, give, published
 
@@ -29,23 +31,13 @@ VERDICT = Change("quality_checks", [{"gate": "trial", "verdict": "passed"}], ("g
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
 
 INGEST = """
-import os, resource, signal, sys
+import resource, sys
 from deltakw.store.home import Home
 from deltakw.store.store import Store
 from deltakw.store.inbox import ingest_inbox
 
-renames, replace, trouble = 0, os.replace, sys.argv[2]
-def counted(source, target):
-    global renames
-    renames += 1
-    if trouble == f"before {renames}":
-        os.kill(os.getpid(), signal.SIGKILL)
-    replace(source, target)
-    if trouble == f"after {renames}":
-        os.kill(os.getpid(), signal.SIGKILL)
-os.replace = counted
-if trouble.isdecimal():
-    resource.setrlimit(resource.RLIMIT_FSIZE, (int(trouble), int(trouble)))
+if sys.argv[2].isdecimal():
+    resource.setrlimit(resource.RLIMIT_FSIZE, (int(sys.argv[2]),) * 2)
 with Store.open(Home.locate(sys.argv[1])) as store:
     ingest_inbox(store)
     store.publish(with_models=False)
@@ -71,26 +63,64 @@ def prepared(tmp_path_factory):
         return home, feed_tables(store)
 
 
-# The renames are of the original, its part, the merged month, the journal entry and the warehouse.
-@posix
-@pytest.mark.parametrize(
-    "trouble",
-    [*(f"{when} {n}" for n in range(1, 6) for when in ("before", "after")), "20000", "300000"],
-)
-def test_a_kill_or_a_full_disk_loses_nothing_and_the_next_ingest_recovers(
-    prepared, tmp_path, trouble
-):
-    home = Home.locate(shutil.copytree(prepared[0].path, tmp_path / "home"))
-    ended = subprocess.run(
-        [sys.executable, "-c", INGEST, home.path, trouble], capture_output=True, text=True
-    )
-    assert ended.returncode == (1 if trouble.isdecimal() else -9), ended.stderr
-    assert count(home) == (2880 if trouble == "after 5" else 1440)
+def recovers(home, tables):
     with Store.open(home) as store:
         ingest_inbox(store)
-        assert feed_tables(store) == prepared[1]
+        assert feed_tables(store) == tables
         assert published(store, "select count(*) from marts.ingested_files") == [(2,)]
     assert not [*home.inbox.iterdir(), *home.path.rglob("*.partial")]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks a process that has threads")
+def test_a_kill_at_any_point_loses_nothing_and_the_next_ingest_recovers(prepared, tmp_path):
+    home, points = Home(tmp_path.resolve() / "home"), []
+
+    def ingest():
+        with Store.open(home) as store:
+            ingest_inbox(store)
+            store.publish(with_models=False)
+
+    shutil.copytree(prepared[0].path, home.path)
+    with watching(home.path, lambda side, point: side == "after" and points.append(point)):
+        ingest()
+    assert {point.kind for point in points} == {"rename", "journal", "commit", "inbox", "swap"}
+    swapped = False
+    for moment in ((side, point) for point in points for side in ("before", "after")):
+        shutil.rmtree(home.path)
+        shutil.copytree(prepared[0].path, home.path)
+        assert killed(home.path, ingest, lambda *at, moment=moment: at == moment)
+        swapped |= (moment[0], moment[1].kind) == ("after", "swap")
+        assert count(home) == (2880 if swapped else 1440), moment
+        recovers(home, prepared[1])
+
+
+@posix
+@pytest.mark.parametrize("limit", ["20000", "300000"])
+def test_a_full_disk_loses_nothing_and_the_next_ingest_recovers(prepared, tmp_path, limit):
+    home = Home.locate(shutil.copytree(prepared[0].path, tmp_path / "home"))
+    ended = subprocess.run(
+        [sys.executable, "-c", INGEST, home.path, limit], capture_output=True, text=True
+    )
+    assert ended.returncode == 1, ended.stderr
+    assert count(home) == 1440
+    recovers(home, prepared[1])
+
+
+def test_a_withdrawal_that_was_cut_short_can_be_run_again(store):
+    give(store, FIRST, SECOND)
+    store.withdraw(["second.csv"])
+    entry = store.next_entry
+    assert (store.withdraw(["second.csv"]), store.next_entry) == ([], entry)
+    assert published(store, COUNT) == [(1440,)]
+
+
+def test_a_run_clears_what_the_dead_left_and_not_what_the_living_are_writing(tmp_path):
+    left = tmp_path / "reports/assessment/.99999999-0.partial"
+    write_text(left, "half a statement")
+    with replacing(tmp_path / "alerts.json") as temporary:
+        temporary.write_text("{}")
+        with Store.open(Home(tmp_path)):
+            assert (left.exists(), temporary.exists()) == (False, True)
 
 
 def test_a_full_disk_is_said_plainly():

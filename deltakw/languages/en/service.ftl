@@ -43,7 +43,7 @@ service-deadline = Bids for the { $job ->
 service-missed = Bids for the { $job ->
         [weekly] week of
        *[daily] day
-    } { $first } closed at { $closes } Japan time with no volumes from deltakw, whose service was not running. To have them for the record, run deltakw run { $flag } { $first }.
+    } { $first } closed at { $closes } Japan time with no current volumes from deltakw, whose service was not running. To have them for the record, run deltakw run { $flag } { $first }.
 service-post-failed = the webhook did not take an alert ({ $problem }). It is kept, and will be tried again.
 service-died = { $name } ended by itself (status { $status }), so the deltakw service has stopped. Read its log, and start it again.
 service-back = deltakw has recovered: the service is running again.

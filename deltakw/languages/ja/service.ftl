@@ -40,7 +40,7 @@ service-deadline = { $first } { $job ->
 service-missed = { $first } { $job ->
         [weekly] からの週
        *[daily] 受渡分
-    }の入札は { $closes } に締め切られました。deltakw のサービスが停止していたため、必要量は算定されていません。記録に残すには deltakw run { $flag } { $first } を実行してください。
+    }の入札は { $closes } に締め切られました。deltakw のサービスが停止していたため、最新の入力による必要量は算定されていません。記録に残すには deltakw run { $flag } { $first } を実行してください。
 service-post-failed = 通知を webhook に送れませんでした ({ $problem })。通知は保存してあり、後で再送します。
 service-died = { $name } が異常終了 (終了コード { $status }) したため、deltakw のサービスを停止しました。ログを確認して起動し直してください。
 service-back = deltakw は復旧しました。サービスは再び動いています。
