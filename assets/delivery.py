@@ -69,7 +69,7 @@ def _tell(store: Store, run: Row, job: str, period: str, rows: list[Row]) -> Non
 
 
 def _delivered(asset: dg.AssetKey, job: str) -> dg.AssetChecksDefinition:
-    @dg.asset_check(
+    @dg.asset_check(  # type: ignore[arg-type]  # it yields its verdict, and may then raise
         asset=asset,
         name=CHECK,
         description="Every row has a figure. If none has, the run fails, with its rows published.",

@@ -49,7 +49,7 @@ def stale_results(db: duckdb.DuckDBPyConnection, only: tuple[date, str] | None =
                list(distinct subject order by subject)
         from marts.stale_results group by all order by period desc, kind, rules
     """).fetchall()
-    lines = []
+    lines: list[str] = []
     for kind, period, rules, inputs, subjects in rows:
         if only and (kind, period, rules) != ("week", *only):
             continue

@@ -44,7 +44,7 @@ def lacking(db: duckdb.DuckDBPyConnection, request: Request) -> dict[str, list[t
 
     Coverage is judged over the whole window, so a run may still find one block short.
     """
-    found = defaultdict(list)
+    found: dict[str, list[tuple[str, str]]] = defaultdict(list)
     for area in request.areas:
         for key, day in request.tables(area).items():
             parameters = request.rules.at(day, area)

@@ -22,7 +22,7 @@ def penalty2(price_yen_per_kw: Any, awarded_kw: Any, shortfall_kw: Any, strength
     return price_yen_per_kw * (awarded_kw - shortfall_kw) * strength
 
 
-def whole_yen(total: Decimal) -> int:
+def whole_yen(total: Decimal | int) -> int:
     """A month's total with its fraction of a yen cut off (切り捨て)."""
     return int(total)
 

@@ -22,12 +22,12 @@ class Points(NamedTuple):
     frequency_hz: Floats
 
     def where(self, chosen: Flags) -> "Points":
-        return Points(*(column[chosen] for column in self))
+        return Points._make(column[chosen] for column in self)
 
 
 def first_misses(points: Points, outside: Flags) -> Points:
     """The first points of each slot that are `outside`."""
-    some = outside.any(axis=1)
+    some = np.asarray(outside.any(axis=1))
     outside = outside[some]
     return points.where(some).where(outside & (outside.cumsum(axis=1) <= MISSES_KEPT))
 

@@ -59,7 +59,9 @@ def stretch_yen(bands: Sequence[Price], low_kwh: int, high_kwh: int, at_v2: bool
     total = Decimal(0)
     for band, floor, ceiling in zip(bands, edges, edges[1:], strict=False):
         price = band.v2_yen_per_kwh if at_v2 else band.v1_yen_per_kwh
-        total += price * max(min(ceiling, high_kwh) - max(floor, low_kwh), 0)
+        total += price * max(
+            min(ceiling, Decimal(high_kwh)) - max(floor, Decimal(low_kwh)), Decimal(0)
+        )
     return total
 
 

@@ -27,7 +27,7 @@ def step_means(samples: Series, first_s: int, step_s: int, count: int) -> Floats
 
 def too_coarse(present: Flags) -> Flags:
     """Whether a slot has readings, but never in two consecutive steps."""
-    return present.any(axis=1) & ~(present[:, 1:] & present[:, :-1]).any(axis=1)
+    return np.asarray(present.any(axis=1) & ~(present[:, 1:] & present[:, :-1]).any(axis=1))
 
 
 def enough(points: Ints | int) -> Ints:

@@ -81,4 +81,4 @@ def with_capped_prices(case: Case, rules: Parameters) -> Case:
         price[own] = np.minimum(price[own], cap[own])
     order = np.lexsort((price.astype(np.float64), awards.slot))
     capped = awards._replace(price_yen_per_kw=price)
-    return replace(case, award_slots=AwardSlots(*(column[order] for column in capped)))
+    return replace(case, award_slots=AwardSlots._make(column[order] for column in capped))

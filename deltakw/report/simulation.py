@@ -102,7 +102,9 @@ def _merit_order(t: Wording, market: Market) -> Markup:
     ]
     steps = np.diff(fleet.cost)
     cliffs = [n for n in np.argsort(-steps)[:3] if steps[n] > _CLIFF_SHARE * fleet.cost[n]]
-    marks = {"lowest": np.min, "median": np.median, "peak": np.max}
+    marks = zip(
+        ("lowest", "median", "peak"), np.quantile(market.demand_mw, [0, 0.5, 1]), strict=True
+    )
     layout = {
         "barmode": "overlay",
         "showlegend": True,
@@ -130,8 +132,7 @@ def _merit_order(t: Wording, market: Market) -> Markup:
                     "yanchor": "top",
                 },
             }
-            for name, of in marks.items()
-            for mw in [of(market.demand_mw)]
+            for name, mw in marks
         ],
     }
     return chart(traces, layout, height=380, name="merit_order")

@@ -92,7 +92,8 @@ def _offered(column: Column, words: Wording) -> list[str]:
     if words.language == "en":
         return choices
     japanese = {choice: word for word, choice in reversed(column.synonyms) if not word.isascii()}
-    japanese |= {name: each.name_ja for name, each in [*AREAS.items(), *PRODUCTS.items()]}
+    for known in (AREAS, PRODUCTS):
+        japanese |= {name: each.name_ja for name, each in known.items()}
     return [japanese.get(choice, choice) for choice in choices]
 
 

@@ -216,7 +216,8 @@ def _of_rows(db: Connection, home: Home, name: str, own: list[dict[str, Any]]) -
 def _of_readings(
     db: Connection, home: Home, name: str, own: list[dict[str, Any]]
 ) -> dict[int, str]:
-    readings, found = Readings(db, home.path), {}
+    readings = Readings(db, home.path)
+    found: dict[int, str] = {}
     for period in {(row["start"], row["end"]) for row in own}:
         asked = {
             n: row["subject"] for n, row in enumerate(own) if (row["start"], row["end"]) == period

@@ -136,7 +136,7 @@ def _named(kind: str, known: dict[str, Any], text: str) -> str:
         return text
     from deltakw.feeds import names  # it brings in Arrow
 
-    if found := {"area": names.area_named, "product": names.product_named}[kind](text):
+    if found := names.area_named(text) if kind == "area" else names.product_named(text):
         return found
     japanese = {key(each.name_ja): each.name_ja for each in known.values()}
     word = re.sub("調整力|電力.*|エリア", "", key(text))

@@ -72,7 +72,7 @@ def assess_month(working: Working, home: Path, parameters: Parameters) -> int:
     shown = tqdm(cases, "assessing", len(resources), leave=False, disable=None, delay=2)
     results = ((case.resource.resource, assess_resource(case, parameters)) for case in shown)
     said: dict[str, Any] = {}
-    accounts = []
+    accounts: list[dict[str, Any]] = []
     for table, rows in _in_bulk(results, said):
         insert(db, f"{schema}.{table}", rows)
         accounts += rows.to_pylist() if table == "settlement" else []
