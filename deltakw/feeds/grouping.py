@@ -64,7 +64,8 @@ class Groups(ExitStack):
     def _split(self, table: pa.Table) -> Iterator[tuple[Group, pa.Table]]:
         none = np.zeros(1, np.int32)
         buckets = table[self._code].to_numpy() if self._code else none
-        buckets = (buckets[:1] if buckets.min() == buckets.max() else buckets) % _BUCKETS
+        buckets = buckets[:1] if buckets.min() == buckets.max() else buckets
+        buckets = buckets & (_BUCKETS - 1)  # area codes are int8, which cannot hold _BUCKETS
         first, months = _months(table[self._time].to_numpy()) if self._time else (0, none)
         ids = months * _BUCKETS + buckets
         starts = np.flatnonzero(ids[1:] != ids[:-1]) + 1
