@@ -23,16 +23,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--against",
         default="exchange",
         metavar="R",
-        help="another rule set, or exchange for its ingested tables and results (default)",
+        help=Message("help-against"),
     )
     other.add_argument(
-        "--revisions", type=int, nargs=2, metavar=("OLD", "NEW"), help="two revisions instead"
+        "--revisions", type=int, nargs=2, metavar=("OLD", "NEW"), help=Message("help-revisions")
     )
     parser.add_argument(
-        "--from", dest="first", type=options.day, metavar="DATE", help="first delivery day"
+        "--from", dest="first", type=options.day, metavar="DATE", help=Message("help-first")
     )
     parser.add_argument(
-        "--to", dest="last", type=options.day, metavar="DATE", help="last delivery day"
+        "--to", dest="last", type=options.day, metavar="DATE", help=Message("help-last")
     )
     options.add_areas(parser)
     options.add_products(parser)

@@ -102,15 +102,15 @@ def reissue_cases(f):
         for slot in steps("09:30", "11:00", SLOT):
             f.award(slot, slot + SLOT, award_id="A-17")
         f.later_file().award(start, end, kw=2000, award_id="A-17")
+
+
+def mistaken_cases(f):
     unit(f, "amended").award().meter()
     for start, kw in (("04-01 00:00", 2000), ("08-01 00:00", 2500)):
         f.later_file().add(
             "contracts", contract_type="i_a", start=start, end="10-01 00:00", contract_kw=kw
         )
     unit(f, "uncontracted").award().meter().call(100, *NEXT_DAY)
-
-
-def mistaken_cases(f):
     for name, start, award_id in (("part by id", "10:00", "A-9"), ("part", "09:00", None)):
         unit(f, name, "09:00", "12:00").meter("09:00", "12:00").award(
             "09:00", "12:00", award_id=award_id

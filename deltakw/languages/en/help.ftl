@@ -43,3 +43,5 @@ help-revision = default: the latest
 help-band = a cell of the 三次② table instead
 help-explain-format = text to read (the default), or UTF-8 JSON
 help-month = the delivery month, or last
+help-against = another rule set, or exchange for its ingested tables and results (default)
+help-revisions = two revisions instead

@@ -43,3 +43,5 @@ help-revision = 版の番号 (既定: 最新)
 help-band = 三次②必要量テーブルの、この出力帯の値を表示します
 help-explain-format = 文章 (既定)、または UTF-8 の JSON
 help-month = 受渡月。2026/8、先月 など
+help-against = 比較する算定ルール。exchange は取り込み済みの取引所の必要量テーブルと取引結果 (既定)
+help-revisions = 算定ルールの代わりに、2 つの版を比較します
