@@ -100,7 +100,7 @@ def test_the_largest_revision_is_named(report):
         where rules = 'original' and area = 'tokyo' and product = 'primary'
             and delivery_date = '2026-08-03';
         insert into marts.procurement_history by name
-        select * exclude (basis_id), timestamp '2099-01-02 03:04' as published_at
+        select * exclude (basis_id, stale), timestamp '2099-01-02 03:04' as published_at
         from marts.procurement where revision = 2
         """
     )

@@ -167,6 +167,6 @@ def _tertiary2(name: str, body: list[Row]) -> Iterator[Record]:
 
 def _variant(before: str, after: str) -> str:
     """`(3σ-1σ)3σ` as `3σ-1σ`, since the last level repeats the first; then the other words."""
-    before = re.sub(r"^\(((\dσ)-\dσ)\)(?:\2|(?!\d))", r"\1_", before)
+    before = re.sub(r"^\(((\dσ|p[\d.]+)-(?:\dσ|p[\d.]+))\)(?:\2|(?!\d))", r"\1_", before)
     variant = " ".join(filter(None, f"{before}_{after}".split("_")))
     return re.sub("reliable|additional|cap", lambda word: word[0].title(), variant) or "unnamed"
