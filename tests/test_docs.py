@@ -13,7 +13,7 @@ from orchestration.cli import COMMANDS, build_parser
 ROOT = Path(__file__).parents[1]
 PAGES = {
     path: path.read_text(encoding="utf-8")
-    for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))
+    for path in (*sorted(ROOT.glob("README*.md")), *sorted(ROOT.glob("docs/*.md")))
 }
 
 
@@ -38,12 +38,12 @@ def test_links_lead_to_pages_and_headings_that_exist():
             assert not anchor or anchor in slugs, (path.name, target, anchor)
 
 
-def test_the_readme_lists_every_page():
-    assert [
-        path.name
-        for path in ROOT.glob("docs/*.md")
-        if f"docs/{path.name}" not in PAGES[ROOT / "README.md"]
-    ] == []
+def test_the_readmes_list_every_page():
+    english, japanese = PAGES[ROOT / "README.md"], PAGES[ROOT / "README.ja.md"]
+    for path in ROOT.glob("docs/*.md"):
+        translated = path.with_suffix(".ja.md").exists()
+        assert f"docs/{path.name}" in english or path.name.endswith(".ja.md")
+        assert f"docs/{path.name}" in japanese or translated
 
 
 def test_the_commands_in_the_docs_parse():
@@ -83,3 +83,10 @@ def test_the_python_example_runs(demo):
 def test_the_example_overlay_loads(tmp_path):
     (tmp_path / "example.toml").write_text(blocks("rules.md", "toml")[0], encoding="utf-8")
     assert load_rules(tmp_path / "example.toml").name == "two-sigma"
+
+
+def test_the_commands_that_the_demo_suggests_parse(demo):
+    suggested = re.findall(r"(?m)^  deltakw (.*)", demo.printed.split("Things to try next")[1])
+    assert len(suggested) > 3
+    for words in map(shlex.split, suggested):
+        build_parser(words[0]).parse_args(words)

@@ -64,7 +64,9 @@ def slot_lines(document: Row) -> Iterator[str]:
     when = f"{slot['slot_start']:%F %R}"
     title = Message("slot-title", resource=slot["resource"], slot=when, rules=slot["rules"])
     yield Message("terminal-synthetic", text=title) if document["synthetic"] else title
-    yield Message("slot-status", status=slot["status"], note=slot["note"] or "-")
+    yield Message("slot-status", status=slot["status"])
+    if slot["note"]:
+        yield Message("slot-note", note=slot["note"])
     yield from ("", Message("slot-first"))
     kw = {
         name: _n(slot.get(f"{name}_kw")) for name in ("awarded", "withdrawn", "available", "short")

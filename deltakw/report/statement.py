@@ -24,6 +24,8 @@ _SLOTS_LISTED = 200
 _CHARTS_OF_A_MEMBER = 12
 _OUTCOME = """case when status = 'unavailable' then 4 when not passed then 3
     when shortfall_rate > 0 then 2 when passed is null then 1 else 0 end"""
+_PRICE = "fee_yen / nullif(awarded_kw, 0) as price"
+"""After the cap, and the mean of the slot's awards."""
 _MONTH = "rules = $rules and month = $month"
 _OURS = f"{_MONTH} and resource = $resource"
 
@@ -110,7 +112,8 @@ def _bill(db: DuckDBPyConnection, key: Row, statement: Row, accounts: Sequence[R
     )
     costly = records(
         db,
-        f"""from marts.assessment_slots where {_MONTH} and resource in $resources
+        f"""select *, {_PRICE} from marts.assessment_slots
+        where {_MONTH} and resource in $resources
             and coalesce(penalty1_yen + penalty2_yen, 1) > 0
         order by penalty1_yen + penalty2_yen desc nulls first, resource, slot_start""",
         key | {"resources": [account["resource"] for account in accounts]},
@@ -129,7 +132,8 @@ def _details(db: DuckDBPyConnection, key: Row, t: Words) -> Row:
     slots = f"(select *, {_OUTCOME} as outcome from marts.assessment_slots where {_OURS})"
     noted = records(
         db,
-        f"""select *, count(*) over () as total from {slots} where outcome > 1 or status <> 'ok'
+        f"""select *, {_PRICE}, count(*) over () as total from {slots}
+        where outcome > 1 or status <> 'ok'
             or (outcome = 1 and note is distinct from 'not picked')
         qualify row_number() over (order by outcome desc, slot_start) <= {_SLOTS_LISTED}
         order by slot_start""",

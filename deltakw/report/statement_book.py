@@ -31,7 +31,7 @@ _ACCOUNT = (
 )
 _SLOT = (
     *("resource", "slot_start", "product", "awarded_kw", "withdrawn_kw", "short_kw", "passed"),
-    *("fee_yen", "penalty1_yen", "penalty2_yen", "status", "note"),
+    *("price", "fee_yen", "penalty1_yen", "penalty2_yen", "status", "note"),
 )
 _SHEET_ROWS = 1_048_570
 
@@ -95,7 +95,7 @@ def _table(book: Book, name: str, columns: Sequence[str], rows: Sequence[Row], t
     for index, row in enumerate(rows, 1):
         for place, column in enumerate(columns):
             value = _worded(column, row[column], t)
-            digits = "#,##0.00####" if isinstance(value, Decimal) else "#,##0"
+            digits = "#,##0.00####" if isinstance(value, Decimal) or column == "price" else "#,##0"
             digits = "yyyy-mm-dd hh:mm" if column == "slot_start" else digits
             book.put(sheet, index, place, value, row[column] if column == "status" else "", digits)
     sheet.autofilter(0, 0, len(rows), len(columns) - 1)

@@ -1,1 +1,3 @@
-"""Seeded, synthetic feeds for the demo. No figure here was measured."""
+"""Seeded, synthetic feeds for the demo and the tutorials. No figure here was measured."""
+
+SEED = 2019

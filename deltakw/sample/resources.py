@@ -52,9 +52,20 @@ def write_resource_feeds(folder: Path, seed: int) -> list[Path]:
     swing_hz = _frequency(rows, random)
     _battery(rows, random, swing_hz)
     _composite(rows, random, swing_hz)
+    return _write(folder, rows.feeds)
+
+
+def write_battery_readings(folder: Path, seed: int) -> list[Path]:
+    """Write only what is measured of the battery. Its awards and plans are the reader's to type."""
+    rows, random = _Rows(), np.random.default_rng(seed)
+    _battery(rows, random, _frequency(rows, random))
+    return _write(folder, {feed: rows.feeds[feed] for feed in ("meter", "frequency", "trips")})
+
+
+def _write(folder: Path, feeds: dict[str, list[dict[str, object]]]) -> list[Path]:
     folder.mkdir(parents=True, exist_ok=True)
     paths = []
-    for feed, listed in rows.feeds.items():
+    for feed, listed in feeds.items():
         names = [c.name for c in FEEDS[feed].columns if any(c.name in row for row in listed)]
         paths.append(folder / f"synthetic_{feed}.csv")
         with paths[-1].open("w", encoding="utf-8", newline="") as file:

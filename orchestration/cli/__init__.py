@@ -23,6 +23,7 @@ from orchestration.cli.parser import Parser
 COMMANDS = (
     "init",
     "demo",
+    "sample",
     "inspect",
     "fetch",
     "ingest",

@@ -1,14 +1,15 @@
 """`deltakw demo`: the weekly run on synthetic feeds."""
 
 import argparse
+import shlex
 import shutil
 
+from deltakw.sample import SEED
 from deltakw.store.home import Home
 from deltakw.support import terminal
 from deltakw.support.errors import UsageError
 from deltakw.support.messages import Message
 
-_SEED = 2019
 _NEXT = (
     "explain --area tokyo --product composite --date 2026-08-03 --block 5",
     "assess --month 2026-08",
@@ -35,7 +36,9 @@ def run(args: argparse.Namespace) -> int:
         _fill_inbox(home)
         status = run_weeks(home, DEMO_WEEK, DEMO_WEEK, {"rules": home.settings().rules})
     terminal.out(
-        "", Message("home-try-next"), *(f"  {terminal.command(*each.split())}" for each in _NEXT)
+        "",
+        Message("home-try-next"),
+        *(f"  {terminal.command(*shlex.split(each))}" for each in _NEXT),
     )
     return status
 
@@ -67,13 +70,13 @@ def _fill_inbox(home: Home) -> None:
     list(
         run_all(
             LocalThreads(),
-            lambda area: write_area_feeds(folder, area, _SEED),
+            lambda area: write_area_feeds(folder, area, SEED),
             list(AREAS),
             "making areas",
         )
     )
     write_pool_feeds(folder)
-    write_resource_feeds(folder, _SEED)
+    write_resource_feeds(folder, SEED)
     for path in folder.iterdir():
         path.replace(home.inbox / path.name)
     folder.rmdir()

@@ -25,3 +25,4 @@ command-init = make a home: settings, an inbox, and workbooks to fill in
 command-exclude = leave a faulty period out of the samples
 command-version = show the version and exit
 command-examples = examples:
+command-sample = write synthetic files to practise on

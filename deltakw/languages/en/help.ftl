@@ -45,3 +45,5 @@ help-explain-format = text to read (the default), or UTF-8 JSON
 help-month = the delivery month, or last
 help-against = another rule set, or exchange for its ingested tables and results (default)
 help-revisions = two revisions instead
+help-sample = Tokyo's feeds for the week of 2026-08-01, or a battery's readings of 2026-09-10
+help-sample-output = folder to write in (default: samples)

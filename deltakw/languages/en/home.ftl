@@ -17,3 +17,5 @@ home-rebuilt = Rebuilt { $path }
 home-not-synthetic = { $path } holds files that are not synthetic, such as { $file }. Give the demo a home of its own with --home.
 home-making-demo = - making synthetic feeds for ten areas
 home-try-next = Things to try next:
+home-sample = These files are synthetic. Keep them out of a home that holds real data.
+home-sample-kept = { $path } is there already, and is left as it is

@@ -25,3 +25,4 @@ command-init = ホームを作ります (設定ファイル、inbox、入力用�
 command-exclude = 異常のあった期間をサンプルから除外します
 command-version = バージョンを表示します
 command-examples = 例:
+command-sample = 練習用の合成データをファイルに書き出します

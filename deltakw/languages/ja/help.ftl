@@ -45,3 +45,5 @@ help-explain-format = 文章 (既定)、または UTF-8 の JSON
 help-month = 受渡月。2026/8、先月 など
 help-against = 比較する算定ルール。exchange は取り込み済みの取引所の必要量テーブルと取引結果 (既定)
 help-revisions = 算定ルールの代わりに、2 つの版を比較します
+help-sample = grid は 2026-08-01 の週の算定に使う東京エリアのデータ、battery は蓄電池の 2026-09-10 の計測値
+help-sample-output = 出力先のフォルダ (既定: samples)

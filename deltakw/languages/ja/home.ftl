@@ -17,3 +17,5 @@ home-rebuilt = { $path } を作り直しました
 home-not-synthetic = { $path } には { $file } など、合成データではないファイルがあります。--home でデモ専用のホームを指定してください。
 home-making-demo = - 10 エリアの合成データの作成
 home-try-next = 続けて試せるコマンド:
+home-sample = 次のファイルは合成データです。実データのあるホームには取り込まないでください。
+home-sample-kept = { $path } (既存のファイルをそのまま残しました)
