@@ -7,10 +7,13 @@ depend on where the series was cut. A day at a time also keeps the arrays in the
 from fractions import Fraction
 from functools import cache
 from math import ceil
+from typing import Any
 
 import numpy as np
 
-from deltakw.grid.series import MINUTE, SECOND, SLOT, Floats, Ints, Mask, Series
+from deltakw.grid.series import MINUTE, SECOND, SLOT, Floats, Ints, Series
+from deltakw.rules import Parameters
+from deltakw.support.compiled import Compiled
 
 _WATTS_PER_MW = 1e6
 
@@ -36,78 +39,67 @@ def snap(series: Series, step_s: int) -> Series:
     return thin(Series(times, series.values), step_s)
 
 
-class MovingMeans:
-    """m_W(t) at each sample: the mean over [t − W/2, t + W/2), NaN where too much is missing.
+def fast_components(series: Series, step_s: int, parameters: Parameters) -> tuple[Floats, Floats]:
+    """一次, x − m_10min, and 二次①, m_10min − m_30min, at each sample, in MW.
 
-    A mean is the difference of two running totals. Samples on a regular grid, gaps or not, find
-    the two by a fixed offset; jittered ones by search.
+    m_W(t) is the mean over [t − W/2, t + W/2). Where too much of that is missing they are NaN.
     """
-
-    def __init__(self, series: Series, step_s: int, min_share: float) -> None:
-        self._times, self._step_s, self._min_share = series.times, step_s, min_share
-        self.watts = series.values * _WATTS_PER_MW
-        np.rint(self.watts, out=self.watts)
-        self._present = _grid_presence(series.times, step_s * SECOND)
-        if self._present is None:
-            self._sums = np.concatenate([[0], self.watts.cumsum()])
-        else:
-            self._sums = np.zeros(len(self._present) + 1)
-            self._sums[1:][self._present] = self.watts
-            np.cumsum(self._sums, out=self._sums)
-            self._counts = np.zeros(len(self._present) + 1)
-            self._counts[1:] = self._present.astype(np.int32).cumsum(dtype=np.int32)
-
-    def over(self, width_s: int) -> Floats:
-        """The mean in watts."""
-        half, step = width_s * SECOND // 2, self._step_s * SECOND
-        if self._present is None:
-            first = self._times.searchsorted(self._times - half)
-            last = self._times.searchsorted(self._times + half)
-            sums, counts = self._sums[last] - self._sums[first], (last - first).astype(float)
-        else:
-            reach = (half // step, -(-half // step))
-            sums, counts = _window_totals(self._sums, *reach), _window_totals(self._counts, *reach)
-        needed = samples_needed(width_s, self._step_s, self._min_share)
-        np.copyto(counts, np.nan, where=counts < needed)
-        sums /= counts
-        return sums if self._present is None else sums[self._present]
+    short, long = (
+        (width_s * SECOND // 2, samples_needed(width_s, step_s, parameters.mean_min_share))
+        for width_s in (parameters.short_mean_s, parameters.long_mean_s)
+    )
+    times = np.ascontiguousarray(series.times, np.int64)
+    values = np.ascontiguousarray(series.values, np.float64)
+    primary, secondary1 = np.empty(len(times)), np.empty(len(times))
+    SLIDE(times, values, *short, *long, np.empty(len(times) + 1), primary, secondary1)
+    return primary, secondary1
 
 
-def _grid_presence(times: Ints, step: int) -> Mask | None:
-    """Which points of the grid from the first time to the last have a sample; None if off it."""
-    intervals = np.diff(times)
-    before_gap = np.flatnonzero(intervals != step)
-    steps, off_grid = np.divmod(intervals[before_gap], step)
-    if off_grid.any():
-        return None
-    lengths = np.empty(2 * len(before_gap) + 1, np.int64)
-    lengths[::2] = np.diff(before_gap, prepend=-1, append=len(times) - 1)
-    lengths[1::2] = steps - 1
-    return np.repeat(np.arange(len(lengths)) % 2 == 0, lengths)
+def _slide(
+    times: Ints,
+    values: Floats,
+    short_half: int,
+    short_needs: int,
+    long_half: int,
+    long_needs: int,
+    totals: Floats,
+    primary: Floats,
+    secondary1: Floats,
+) -> None:
+    """Both windows slide along the samples, so gaps and jitter need no case of their own.
+
+    The short window is samples a to b − 1, and the long one c to d − 1. They are unsigned, which
+    spares numba a test for a negative index.
+    """
+    size, one = np.uint64(len(times)), np.uint64(1)
+    totals[0] = total = 0.0
+    for i in range(size):
+        total += np.rint(values[i] * _WATTS_PER_MW)
+        totals[i + one] = total
+    a = b = c = d = np.uint64(0)
+    for i in range(size):
+        now = times[i]
+        while times[a] < now - short_half:
+            a += one
+        while b < size and times[b] < now + short_half:
+            b += one
+        while times[c] < now - long_half:
+            c += one
+        while d < size and times[d] < now + long_half:
+            d += one
+        in_short, in_long = np.int64(b - a), np.int64(d - c)
+        short = (totals[b] - totals[a]) / in_short if in_short >= short_needs else np.nan
+        long = (totals[d] - totals[c]) / in_long if in_long >= long_needs else np.nan
+        primary[i] = (totals[i + one] - totals[i] - short) / _WATTS_PER_MW
+        secondary1[i] = (short - long) / _WATTS_PER_MW
 
 
-def _window_totals(running: Floats, before: int, after: int) -> Floats:
-    """For each point i, the total of points i − before to i + after − 1 that exist."""
-    size = len(running) - 1
-    totals = np.empty(size)
-    inside = max(size - after + 1, 0)
-    totals[:inside], totals[inside:] = running[after:], running[-1]
-    totals[before:] -= running[: max(size - before, 0)]
-    return totals
+def _slide_types(types: Any) -> Any:
+    given = (types.Array(each, 1, "C", readonly=True) for each in (types.int64, types.float64))
+    return types.void(*given, *[types.int64] * 4, *[types.float64[::1]] * 3)
 
 
-def primary_samples(means: MovingMeans, short: Floats) -> Floats:
-    """一次: x − m_10min, in MW."""
-    return _in_mw(means.watts - short)
-
-
-def secondary1_samples(short: Floats, long: Floats) -> Floats:
-    """二次①: m_10min − m_30min, in MW."""
-    return _in_mw(short - long)
-
-
-def _in_mw(watts: Floats) -> Floats:
-    return np.divide(watts, _WATTS_PER_MW, out=watts)
+SLIDE = Compiled(_slide, _slide_types)
 
 
 def interval_means(series: Series, length: int, needed: int = 1) -> Series:

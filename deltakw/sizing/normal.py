@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from deltakw.grid.findings import Finding
-from deltakw.grid.periods import MINUTES_PER_DAY
+from deltakw.grid.periods import MINUTES_PER_DAY, SLOTS_PER_DAY
 from deltakw.grid.series import DAY, MINUTE, SECOND, SLOT, Floats, Ints, Spans
 from deltakw.rules import Parameters
 from deltakw.sizing.availability import missing_for
@@ -23,8 +23,8 @@ from deltakw.sizing.influence import (
     rests_on_disputed,
 )
 from deltakw.sizing.inputs import AreaInputs
-from deltakw.sizing.percentile import OrderStatistic, order_statistic, trace
-from deltakw.sizing.samples import SLOT_PRODUCTS, Drawn, MonthlySamples, SampleSet
+from deltakw.sizing.percentile import trace
+from deltakw.sizing.samples import SLOT_PRODUCTS, MonthlySamples, levels_of
 from deltakw.sizing.status import (
     Standing,
     approximate,
@@ -33,6 +33,7 @@ from deltakw.sizing.status import (
     to_kw,
     unavailable,
 )
+from deltakw.sizing.tails import Cell, Ranked, Tail
 from deltakw.sizing.window import Window, block_slots, sample_window
 from deltakw.support.messages import Message
 
@@ -45,6 +46,8 @@ _ERROR_QUANTITIES = (
     "renewable_actual_mw",
     "renewable_forecast_gc_mw",
 )
+
+_RankedCell = tuple[Cell, dict[str, Ranked]]
 
 
 @dataclass(frozen=True)
@@ -80,15 +83,20 @@ class NormalFigure:
 class _Population:
     """A window's samples at the one resolution chosen for it."""
 
-    samples: SampleSet
+    samples: list[Tail]
     complete: Floats
     step_s: int | None
     standing: Standing
 
     @property
+    def counts(self) -> Ints:
+        """The number of samples in each slot of the day."""
+        return sum((tail.counts for tail in self.samples), np.zeros(SLOTS_PER_DAY, np.int64))
+
+    @property
     def coverage(self) -> float:
         total = self.complete.sum()
-        return float(self.samples.counts().sum() / total) if total else 0.0
+        return float(self.counts.sum() / total) if total else 0.0
 
 
 def normal_table(
@@ -138,7 +146,7 @@ def _with_coarser_days(
 
 
 def _slot_population(inputs: AreaInputs, product: str, window: Window) -> _Population:
-    samples = SampleSet.by_day(inputs.slot_samples[product].between(window.start, window.end))
+    samples = [Tail.whole(inputs.slot_samples[product].between(window.start, window.end))]
     # The slot after an excluded one has no sample either, since it needs the one before.
     excluded = Spans((start, end + SLOT) for start, end in inputs.exclusions.widened_to(SLOT).spans)
     complete = window.complete_counts(SLOT, excluded)
@@ -170,7 +178,7 @@ def _telemetry_population(
             step,
             approximate(coarse) if step > ok_step else Standing(),
         )
-        if population.coverage >= parameters.min_coverage and population.samples.days:
+        if population.coverage >= parameters.min_coverage and population.counts.any():
             return population
         tried.append(population)
         if step >= _LEAST_STEP_SNAPPED_S:
@@ -179,11 +187,9 @@ def _telemetry_population(
                 samples=shared.of(product, window.months, step, parameters, snapped=True),
                 standing=population.standing + approximate(Message("sizing-jittered", step=step)),
             )
-            if snapped.coverage >= parameters.min_coverage and snapped.samples.days:
+            if snapped.coverage >= parameters.min_coverage and snapped.counts.any():
                 return snapped
-    nothing = _Population(
-        SampleSet([]), window.complete_counts(SLOT, inputs.exclusions), None, Standing()
-    )
+    nothing = _Population([], window.complete_counts(SLOT, inputs.exclusions), None, Standing())
     return max(tried, key=lambda each: round(each.coverage, 2), default=nothing)
 
 
@@ -199,12 +205,10 @@ class _BlockSizer:
     ) -> None:
         self._inputs, self._product, self._window = inputs, product, window
         self._parameters, self._allow_partial = parameters, allow_partial
-        self._population, self._counts = population, population.samples.counts()
-        self._levels = {"full": parameters.level}
-        if product in parameters.base_level_products:
-            self._levels["base"] = parameters.base_level
+        self._population, self._counts = population, population.counts
+        self._levels = levels_of(product, parameters)
         self._bought = "base" if "base" in self._levels else "full"
-        self._caps: dict[int, tuple[Drawn, dict[str, OrderStatistic]]] = {}
+        self._caps: dict[int, _RankedCell] = {}
         self._suspects = [
             each
             for each in inputs.suspects
@@ -228,8 +232,10 @@ class _BlockSizer:
         """Whether most of the samples from the 3σ value up lie in these slots."""
         if not self._counts[self.slots(block)].any():
             return False
-        drawn, ranked = self._ranked(self.slots(block))
-        top = np.array([drawn.time_at(position) for position in ranked["full"].at_or_above])
+        statistic, samples = Cell(self._population.samples, self.slots(block)).ranked(
+            self._levels["full"]
+        )
+        top = samples.times[statistic.at_or_above]
         return bool(np.isin(top // SLOT * SLOT, slot_starts).mean() >= 0.5)
 
     def figure(self, block: int) -> NormalFigure:
@@ -249,7 +255,7 @@ class _BlockSizer:
             return NormalFigure(block, None, None, count, coverage, standing, evidence)
 
         cells = [self._ranked(slots)]
-        evidence["percentiles"] = self._traced(*cells[0])
+        evidence["percentiles"] = self._traced(cells[0][1])
         if self._neighbours:
             cap_block = (block - 1) * minutes // 180 + 1
             cap_slots = block_slots(cap_block, 180)
@@ -259,11 +265,11 @@ class _BlockSizer:
                 cells.append(self._caps[cap_block])
                 evidence["cap"] = {
                     "slots": [slot + 1 for slot in cap_slots],
-                    "sample_count": len(cells[1][0].values),
-                    "percentiles": self._traced(*cells[1]),
+                    "sample_count": cells[1][0].count,
+                    "percentiles": self._traced(cells[1][1]),
                 }
         values = {
-            name: to_kw(max(0.0, min(ranked[name].value for _, ranked in cells)))
+            name: to_kw(max(0.0, min(ranked[name].statistic.value for _, ranked in cells)))
             for name in self._levels
         }
         if doubts := [each for name in values for each in self._doubts(cells, name, values[name])]:
@@ -289,41 +295,36 @@ class _BlockSizer:
                 standing += approximate(Message("sizing-coarse-actuals", count=used))
         return standing
 
-    def _ranked(self, slots: list[int]) -> tuple[Drawn, dict[str, OrderStatistic]]:
-        drawn = self._population.samples.draw(slots)
-        return drawn, {n: order_statistic(drawn.values, lv) for n, lv in self._levels.items()}
+    def _ranked(self, slots: list[int]) -> _RankedCell:
+        cell = Cell(self._population.samples, slots)
+        return cell, {name: cell.ranked(level) for name, level in self._levels.items()}
 
-    def _traced(self, drawn: Drawn, ranked: dict[str, OrderStatistic]) -> dict[str, Any]:
+    def _traced(self, ranked: dict[str, Ranked]) -> dict[str, Any]:
         return {
-            name: trace(statistic, self._levels[name], drawn.values, drawn.time_at)
-            for name, statistic in ranked.items()
+            name: trace(statistic, self._levels[name], samples.values, samples.times.item)
+            for name, (statistic, samples) in ranked.items()
         }
 
-    def _doubts(
-        self, cells: list[tuple[Drawn, dict[str, OrderStatistic]]], name: str, figure: float
-    ) -> list[Doubt]:
+    def _doubts(self, cells: list[_RankedCell], name: str, figure: float) -> list[Doubt]:
         """The suspects that move the figure at the level `name`."""
-        drawn, ranked = min(cells, key=lambda cell: cell[1][name].value)
-        statistic, level = ranked[name], self._levels[name]
+        cell, ranked = min(cells, key=lambda each: each[1][name].statistic.value)
+        (statistic, samples), level = ranked[name], self._levels[name]
+        top = samples.times[statistic.at_or_above]
 
         def without(suspect: Finding) -> float | None:
             reach = self._reach(suspect)
-            first, last = drawn.positions_between(*reach)
-            above = np.diff(statistic.at_or_above.searchsorted((first, last)))[0]
             # Fewer than one in twenty of the top samples cannot move the figure noticeably.
-            if 20 * above < len(statistic.at_or_above):
+            if 20 * np.diff(top.searchsorted(reach))[0] < len(top):
                 return None
-            if suspect.kind == OUTLIER:
-                high = drawn.values >= (1 - OUTLIER_MOVE) * figure
-                others = np.count_nonzero(high) - np.count_nonzero(high[first:last])
-                if others >= len(statistic.at_or_above):
-                    return None
-            rest = [np.delete(d.values, slice(*d.positions_between(*reach))) for d, _ in cells]
-            if not all(len(each) for each in rest):
+            own = cell.without(*reach)
+            if suspect.kind == OUTLIER and own.has(len(top), (1 - OUTLIER_MOVE) * figure):
                 return None
-            return to_kw(max(0.0, min(order_statistic(each, level).value for each in rest)))
+            rest = [own if each is cell else each.without(*reach) for each, _ in cells]
+            if not all(each.count for each in rest):
+                return None
+            return to_kw(max(0.0, min(each.ranked(level).statistic.value for each in rest)))
 
-        setter = lone_slot(self._inputs.area, drawn.time_at(statistic.position))
+        setter = lone_slot(self._inputs.area, samples.times.item(statistic.position))
         return [
             doubt(suspect, {name: other})
             for suspect in (*self._suspects, setter)

@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 from deltakw.grid.series import Floats, Ints, to_datetime
 
 NEIGHBOURS = 3
-_PROBE_STRIDE = 61
 
 
 @cache
@@ -49,18 +48,23 @@ class OrderStatistic:
     at_or_above: Ints
 
 
-def order_statistic(values: Floats, level: float) -> OrderStatistic:
-    count = len(values)
-    wanted = rank(count, level)
-    first, last = max(wanted - NEIGHBOURS, 1), min(wanted + NEIGHBOURS, count)
-    positions = _upper_tail(values, count - first + 1)
-    tail = values[positions]
-    below = count - len(tail)
-    from_first = np.partition(tail, first - below - 1)[first - below - 1 :]
+def samples_read(count: int, level: float) -> int:
+    """How many of the highest samples an order statistic and its neighbours depend on."""
+    return count - max(rank(count, level) - NEIGHBOURS, 1) + 1
+
+
+def order_statistic(values: Floats, level: float, count: int | None = None) -> OrderStatistic:
+    """Of `count` samples, `values` need have only the highest `samples_read` and their equals."""
+    count = count or len(values)
+    wanted, size = rank(count, level), samples_read(count, level)
+    first, last = count - size + 1, min(wanted + NEIGHBOURS, count)
+    from_first = np.partition(values, len(values) - size)[len(values) - size :]
     low, high = from_first[0], np.partition(from_first, last - first)[last - first]
-    near = positions[(tail >= low) & (tail <= high)]
+    positions = np.flatnonzero(values >= low)
+    tail = values[positions]
+    near = positions[tail <= high]
     near = near[np.argsort(values[near], kind="stable")]
-    offset = below + int(np.count_nonzero(tail < low)) + 1
+    offset = count - len(tail) + 1
     position = int(near[wanted - offset])
     return OrderStatistic(
         float(values[position]),
@@ -69,22 +73,6 @@ def order_statistic(values: Floats, level: float) -> OrderStatistic:
         [(each, int(near[each - offset])) for each in range(first, last + 1)],
         positions[tail >= values[position]],
     )
-
-
-def _upper_tail(values: Floats, size: int) -> Ints:
-    """Positions of every value above some threshold, at least `size` of them.
-
-    A thinned probe only proposes the threshold. If it leaves too few, all values are taken,
-    so the result is exact whatever the probe says.
-    """
-    probe = values[::_PROBE_STRIDE]
-    keep = int(1.3 * size / _PROBE_STRIDE) + 30
-    if keep < len(probe):
-        threshold = np.partition(probe, len(probe) - keep)[len(probe) - keep]
-        positions = np.flatnonzero(values >= threshold)
-        if len(positions) >= size:
-            return positions
-    return np.arange(len(values))
 
 
 def trace(

@@ -1,77 +1,20 @@
 """Each product's samples over a stretch of time, a day to a piece."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
-from itertools import groupby
+from functools import partial
 
 import numpy as np
 
-from deltakw.grid.periods import SLOTS_PER_DAY, add_months
-from deltakw.grid.series import DAY, SECOND, SLOT, Ints, Series, to_micros
+from deltakw.grid.periods import add_months
+from deltakw.grid.series import DAY, SECOND, Series, to_micros
 from deltakw.rules import Parameters
 from deltakw.sizing import kernel
 from deltakw.sizing.inputs import AreaInputs
+from deltakw.sizing.tails import Tail
 
 TELEMETRY_PRODUCTS = ("primary", "secondary1", "composite")
 SLOT_PRODUCTS = ("secondary2", "tertiary1")
-_SLOT_EDGES = np.arange(SLOTS_PER_DAY + 1) * SLOT
-
-
-class SampleSet:
-    """Samples that can be drawn by slot of the day without touching the others."""
-
-    def __init__(self, days: Iterable[Series]) -> None:
-        self.days = [day for day in days if len(day.times)]
-        self._edges = [
-            d.times.searchsorted(d.times[0] // DAY * DAY + _SLOT_EDGES) for d in self.days
-        ]
-
-    @staticmethod
-    def by_day(series: Series) -> "SampleSet":
-        midnights = np.unique(series.times // DAY) * DAY
-        return SampleSet(series.between(start, start + DAY) for start in midnights)
-
-    def counts(self) -> Ints:
-        """The number of samples in each slot of the day."""
-        return sum((np.diff(edges) for edges in self._edges), np.zeros(SLOTS_PER_DAY, np.int64))
-
-    def draw(self, slots: Sequence[int]) -> "Drawn":
-        """The samples in these slots of the day (ascending), in order of time."""
-        runs = [[slot for _, slot in run] for _, run in groupby(enumerate(slots), _run_key)]
-        return Drawn(
-            [
-                Series(day.times[cut], day.values[cut])
-                for day, edges in zip(self.days, self._edges, strict=True)
-                for cut in (slice(edges[run[0]], edges[run[-1] + 1]) for run in runs)
-            ]
-        )
-
-
-def _run_key(numbered: tuple[int, int]) -> int:
-    return numbered[1] - numbered[0]
-
-
-class Drawn:
-    """One cell's values in a single array; their times are looked up only where needed."""
-
-    def __init__(self, pieces: Sequence[Series]) -> None:
-        self._pieces = pieces
-        self._offsets = np.cumsum([0, *(len(piece.times) for piece in pieces)])
-        self.values = np.concatenate([piece.values for piece in pieces] or [np.empty(0)])
-
-    def time_at(self, position: int) -> int:
-        index = int(self._offsets.searchsorted(position, side="right")) - 1
-        return int(self._pieces[index].times[position - self._offsets[index]])
-
-    def positions_between(self, start: int, end: int) -> tuple[int, int]:
-        """The half-open range of positions whose times lie between the two."""
-        return self._count_before(start), self._count_before(end)
-
-    def _count_before(self, moment: int) -> int:
-        for offset, piece in zip(self._offsets, self._pieces, strict=False):
-            if len(piece.times) and piece.times[-1] >= moment:
-                return int(offset + piece.times.searchsorted(moment))
-        return len(self.values)
 
 
 def readings(
@@ -120,20 +63,13 @@ def telemetry_samples(
     share = parameters.mean_min_share
     margin = (parameters.long_mean_s // 2 + snapped * step_s) * SECOND
     for day, series in readings(inputs, start, end, step_s, margin, snapped):
-        own = slice(*series.times.searchsorted((day, day + DAY)))
-        components = {}
         if "primary" in found or "secondary1" in found:
-            means = kernel.MovingMeans(series, step_s, share)
-            short = means.over(parameters.short_mean_s)
-            if "primary" in found:
-                components["primary"] = kernel.primary_samples(means, short)
-            if "secondary1" in found:
-                long = means.over(parameters.long_mean_s)
-                components["secondary1"] = kernel.secondary1_samples(short, long)
-        for product, values in components.items():
-            found[product].append(
-                Series(series.times[own], values[own]).where(~np.isnan(values[own]))
-            )
+            own = slice(*series.times.searchsorted((day, day + DAY)))
+            components = kernel.fast_components(series, step_s, parameters)
+            for product, values in zip(("primary", "secondary1"), components, strict=True):
+                if product in found:
+                    samples = Series(series.times[own], values[own])
+                    found[product].append(samples.where(~np.isnan(samples.values)))
         if "composite" in found:
             variation = kernel.within_slot_variation(series.between(day, day + DAY), step_s, share)
             errors = inputs.errors.between(day, day + DAY)
@@ -147,7 +83,7 @@ class MonthlySamples:
     def __init__(self, inputs: AreaInputs, products: Sequence[str]) -> None:
         self._inputs = inputs
         self._products = [each for each in TELEMETRY_PRODUCTS if each in products]
-        self._kept: dict[tuple[object, ...], dict[str, list[Series]]] = {}
+        self._kept: dict[tuple[object, ...], dict[str, Tail]] = {}
 
     def of(
         self,
@@ -156,15 +92,36 @@ class MonthlySamples:
         step_s: int,
         parameters: Parameters,
         snapped: bool = False,
-    ) -> SampleSet:
+    ) -> list[Tail]:
         means = (parameters.short_mean_s, parameters.long_mean_s, parameters.mean_min_share)
         keys = {(month, step_s, means, snapped): month for month in months}
         for key in [key for key in self._kept if key[0] not in months]:
             del self._kept[key]
         for key, month in keys.items():
             if key not in self._kept:
-                start, end = to_micros(month), to_micros(add_months(month, 1))
-                self._kept[key] = telemetry_samples(
-                    self._inputs, start, end, step_s, parameters, self._products, snapped
-                )
-        return SampleSet(day for key in keys for day in self._kept[key][product])
+                self._kept[key] = self._tails(month, step_s, parameters, snapped)
+        return [self._kept[key][product] for key in keys]
+
+    def _tails(
+        self, month: date, step_s: int, parameters: Parameters, snapped: bool
+    ) -> dict[str, Tail]:
+        inputs = self._inputs
+
+        def again(product: str, start: int, end: int) -> list[Series]:
+            found = telemetry_samples(inputs, start, end, step_s, parameters, [product], snapped)
+            return found[product]
+
+        start, end = to_micros(month), to_micros(add_months(month, 1))
+        found = telemetry_samples(inputs, start, end, step_s, parameters, self._products, snapped)
+        return {
+            product: Tail(
+                days, min(levels_of(product, parameters).values()), partial(again, product)
+            )
+            for product, days in found.items()
+        }
+
+
+def levels_of(product: str, parameters: Parameters) -> dict[str, float]:
+    """The 3σ level as `full`, and as `base` the lower one at which the product is bought."""
+    has_base = product in parameters.base_level_products
+    return {"full": parameters.level} | ({"base": parameters.base_level} if has_base else {})

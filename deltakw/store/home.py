@@ -86,6 +86,11 @@ class Home:
         return self.path / "work"
 
     @property
+    def cache(self) -> Path:
+        """For what depends on the program alone. DELTAKW_CACHE lets several homes share it."""
+        return Path(os.environ.get("DELTAKW_CACHE") or self.work)
+
+    @property
     def dagster(self) -> Path:
         return self.path / "dagster"
 

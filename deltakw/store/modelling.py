@@ -26,12 +26,9 @@ def forget_dbt_variables() -> None:
 
 
 def manifest_path(home: Home) -> Path:
-    """The project's manifest, parsed on first use of each version of the project.
-
-    DELTAKW_CACHE lets several homes share one parse, which takes some seconds.
-    """
+    """The project's manifest, parsed on first use of each version of the project."""
     libraries = map(version, ("dbt-core", "dbt-common", "dbt-adapters", "dbt-duckdb"))
-    root = Path(os.environ.get("DELTAKW_CACHE") or home.work)
+    root = home.cache
     folder = root / f"dbt-{digest(project_digest(), *libraries, DBT_PROJECT)}"
     if not folder.exists():
         root.mkdir(parents=True, exist_ok=True)

@@ -28,7 +28,7 @@ from deltakw.store.refresh import refresh
 from deltakw.store.results import Change
 from deltakw.store.staleness import mark_stale
 from deltakw.store.upgrade import REFUSAL, as_before, give_bases, old_refusals
-from deltakw.support import terminal
+from deltakw.support import compiled, terminal
 from deltakw.support.errors import DeltakwError
 from deltakw.support.executors import DaskCluster, LocalThreads, run_all
 from deltakw.support.files import remove_abandoned
@@ -67,6 +67,7 @@ class Store:
             store = Store(home)
             try:
                 store._clear_leftovers()
+                compiled.keep_in(home.cache)
                 yield store
             finally:
                 store.close()

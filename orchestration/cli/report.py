@@ -17,9 +17,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from deltakw.report.weekly import write_weekly_report
     from deltakw.store.warehouse import connect
+    from deltakw.support import compiled
 
     home = Home.locate(args.home)
     settings, rules = home.settings(), options.rules_name(args.rules, home)
+    compiled.keep_in(home.cache)
     with connect(home.path) as warehouse:
         path = write_weekly_report(
             warehouse,

@@ -77,12 +77,10 @@ def test_five_minute_means_worked_on_paper():
     start = datetime(2023, 5, 1)
     values = [100, 110, 130, 160, 150, 130, 120]
     own = series({start + timedelta(minutes=5 * n): value for n, value in enumerate(values)})
-    means = kernel.MovingMeans(own, 300, 0.95)
-    short, long = means.over(600), means.over(1800)
+    primary, secondary1 = kernel.fast_components(own, 300, ORIGINAL)
     # At 00:15, [00:10, 00:20) averages 145 and [00:00, 00:30) averages 130.
-    assert kernel.primary_samples(means, short)[3] == 15
-    assert kernel.secondary1_samples(short, long)[3] == 15
-    assert np.isnan(long).tolist() == [True, True, True, False, False, True, True]
+    assert (primary[3], secondary1[3]) == (15, 15)
+    assert np.isnan(secondary1).tolist() == [True, True, True, False, False, True, True]
 
 
 @pytest.mark.parametrize(("missing", "exists"), [(3, True), (4, False)])
@@ -92,7 +90,7 @@ def test_a_mean_needs_57_of_60_samples(missing, exists):
         {start + timedelta(seconds=10 * n): 1.0 for n in range(60) if not 1 <= n <= missing}
     )
     centre = own.times.searchsorted(to_micros(start + timedelta(minutes=5)))
-    assert np.isnan(kernel.MovingMeans(own, 10, 0.95).over(600)[centre]) != exists
+    assert np.isnan(kernel.fast_components(own, 10, ORIGINAL)[0][centre]) != exists
 
 
 def test_thinning_picks_samples_and_does_not_average_them():

@@ -13,7 +13,7 @@ from deltakw.report.week import Row, Week
 from deltakw.report.weekly.block_charts import PRODUCT_COLOURS, hour_axis
 from deltakw.report.words import Words
 from deltakw.rules import Parameters
-from deltakw.sizing.kernel import MovingMeans, primary_samples, secondary1_samples, thin
+from deltakw.sizing.kernel import fast_components, thin
 from deltakw.store.warehouse import records
 
 _POINT_S = 120  # a chart has a point for this long, which keeps the page small
@@ -101,8 +101,7 @@ def _from_telemetry(
 ) -> list[list[Row]]:
     """The traces of the residual demand's panel, then of 一次's and 二次①'s."""
     series = thin(series, step_s)
-    means = MovingMeans(series, step_s, parameters.mean_min_share)
-    short, long = means.over(parameters.short_mean_s), means.over(parameters.long_mean_s)
+    fast, slow = fast_components(series, step_s, parameters)
     minutes = {"short": parameters.short_mean_s / 60, "long": parameters.long_mean_s / 60}
     point_s = max(_POINT_S, step_s)
     count = -(-DAY // (point_s * SECOND))
@@ -118,12 +117,11 @@ def _from_telemetry(
 
     panels = [[line(words("week-residual"), series.values, "#1f2933")]]
     if step_s <= parameters.primary_max_step_s:
-        fast, name = primary_samples(means, short), words("week-primary_part", **minutes)
+        name = words("week-primary_part", **minutes)
         low, high = (
             line(name, fast, PRODUCT_COLOURS["primary"], pick) for pick in (np.fmin, np.fmax)
         )
         panels.append([low | {"showlegend": False}, high])
-    slow = secondary1_samples(short, long)
     return [
         *panels,
         [line(words("week-secondary1_part", **minutes), slow, PRODUCT_COLOURS["secondary1"])],
