@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from importlib.resources import files
@@ -26,36 +26,50 @@ class Dated:
         return [value for since, value in self.steps if since <= day][-1]
 
 
+def _means(description: str) -> dict[str, str]:
+    return {"description": description}
+
+
 @dataclass(frozen=True)
 class Parameters:
-    """Each is described in docs/assessment.md."""
+    """Their values and sources are in `parameters.toml`."""
 
-    band_share: Decimal
-    points_required: int
-    secondary2_change_min: int
-    tertiary1_change_min: int
-    tertiary2_change_min: Dated
-    gf_half_window_min: int
-    continuous_command_areas: tuple[str, ...]
-    forecast_lead_min: int
-    penalty1_strength: Decimal
-    penalty2_strength: Decimal
-    curtailed_strength: Decimal
-    failure_limit: int
-    failure_unit_min: Dated
-    tertiary2_failure_unit_min: Dated
-    trading_fee_yen_per_kw: Dated
-    consumption_tax_pct: Decimal
-    loss_pct: Mapping[str, Mapping[str, float]]
-    price_lead_min: int
-    patterns_per_quarter: int
-    pattern_lead_months: int
-    swap_lead_min: int
-    prime_season_months: tuple[int, ...]
-    prime_price_lead_min: Dated
-    prime_required_share: Decimal
-    same_day_adjustment: bool
-    charted_blocks: int
+    band_share: Decimal = field(metadata=_means("Half-width of the band, as a share of the award"))
+    points_required: int = field(metadata=_means("Minutes of 30 that must pass"))
+    secondary2_change_min: int = field(metadata=_means("Time for 二次② to follow a change"))
+    tertiary1_change_min: int = field(metadata=_means("The same for 三次①"))
+    tertiary2_change_min: Dated = field(metadata=_means("The same for 三次②"))
+    gf_half_window_min: int = field(metadata=_means("Reach of the GF mean"))
+    continuous_command_areas: tuple[str, ...] = field(
+        metadata=_means("Areas with interpolated or pulsed commands")
+    )
+    forecast_lead_min: int = field(metadata=_means("Deadline for a forecast baseline"))
+    penalty1_strength: Decimal = field(metadata=_means("Multiplier of penalty I"))
+    penalty2_strength: Decimal = field(metadata=_means("Multiplier of penalty II"))
+    curtailed_strength: Decimal = field(metadata=_means("Both multipliers under grid curtailment"))
+    failure_limit: int = field(metadata=_means("Failures a month that call for prequalification"))
+    failure_unit_min: Dated = field(metadata=_means("Period in which failures count once"))
+    tertiary2_failure_unit_min: Dated = field(
+        metadata=_means("The same for 三次②; your `failure_unit_min` sets both")
+    )
+    trading_fee_yen_per_kw: Dated = field(metadata=_means("Trading fee per slot"))
+    consumption_tax_pct: Decimal = field(metadata=_means("Consumption tax"))
+    loss_pct: Mapping[str, Mapping[str, float]] = field(
+        metadata=_means("Loss rates, as `loss_pct.AREA.VOLTAGE`")
+    )
+    price_lead_min: int = field(metadata=_means("Deadline for an energy price"))
+    patterns_per_quarter: int = field(metadata=_means("Most patterns for each product"))
+    pattern_lead_months: int = field(metadata=_means("Deadline for a pattern"))
+    swap_lead_min: int = field(metadata=_means("Deadline for a swap"))
+    prime_season_months: tuple[int, ...] = field(metadata=_means("電源Ⅰ´'s season (提供期間)"))
+    prime_price_lead_min: Dated = field(
+        metadata=_means("Deadline for an energy price under 電源Ⅰ´")
+    )
+    prime_required_share: Decimal = field(metadata=_means("Share of a call that must be delivered"))
+    same_day_adjustment: bool = field(metadata=_means("High 4 of 5's 当日調整"))
+    charted_blocks: int = field(
+        metadata=_means("Most blocks, and most slots, charted per resource")
+    )
     rule_set: RuleSet
     """It has the price caps, and says whether the papers' tests or today's apply."""
 
