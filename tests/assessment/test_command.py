@@ -107,7 +107,7 @@ def test_statement_marks_the_failed_minutes_and_keeps_names_as_text(deltakw):
 
 def test_todays_products_from_files_to_a_statement_in_japanese(deltakw):
     deltakw("assess", "--month", "2026-09", "--rules", "in-force", "--lang", "ja")
-    failed = "select resource, strftime(slot_start, '%R') as at from marts.assessment_slots"
+    failed = "select resource, strftime(slot_start, '%H:%M') as at from marts.assessment_slots"
     assert deltakw.sql(f"{failed} where month = '2026-09-01' and not passed order by 1") == [
         {"resource": BATTERY, "at": "10:30"},
         {"resource": COMPOSITE, "at": "10:00"},
