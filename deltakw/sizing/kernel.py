@@ -66,31 +66,29 @@ def _slide(
     primary: Floats,
     secondary1: Floats,
 ) -> None:
-    """Both windows slide along the samples, so gaps and jitter need no case of their own.
+    """A window slides along the samples, so gaps and jitter need no case of their own.
 
-    The short window is samples a to b − 1, and the long one c to d − 1. They are unsigned, which
-    spares numba a test for a negative index.
+    The two results first hold the two means. Unsigned positions spare numba a test of their sign.
     """
     size, one = np.uint64(len(times)), np.uint64(1)
     totals[0] = total = 0.0
     for i in range(size):
         total += np.rint(values[i] * _WATTS_PER_MW)
         totals[i + one] = total
-    a = b = c = d = np.uint64(0)
+    windows = (short_half, short_needs, primary), (long_half, long_needs, secondary1)
+    for half, needs, means in windows:
+        first = until = np.uint64(0)
+        for i in range(size):
+            start, end = times[i] - half, times[i] + half
+            while times[first] < start:
+                first += one
+            while until < size and times[until] < end:
+                until += one
+            count = np.int64(until - first)
+            means[i] = (totals[until] - totals[first]) / count if count >= needs else np.nan
     for i in range(size):
-        now = times[i]
-        while times[a] < now - short_half:
-            a += one
-        while b < size and times[b] < now + short_half:
-            b += one
-        while times[c] < now - long_half:
-            c += one
-        while d < size and times[d] < now + long_half:
-            d += one
-        in_short, in_long = np.int64(b - a), np.int64(d - c)
-        short = (totals[b] - totals[a]) / in_short if in_short >= short_needs else np.nan
-        long = (totals[d] - totals[c]) / in_long if in_long >= long_needs else np.nan
-        primary[i] = (totals[i + one] - totals[i] - short) / _WATTS_PER_MW
+        x, short, long = np.rint(values[i] * _WATTS_PER_MW), primary[i], secondary1[i]
+        primary[i] = (x - short) / _WATTS_PER_MW
         secondary1[i] = (short - long) / _WATTS_PER_MW
 
 

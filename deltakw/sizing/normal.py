@@ -316,10 +316,9 @@ class _BlockSizer:
             # Fewer than one in twenty of the top samples cannot move the figure noticeably.
             if 20 * np.diff(top.searchsorted(reach))[0] < len(top):
                 return None
-            own = cell.without(*reach)
-            if suspect.kind == OUTLIER and own.has(len(top), (1 - OUTLIER_MOVE) * figure):
+            if suspect.kind == OUTLIER and cell.has(len(top), (1 - OUTLIER_MOVE) * figure, reach):
                 return None
-            rest = [own if each is cell else each.without(*reach) for each, _ in cells]
+            rest = [each.without(*reach) for each, _ in cells]
             if not all(each.count for each in rest):
                 return None
             return to_kw(max(0.0, min(each.ranked(level).statistic.value for each in rest)))

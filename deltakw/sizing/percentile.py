@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from deltakw.grid.series import Floats, Ints, to_datetime
 
 NEIGHBOURS = 3
+_PROBE_STRIDE = 61
 
 
 @cache
@@ -58,13 +59,13 @@ def order_statistic(values: Floats, level: float, count: int | None = None) -> O
     count = count or len(values)
     wanted, size = rank(count, level), samples_read(count, level)
     first, last = count - size + 1, min(wanted + NEIGHBOURS, count)
-    from_first = np.partition(values, len(values) - size)[len(values) - size :]
-    low, high = from_first[0], np.partition(from_first, last - first)[last - first]
-    positions = np.flatnonzero(values >= low)
+    positions = _upper_tail(values, size)
     tail = values[positions]
-    near = positions[tail <= high]
+    from_first = np.partition(tail, len(tail) - size)[len(tail) - size :]
+    low, high = from_first[0], np.partition(from_first, last - first)[last - first]
+    near = positions[(tail >= low) & (tail <= high)]
     near = near[np.argsort(values[near], kind="stable")]
-    offset = count - len(tail) + 1
+    offset = count - int(np.count_nonzero(tail >= low)) + 1
     position = int(near[wanted - offset])
     return OrderStatistic(
         float(values[position]),
@@ -73,6 +74,22 @@ def order_statistic(values: Floats, level: float, count: int | None = None) -> O
         [(each, int(near[each - offset])) for each in range(first, last + 1)],
         positions[tail >= values[position]],
     )
+
+
+def _upper_tail(values: Floats, size: int) -> Ints:
+    """Positions of every value above some threshold, at least `size` of them.
+
+    A thinned probe only proposes the threshold. If it leaves too few, all values are taken,
+    so the result is exact whatever the probe says.
+    """
+    probe = values[::_PROBE_STRIDE]
+    keep = int(1.3 * size / _PROBE_STRIDE) + 30
+    if keep < len(probe):
+        threshold = np.partition(probe, len(probe) - keep)[len(probe) - keep]
+        positions = np.flatnonzero(values >= threshold)
+        if len(positions) >= size:
+            return positions
+    return np.arange(len(values))
 
 
 def trace(

@@ -127,13 +127,18 @@ class Cell:
             self._cut_lower()
         return Ranked(order_statistic(self._held.values, level, self.count), self._held)
 
-    def has(self, count: int, at_least: float) -> bool:
-        while self._held_from(at_least) < count and at_least < self._floor:
+    def has(self, count: int, at_least: float, outside: tuple[int, int]) -> bool:
+        """Whether so many samples outside the span reach the value."""
+        while self._held_from(at_least, outside) < count:
+            if at_least >= self._floor:
+                return False
             self._cut_lower()
-        return self._held_from(at_least) >= count
+        return True
 
-    def _held_from(self, value: float) -> int:
-        return int(np.count_nonzero(self._held.values >= value))
+    def _held_from(self, value: float, outside: tuple[int, int] = (0, 0)) -> int:
+        reach = self._held.values >= value
+        reach[slice(*self._held.times.searchsorted(outside))] = False
+        return int(np.count_nonzero(reach))
 
     def _cut_lower(self) -> None:
         highest = max(self._tails, key=lambda tail: tail.floor)
@@ -148,5 +153,5 @@ class Cell:
         held = Series.join([piece for tail in self._tails for piece in tail.held(ends)])
         if not self._left_out:
             return held
-        first, last = held.times.searchsorted(self._left_out)
-        return Series(*(np.delete(each, slice(first, max(first, last))) for each in held))
+        inside = slice(*held.times.searchsorted(self._left_out))
+        return Series(*(np.delete(each, inside) for each in held))

@@ -94,11 +94,22 @@ class StoredInputs:
         )
 
     def _disputed(self, area: str) -> list[Finding]:
-        return disputed_slots(area, self._slots(area, "area", DISPUTED_SLOTS)[0].tolist())
+        return disputed_slots(area, self._mismatches.get((area, None), np.empty(0)).tolist())
 
     def _off_basis(self, area: str) -> dict[str, Ints]:
-        times, faults = self._slots(area, "fault", OFF_BASIS)
-        return {fault: times[faults == fault] for fault in sorted(set(faults))}
+        found = self._mismatches.items()
+        return {fault: times for (own, fault), times in found if own == area and fault}
+
+    @cached_property
+    def _mismatches(self) -> dict[tuple[str, str | None], Ints]:
+        """Slots by area and fault; None is a dispute. Ten areas take little longer than one."""
+        found = self._db.execute(
+            f"""select area, fault, list(epoch_us(slot_start) order by slot_start)
+            from (from {OFF_BASIS} union all select area, slot_start, null from {DISPUTED_SLOTS})
+            where slot_start >= ? and slot_start < ? group by all order by area, fault""",
+            [self._first, self._until],
+        ).fetchall()
+        return {(area, fault): np.array(times, np.int64) for area, fault, times in found}
 
     def _rows(self, columns: str, table: str, area: str) -> list[Any]:
         query = f"select {columns} from {table} where area = ? order by all"

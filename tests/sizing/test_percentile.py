@@ -56,6 +56,12 @@ def test_the_statistic_and_its_neighbours_are_those_of_a_full_sort(seed, count, 
     ]
 
 
+def test_a_misleading_probe_does_not_change_the_result():
+    values = np.random.default_rng(1).random(200_000)
+    values[::61] += 10
+    assert order_statistic(values, 0.8413).value == literal.percentile(values.tolist(), 0.8413)
+
+
 def test_the_formulas_import_without_dagster_or_numba():
     program = (
         "import sys, pkgutil, importlib, deltakw\n"

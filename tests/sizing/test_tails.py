@@ -51,7 +51,8 @@ def test_a_cell_ranks_as_a_full_sort_wherever_it_was_cut(seed, level, slots, dig
     whole = Series(times, (scales * rng.normal(size=len(times))).round(digits))
     held = [tail_of(whole.between(n * DAY, (n + 3) * DAY), 0.9987) for n in (0, 3, 6)]
     start = int(rng.integers(5)) * DAY + slots[0] * SLOT + 10 * MINUTE
-    cell = Cell(held, slots).without(start, start + left_out)
+    span, uncut = (start, start + left_out), Cell(held, slots)
+    cell = uncut.without(*span)
     own = whole.where(
         np.isin(times % DAY // SLOT, slots) & ((times < start) | (times >= start + left_out))
     )
@@ -65,7 +66,7 @@ def test_a_cell_ranks_as_a_full_sort_wherever_it_was_cut(seed, level, slots, dig
     assert all(samples.times[at] == in_rank[rank - 1] for rank, at in statistic.neighbours)
     top = own.times[own.values >= statistic.value]
     assert samples.times[statistic.at_or_above].tolist() == top.tolist()
-    assert cell.has(reaching, middle) and not cell.has(reaching + 1, middle)
+    assert uncut.has(reaching, middle, span) and not uncut.has(reaching + 1, middle, span)
 
 
 @pytest.mark.parametrize("product", ["primary", "secondary1"])
