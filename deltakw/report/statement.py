@@ -86,7 +86,7 @@ def write_statements(
             title = t("statement-of-member", name=member)
             bill = _bill(db, key, statements[member], own)
             book = (folder / member_names[member]).with_suffix(".xlsx")
-            write_book(book, f"{title}, {period} ({rules})", t, **bill)
+            write_book(book, f"{title} · {period} ({rules})", t, **bill)
             bill["listed"] = sorted(bill["costly"][:_SLOTS_LISTED], key=lambda r: r["slot_start"])
             dearest.sort(key=lambda each: each["start"])
             write(

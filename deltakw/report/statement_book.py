@@ -33,6 +33,8 @@ _SLOT = (
     *("resource", "slot_start", "product", "awarded_kw", "withdrawn_kw", "short_kw", "passed"),
     *("price", "fee_yen", "penalty1_yen", "penalty2_yen", "status", "note"),
 )
+_CHARGED = ("penalty1_yen", "penalty2_yen", "down_yen", "trading_fee_yen")
+_WIDTHS = {"resource": 27, "area": 11, "slot_start": 17, "product": 14, "note": 60}
 _SHEET_ROWS = 1_048_570
 
 
@@ -77,7 +79,8 @@ def write_book(
             book.put(
                 sheet, row, column, t("statement-unknown") if yen is None else yen, style, "#,##0"
             )
-    book.put(sheet, 5 + len(lines), 0, t.name(statement["status"]), statement["status"])
+    status = f"{t('statement-status')}: {t.name(statement['status'])}"
+    book.put(sheet, 5 + len(lines), 0, status, statement["status"])
     book.put(sheet, 5 + len(lines), 1, statement["note"] and t.say(statement["note"]))
     book.put(sheet, 6 + len(lines), 0, t("statement-footer"))
     _table(book, t("statement-resources"), _ACCOUNT, accounts, t)
@@ -88,17 +91,20 @@ def write_book(
 
 
 def _table(book: Book, name: str, columns: Sequence[str], rows: Sequence[Row], t: Words) -> None:
-    sheet = book.sheet(name)
-    book.header(sheet, 0, [t(f"statement-{column}") for column in columns], 1, 18)
-    sheet.set_column(0, 0, 26)
-    sheet.set_column(len(columns) - 1, len(columns) - 1, 70)
-    for index, row in enumerate(rows, 1):
+    sheet = book.sheet(name, name)
+    book.put(sheet, 2, 0, t("statement-row-signs"))
+    heads = [t(f"statement-{column}") for column in columns]
+    book.header(sheet, 3, heads, 1, 12)
+    for place, (column, head) in enumerate(zip(columns, heads, strict=True)):
+        fitted = 4 + sum(1 if letter.isascii() else 2 for letter in head)
+        sheet.set_column(place, place, _WIDTHS.get(column, max(fitted, 15 * ("_yen" in column))))
+    for index, row in enumerate(rows, 4):
         for place, column in enumerate(columns):
             value = _worded(column, row[column], t)
             digits = "#,##0.00####" if isinstance(value, Decimal) or column == "price" else "#,##0"
             digits = "yyyy-mm-dd hh:mm" if column == "slot_start" else digits
             book.put(sheet, index, place, value, row[column] if column == "status" else "", digits)
-    sheet.autofilter(0, 0, len(rows), len(columns) - 1)
+    sheet.autofilter(3, 0, 3 + len(rows), len(columns) - 1)
 
 
 def _worded(column: str, value: Any, t: Words) -> Any:
@@ -106,6 +112,10 @@ def _worded(column: str, value: Any, t: Words) -> Any:
         return t("statement-unknown") if column.endswith("_yen") else None
     if column == "passed":
         return t("statement-pass" if value else "statement-fail")
-    if column in ("area", "product", "status"):
+    if column in _CHARGED:
+        return 0 - value
+    if column == "area":
+        return t.area(value)
+    if column in ("product", "status"):
         return t.name(value)
     return t.say(value) if column == "note" else value

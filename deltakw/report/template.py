@@ -23,6 +23,7 @@ TYPED_FEEDS = [feed for name, feed in FEEDS.items() if not name.startswith("exch
 
 _LAST_ROW = 1_048_576
 _FORMATS = {"time": "yyyy-mm-dd hh:mm:ss", "date": "yyyy-mm-dd", "text": "@"}
+_WIDTHS = {"A": 30, "B": 10, "C": 21, "D": 60, "E": 36}
 _FILLS = {True: "FFE699", False: "E8ECF0"}
 _BY_NAME: dict[str, Any] = {
     "end": datetime(2026, 8, 3, 12),
@@ -121,13 +122,21 @@ def _about(feed: Feed, column: Column, words: Wording) -> str:
 
 
 def _heading(cell: Any, required: bool = False) -> Any:
-    cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor=_FILLS[required])
+    cell.font, cell.fill = (
+        Font("Calibri", 11, bold=True),
+        PatternFill("solid", fgColor=_FILLS[required]),
+    )
     return cell
+
+
+def _lines(text: str, width: int) -> int:
+    """How many lines wrapped text takes, at most. Not every program grows a row to fit."""
+    return 1 + sum(1 if letter.isascii() else 2 for letter in text) // (width - 6)
 
 
 def _write_guide(sheet: Any, feed: Feed, words: Wording) -> None:
     sheet.append([feed_description(feed, words)])
-    sheet["A1"].font = Font(bold=True, size=13)
+    sheet["A1"].font = Font("Calibri", 13, bold=True)
     sheet.append([words("template-how", sheet=feed.name)])
     sheet.append([words("template-key", columns=feed.key)])
     sheet.append([])
@@ -143,7 +152,9 @@ def _write_guide(sheet: Any, feed: Feed, words: Wording) -> None:
         for cell in sheet[sheet.max_row]:
             cell.alignment = Alignment("left", "top", wrap_text=True)
         sheet.cell(sheet.max_row, 3).number_format = _FORMATS.get(column.kind, "General")
-    for letter, width in zip("ABCDE", (30, 10, 21, 60, 36), strict=True):
+        lines = max(_lines(meaning, _WIDTHS["D"]), _lines(offered, _WIDTHS["E"]))
+        sheet.row_dimensions[sheet.max_row].height = 3 + 16 * lines
+    for letter, width in _WIDTHS.items():
         sheet.column_dimensions[letter].width = width
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True

@@ -66,7 +66,7 @@ def overview(scenarios: pd.DataFrame) -> list[dict[str, str]]:
             Message("model-column-volume"): f"{row.reserve_mean_mw:,.0f}",
             Message("model-column-reserve"): f"{row.reserve_cost_yen / 1e6:,.1f}",
             Message("model-column-energy"): f"{row.energy_cost_yen / 1e6:,.1f}",
-            Message("model-column-change"): f"{row.energy_cost_yen_change_pct:+.2f}",
+            Message("model-column-change"): f"{row.energy_cost_yen_change_pct:+z.2f}",
             Message("model-column-short"): f"{row.short_slots:,.1f}",
         }
         for error, row in by_error(scenarios).iterrows()

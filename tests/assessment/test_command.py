@@ -129,7 +129,10 @@ def test_todays_products_from_files_to_a_statement_in_japanese(deltakw):
     book = openpyxl.load_workbook(page.with_suffix(".xlsx"))
     lines = {row[0]: row[1] for row in book["差引精算額"].iter_rows(5, 14, values_only=True)}
     assert lines.pop("差引精算額") == member["balance_yen"] == sum(lines.values())
-    assert book["ペナルティのあるコマ"].max_row == 1 + 3
+    heads, *slots = book["ペナルティのあるコマ"].iter_rows(4, values_only=True)
+    costly = dict(zip(heads, zip(*slots, strict=True), strict=True))
+    assert costly["適用単価"] == (6.4, 10, 10)  # the battery's 12 yen is capped
+    assert costly["ペナルティⅡ"] == (-153_600, -20_000, 0)
 
     slot = ("explain", "--resource", COMPOSITE, "--slot", "2026-09-10 10:10")
     said = deltakw(*slot).out

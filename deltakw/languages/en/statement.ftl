@@ -12,6 +12,7 @@ statement-balance = Balance
 statement-balance-card = balance, with tax; positive is paid to the member
 statement-penalties-card = penalties; slots that cost money: { $count }
 statement-signs = Yen, positive to the member. Each area's operator bills separately, and each total is cut to whole yen.
+statement-row-signs = Yen before tax, positive to the member.
 statement-item = Item
 statement-total = Total
 statement-line-capacity = Capacity payment (ΔkW)

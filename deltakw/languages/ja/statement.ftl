@@ -12,6 +12,7 @@ statement-balance = 差引精算額
 statement-balance-card = 差引精算額 (税込、正は受取)
 statement-penalties-card = ペナルティ ({ $count } コマ)
 statement-signs = 単位は円で、正は取引会員の受取です。エリアごとに精算し、各合計の 1 円未満を切り捨てています。
+statement-row-signs = 金額は円 (税抜) で、正は取引会員の受取です。
 statement-item = 項目
 statement-total = 合計
 statement-line-capacity = ΔkW 料金

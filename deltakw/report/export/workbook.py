@@ -30,6 +30,7 @@ _TERTIARY2_COLUMNS = (
     *("requirement_mw", "sample_count", "status", "note", "synthetic"),
 )
 _A4 = 9
+_TEXT = "text"
 
 
 class Book:
@@ -39,7 +40,10 @@ class Book:
         self._format = cache(self._new_format)
 
     def _new_format(self, style: str, number_format: str) -> Any:
-        return self.file.add_format({**_STYLES.get(style, {}), "num_format": number_format})
+        """Text is indented, or it would run on from a number on its left."""
+        indent = {"indent": 1} if number_format == _TEXT and style != "header" else {}
+        shown = "General" if number_format == _TEXT else number_format
+        return self.file.add_format({**_STYLES.get(style, {}), **indent, "num_format": shown})
 
     def sheet(self, name: str, title: str = "") -> Any:
         """A sheet that prints one page wide. A title takes the first three rows."""
@@ -63,7 +67,7 @@ class Book:
         if value is None:
             sheet.write_blank(row, column, None, self._format(style, "General"))
         elif isinstance(value, str):
-            sheet.write_string(row, column, value, self._format(style, "General"))
+            sheet.write_string(row, column, value, self._format(style, _TEXT))
         elif isinstance(value, bool):
             sheet.write_boolean(row, column, value, self._format(style, "General"))
         elif isinstance(value, date):
