@@ -8,6 +8,7 @@ only through `_at_close` and `_same_slot`, which hold the cut-off.
 import holidays
 import numpy as np
 import pandas as pd
+from scipy.ndimage import convolve1d, maximum_filter1d, minimum_filter1d
 
 from deltakw.grid.periods import SLOTS_PER_DAY
 
@@ -95,12 +96,17 @@ def _same_slot(series: pd.Series, halflife_days: float, width: int = 1) -> Grid:
     """The recent mean at this time of day: up to yesterday before 14:00, else the day before."""
     means = pd.DataFrame(_grid(series)).ewm(halflife=halflife_days).mean()
     ended = np.where(np.arange(SLOTS_PER_DAY) < ENDED_AT_CLOSE, means.shift(1), means.shift(2))
-    return _around(ended, width).mean().to_numpy().T
+    return _around(ended, width)
 
 
-def _around(grid: Grid, width: int) -> "pd.api.typing.Rolling":
-    """Centred windows along each row, which therefore never reach into the next day."""
-    return pd.DataFrame(grid.T).rolling(width, center=True, min_periods=1)
+def _around(grid: Grid, width: int) -> Grid:
+    """Means of centred windows along each row, which therefore never reach into the next day."""
+    known = ~np.isnan(grid)
+    total, count = (
+        convolve1d(each, np.ones(width), mode="constant")
+        for each in (np.where(known, grid, 0.0), known.astype(float))
+    )
+    return np.asarray(total / np.where(count > 0, count, np.nan))
 
 
 def _calendar(days: pd.DatetimeIndex) -> dict[str, Grid]:
@@ -128,9 +134,13 @@ def _forecast_shape(forecast: Grid) -> dict[str, Grid]:
     both = np.c_[yesterday, forecast]
     change = np.diff(both, prepend=both[:, :1])
 
-    def near(grid: Grid, width: int, statistic: str = "mean") -> Grid:
-        return _around(grid, width).agg(statistic).to_numpy().T[:, SLOTS_PER_DAY:]
+    def near(grid: Grid, width: int) -> Grid:
+        return _around(grid, width)[:, SLOTS_PER_DAY:]
 
+    trough, peak = (
+        extreme(both, 9, mode="nearest")[:, SLOTS_PER_DAY:]
+        for extreme in (minimum_filter1d, maximum_filter1d)
+    )
     dawn = forecast[:, _BEFORE_DAWN].mean(axis=1, keepdims=True)
     dusk = forecast[:, _AFTER_DUSK].mean(axis=1, keepdims=True)
     daytime = np.interp(
@@ -151,8 +161,8 @@ def _forecast_shape(forecast: Grid) -> dict[str, Grid]:
         "movement": near(abs(change), 7),
         "roughness": near(abs(np.diff(change, prepend=change[:, :1])), 9),
         "bulge": forecast - near(both, 13),
-        "above_trough": forecast - near(both, 9, "min"),
-        "below_peak": near(both, 9, "max") - forecast,
+        "above_trough": forecast - trough,
+        "below_peak": peak - forecast,
         "wind": wind,
         "wind_trend": dusk - dawn,
         "wind_change": abs(dusk - dawn),

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -25,11 +26,11 @@ class Outcome:
     longest_shortfall: int
     """In microseconds."""
 
-    @property
+    @cached_property
     def scored(self) -> pd.DataFrame:
         return self.slots.dropna(subset=["need_mw", "cover_mw"])
 
-    @property
+    @cached_property
     def sample_count(self) -> int:
         return int(self.scored["sample_count"].sum())
 

@@ -1,9 +1,11 @@
 """A backtest or a day's advice, an area and product to a task, as rows for the published tables."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import cache
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -21,6 +23,9 @@ from deltakw.sizing.window import Window
 from deltakw.support.messages import Message, joined
 
 _CURVE_SHORT_SHARES = np.geomspace(0.5, 0.0001, 75)
+
+Covers = dict[str, pd.DataFrame]
+"""Each method's volumes, a row per slot."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,11 @@ class Task:
             "synthetic": self.synthetic,
         }
 
+    def by_month(self) -> list["Task"]:
+        """A task for each delivery month, which is what an adaptive model is fitted for."""
+        months = (tuple(days) for _, days in groupby(self.request.days, month_start))
+        return [replace(self, request=replace(self.request, days=days)) for days in months]
+
 
 @dataclass(frozen=True)
 class Result:
@@ -56,10 +66,22 @@ class Result:
 
 def backtest(task: Task) -> list[Result]:
     """The rule's result and, if asked for, the adaptive method's, which is judged against it."""
+    return scored((task, [covers_of(task)]))
+
+
+def covers_of(task: Task) -> Covers:
     rule = rule_cover(task.inputs, task.adjustments, task.request, task.product)
     covers = {"rule": rule.assign(sized_by="rule")}
     if task.method == "adaptive":
         covers["adaptive"] = _adaptive_or_rule(task, rule)
+    return covers
+
+
+def scored(sized: tuple[Task, Sequence[Covers]]) -> list[Result]:
+    """The results of a task, given the covers of its days in consecutive stretches."""
+    task, stretches = sized
+    covers = {method: pd.concat(each[method] for each in stretches) for method in stretches[0]}
+    rule = covers["rule"]
     measured = measurement(task.inputs, task.request, task.product)
     outcomes = {
         method: set_against(

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
+from itertools import islice
 from typing import TypeVar
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from deltakw.backtest import ADAPTIVE_PRODUCTS, METHODS
-from deltakw.backtest.run import Result, Task, advise, backtest
+from deltakw.backtest.run import Result, Task, advise, backtest, covers_of, scored
 from deltakw.grid.periods import add_months
 from deltakw.sizing.request import Request
 from deltakw.sizing.window import Window
@@ -20,6 +21,7 @@ from deltakw.support.errors import UsageError, suggest
 from deltakw.support.executors import run_all
 from deltakw.support.messages import Message
 
+Given = TypeVar("Given")
 Done = TypeVar("Done")
 
 _KEY = ("rules", "area", "product")
@@ -38,7 +40,7 @@ def record_backtest(
     tasks = _tasks(store, request, method)
     if not tasks:
         raise UsageError(Message("backtest-only", products=ADAPTIVE_PRODUCTS))
-    results = [result for each in _run(store, backtest, tasks, "backtest") for result in each]
+    results = [result for each in _backtests(store, tasks) for result in each]
     slot_starts = pd.date_range(request.days[0], periods=48 * len(request.days), freq="30min")
     key = ("method", *_KEY)
     methods = pd.DataFrame([each.summary for each in results])
@@ -64,6 +66,16 @@ def record_advice(store: Store, request: Request, areas: Sequence[str]) -> pd.Da
     cleared = _for_each(rows[[*_KEY, "delivery_date"]], areas)
     store.record([Change("advisory_volumes", rows, tuple(cleared), cleared, [*rows["note"]])])
     return rows
+
+
+def _backtests(store: Store, tasks: Sequence[Task]) -> list[list[Result]]:
+    """Adaptive months are fitted apart, to keep every core busy. The rule's share their samples."""
+    if tasks[0].method == "rule":
+        return _run(store, backtest, tasks, "backtest")
+    months = [task.by_month() for task in tasks]
+    covers = iter(_run(store, covers_of, [each for own in months for each in own], "backtest"))
+    sized = [(task, [*islice(covers, len(own))]) for task, own in zip(tasks, months, strict=True)]
+    return _run(store, scored, sized, "backtest")
 
 
 def _for_each(keys: pd.DataFrame, areas: Sequence[str]) -> pd.DataFrame:
@@ -92,7 +104,7 @@ def _tasks(store: Store, request: Request, method: str) -> list[Task]:
 
 
 def _run(
-    store: Store, work: Callable[[Task], Done], tasks: Sequence[Task], label: str
+    store: Store, work: Callable[[Given], Done], tasks: Sequence[Given], label: str
 ) -> list[Done]:
     # The limit is the whole process's: held here, one task's end cannot lift it for another.
     with threadpool_limits(limits=1):
