@@ -5,7 +5,6 @@ import time
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date
-from itertools import groupby
 from pathlib import Path
 
 import duckdb
@@ -25,6 +24,7 @@ from deltakw.support.messages import Message
 PUBLISHED_FEEDS = (grid.UNITS, grid.OUTAGES, grid.SYSTEM_CAPACITY, grid.EXCLUSIONS, *exchange.FEEDS)
 STORAGE_VERSION = "v1.2.0"
 _RETIRED_FILE_GRACE_S = 7 * 24 * 3600
+_MONTHS_IN_BRANCH = 6
 
 _COLUMNS = """
 select table_name, list(column_name) from duckdb_columns()
@@ -135,20 +135,28 @@ def _comments(name: str, is_view: bool, text: str, columns: Iterable[Field | Col
 
 
 def _telemetry_view(home: Home, months: list[tuple[date, str]]) -> str:
-    """A branch per month, bounded by constants, so that a query for one day scans one month.
+    """A branch per run of months, bounded by constants, so that a query for one day opens one run.
 
-    The variable lets a reader of a moved home say where it now is.
+    Every branch is planned for every query, so only the latest months have one to themselves.
+    The variable lets a reader of a moved home say where it now is. It is put into a branch's paths
+    all at once, since each expression is planned on its own too.
     """
     root = f"coalesce({STATED_HOME}, {literal(home_pattern(home))})"
-    branches = [
-        f"""select area, timestamp, residual_demand_mw
-            from read_parquet([{", ".join(f"{root} || '/{path}'" for _, path in own)}],
-                              hive_partitioning = true)
-            where timestamp >= timestamp '{month}'
-              and timestamp < timestamp '{add_months(month, 1)}'"""
-        for month, own in groupby(months, key=lambda row: row[0])
-    ]
-    return " union all ".join(branches) or (
+    older = sorted({month for month, _ in months})
+    count, branches = len(older), []
+    while older:
+        length = min(max(count - len(older), 1), _MONTHS_IN_BRANCH)
+        older, run = older[:-length], older[-length:]
+        paths = literal("|".join(f"?/{path}" for month, path in months if month in run))
+        branches.append(
+            f"""select area, timestamp, residual_demand_mw from read_parquet(
+                string_split(replace(replace({paths}, '|', chr(0)), '?', {root}), chr(0)),
+                hive_partitioning = true, hive_types_autocast = false
+            )
+            where timestamp >= timestamp '{run[0]}'
+              and timestamp < timestamp '{add_months(run[-1], 1)}'"""
+        )
+    return " union all ".join(reversed(branches)) or (
         "select null::varchar as area, null::timestamp as timestamp, "
         "null::double as residual_demand_mw where false"
     )
