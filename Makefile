@@ -21,6 +21,8 @@ docs: .venv/base.installed
 
 bench: .venv/bench.installed
 	$(BIN)/python -m benchmarks.weekly
+	$(BIN)/python -m benchmarks.public_files
+	$(BIN)/python -m benchmarks.adaptive
 	$(BIN)/python -m benchmarks.assessment
 	$(BIN)/python -m benchmarks.simulation
 	$(BIN)/python -m benchmarks.year

@@ -81,7 +81,10 @@ class Totals:
 
 def without(source: Source, body: Sequence[Row]) -> list[Row]:
     """The rows of a publisher's table, less the totals that a user has added."""
-    lines = {row.line for row in body if row.is_total}
+    dated = {
+        cell for cell in {row.cells[0] for row in body} if cell.strip() and not words.is_total(cell)
+    }
+    lines = {row.line for row in body if row.cells[0] not in dated and row.is_total}
     _note(source, sorted(lines))
     return [row for row in body if row.line not in lines]
 

@@ -21,7 +21,7 @@ from deltakw.support.messages import Message, message_rows
 
 Connection = duckdb.DuckDBPyConnection
 MEMORY_LIMIT = "640MB"
-_LAYOUT = 3
+_LAYOUT = 4
 """Raise when the private tables change; a database of another layout is built anew."""
 _LOCK_WAIT_S = 60
 
@@ -43,7 +43,10 @@ create schema marts;
 create schema results;
 create schema sizing;
 create table raw.state (name varchar primary key, value varchar);
-create table raw.telemetry_parts (ingest_order integer, area varchar, month date, path varchar);
+create table raw.telemetry_parts (
+    ingest_order integer, area varchar, month date, path varchar, packed blob
+);
+create table raw.slot_years (area varchar, year date, fingerprint varchar);
 create table raw.telemetry_months (area varchar, month date, fingerprint varchar, paths varchar[]);
 create table raw.reading_parts (
     ingest_order integer, feed varchar, subject varchar, first_time timestamp, last_time timestamp,

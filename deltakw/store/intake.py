@@ -2,6 +2,10 @@
 
 import shutil
 import tempfile
+import threading
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from pathlib import Path
@@ -22,6 +26,7 @@ from deltakw.support.errors import DeltakwError, RefusedFile
 from deltakw.support.messages import Message, joined
 
 _SPOOL_ROWS = 20_000
+_thread = threading.local()
 
 
 @dataclass(frozen=True)
@@ -52,16 +57,25 @@ def read_original(task: ReadTask) -> list[ReadFile]:
     original = original_path(task.home, kept.sha256)
     if not original.exists():
         raise DeltakwError(Message("reader-no-original", path=original, name=kept.name))
-    scratch = Path(tempfile.mkdtemp(dir=task.scratch))
-    try:
+    with _scratch_in(task.scratch) as scratch:
         return [
             _refused(kept, member.file, kept.sha256, str(member))
             if isinstance(member, RefusedFile)
             else _read_member(task, member, original, scratch)
             for member in members(original, kept.name, scratch)
         ]
+
+
+@contextmanager
+def _scratch_in(parent: Path) -> Iterator[Path]:
+    """This thread's empty folder. Making one for each small file would cost a tenth of its time."""
+    folder = parent / vars(_thread).setdefault("name", uuid.uuid4().hex)
+    folder.mkdir(exist_ok=True)
+    try:
+        yield folder
     finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+        if any(folder.iterdir()):
+            shutil.rmtree(folder, ignore_errors=True)
 
 
 def _record(kept: Kept, name: str, sha256: str | None) -> dict[str, Any]:
@@ -93,7 +107,7 @@ def _read_member(task: ReadTask, member: Member, original: Path, scratch: Path) 
         return result
     except RefusedFile as error:
         paths = [index["path"][0].as_py() for index in result.pieces]
-        for path in (*paths, *(part.path for part in result.parts)):
+        for path in (*paths, *(part.path for part in result.parts if part.path)):
             (task.home.path / path).unlink(missing_ok=True)
         return _refused(task.kept, member.name, sha256, str(error))
 

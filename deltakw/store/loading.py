@@ -11,13 +11,14 @@ import pyarrow as pa
 
 from deltakw.feeds.catalog import FEEDS
 from deltakw.feeds.catalog.assessment import READINGS
-from deltakw.store.database import Connection, insert
+from deltakw.store.database import Connection, as_arrow, insert, registered
 from deltakw.store.intake import ReadFile
 from deltakw.store.warehouse import records
 from deltakw.support.errors import UsageError
 from deltakw.support.messages import Message
 
 _BATCH_ROWS = 500_000
+_IDENTITY = ("file_id", "sha256", "fate")
 
 
 @dataclass
@@ -45,37 +46,38 @@ class Ingested:
 
 
 def load(db: Connection, files: Iterable[ReadFile], at: datetime) -> Ingested:
-    known = {
-        row["file_id"]: row
-        for row in records(
-            db, "select file_id, fate, reason, ingest_order from marts.ingested_files"
-        )
-    }
-    order = max((row["ingest_order"] for row in known.values()), default=0)
+    query = "select file_id, fate, reason from marts.ingested_files where fate <> 'withdrawn'"
+    known = {name: (fate, reason) for name, fate, reason in db.execute(query).fetchall()}
+    order = db.execute("select max(ingest_order) from marts.ingested_files").fetchall()[0][0] or 0
     outcome, batch = Ingested(), _Batch(db)
     fresh: dict[str, dict[str, Any]] = {}
     for file in files:
-        record, earlier = file.record, known.get(file.record["file_id"], {})
-        if file.already_loaded or earlier.get("fate") == "loaded":
+        record, earlier = file.record, known.get(file.record["file_id"], (None, None))
+        if file.already_loaded or earlier[0] == "loaded":
             outcome.repeated += 1
             continue
         (outcome.loaded if record["fate"] == "loaded" else outcome.refused).append(record)
-        if earlier.get("fate") == "refused" and earlier["reason"] == record["reason"]:
+        if earlier == ("refused", record.get("reason")):
             continue
         order += 1
         record |= {"ingest_order": order, "ingested_at": at}
-        known[record["file_id"]] = fresh[record["file_id"]] = record
+        known[record["file_id"]] = (record["fate"], record.get("reason"))
+        fresh[record["file_id"]] = record
         batch.add(file, order)
     batch.flush()
     if fresh:
         outcome.changed = True
-        db.execute("delete from marts.ingested_files where file_id in ?", [list(fresh)])
-        insert(db, "marts.ingested_files", list(fresh.values()))
-        # The same bytes, refused before, have now loaded: with --area, say.
-        db.execute(
-            "delete from marts.ingested_files where fate = 'refused' and sha256 in ?::varchar[]",
-            [[each["sha256"] for each in outcome.loaded]],
-        )
+        rows = list(fresh.values())
+        # A refusal goes once the same bytes have loaded: with --area, say.
+        with registered(db, "fresh", as_arrow([{n: row[n] for n in _IDENTITY} for row in rows])):
+            db.execute(
+                "delete from marts.ingested_files where file_id in (select file_id from fresh)"
+            )
+            insert(db, "marts.ingested_files", rows)
+            db.execute("""
+                delete from marts.ingested_files where fate = 'refused'
+                and sha256 in (select sha256::varchar from fresh where fate = 'loaded')
+            """)
     return outcome
 
 
@@ -90,6 +92,7 @@ class _Batch:
     def add(self, file: ReadFile, order: int) -> None:
         target = f"raw.{file.record.get('feed')}_reports"
         self._parts += [vars(part) | {"ingest_order": order} for part in file.parts]
+        self._rows += file.record["row_count"] if file.parts else 0
         for path in file.spooled:
             self._db.execute(
                 f"insert into {target} by name select *, ? as ingest_order "

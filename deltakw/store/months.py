@@ -15,8 +15,9 @@ from deltakw.store.parts import (
     COMPONENTS,
     REPORTED,
     RESIDUAL,
+    Part,
     month_folder,
-    read_columns,
+    read_part,
     residual_demand,
     write_columns,
 )
@@ -33,8 +34,8 @@ class MonthTask:
     home: Home
     area: str
     month: date
-    parts: tuple[tuple[str, str], ...]
-    """Each part's file id and path, the one that yields to all others first."""
+    parts: list[tuple[str, Part]]
+    """Each part with its file's id, the one that yields to all others first."""
     capacity_mw: float
     fingerprint: str
 
@@ -57,7 +58,7 @@ class ResolvedMonth:
 
 
 def resolve_month(task: MonthTask) -> ResolvedMonth:
-    parts = [read_columns(task.home.path / path) for _, path in task.parts]
+    parts = [read_part(task.home, part) for _, part in task.parts]
     order = sorted(range(len(parts)), key=lambda index: parts[index][0][0])
     apart = all(parts[a][0][-1] < parts[b][0][0] for a, b in pairwise(order))
     superseded: list[Superseded] = []
@@ -70,13 +71,13 @@ def resolve_month(task: MonthTask) -> ResolvedMonth:
     screened = screen_telemetry(times, columns, task.capacity_mw)
     residual = screened.usable[RESIDUAL]
     usable = Series(times, residual).where(~np.isnan(residual))
-    if apart and len(usable.times) == len(times) and len(order) <= _MOST_DIRECT_PARTS:
-        paths = [task.parts[index][1] for index in order]
-    elif len(usable.times):
+    paths = [path for index in order if (path := task.parts[index][1].path)]
+    whole = apart and len(usable.times) == len(times) and len(paths) == len(order)
+    if not len(usable.times):
+        paths = []
+    elif not whole or len(paths) > _MOST_DIRECT_PARTS:
         paths = [f"{month_folder(task.area, task.month)}/{MERGED_PREFIX}{task.fingerprint}.parquet"]
         write_columns(task.home.path / paths[0], usable.times, {RESIDUAL: usable.values})
-    else:
-        paths = []
 
     slots = _slot_summaries(task.area, times, screened.usable)
     step = max(int(slots["step_s"].to_numpy().max()), 1) * SECOND

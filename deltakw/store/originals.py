@@ -1,6 +1,7 @@
 """Keeping each file as it was given, named by its content."""
 
 import hashlib
+import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +10,7 @@ from deltakw.feeds import limits
 from deltakw.feeds.folders import files_at
 from deltakw.store.home import Home
 from deltakw.support.errors import RefusedFile, system_reason
-from deltakw.support.files import move_into_place, temporary_in
+from deltakw.support.files import sync_file, sync_folder, temporary_in
 from deltakw.support.messages import Message
 
 _BLOCK = 1 << 20
@@ -54,7 +55,10 @@ def deliveries(
 
 
 def keep(home: Home, delivery: Delivery) -> Kept:
-    """Copy the file in, hashing what is copied: the bytes read later are the bytes kept."""
+    """Copy the file in, hashing what is copied: the bytes read later are the bytes kept.
+
+    Its name is sure to outlast a power cut only after `secure`.
+    """
 
     def refused(cause: str) -> Kept:
         reason = RefusedFile(delivery.name, cause).message
@@ -80,10 +84,18 @@ def keep(home: Home, delivery: Delivery) -> Kept:
         target = original_path(home, hasher.hexdigest())
         if not target.exists() or target.stat().st_size != temporary.stat().st_size:
             target.parent.mkdir(exist_ok=True)
-            move_into_place(temporary, target)
+            sync_file(temporary)
+            os.replace(temporary, target)
     finally:
         temporary.unlink(missing_ok=True)
     return Kept(hasher.hexdigest(), delivery.name, delivery.area, delivery.feed)
+
+
+def secure(home: Home, kept: Iterable[Kept]) -> None:
+    """Put these originals' names on disk, a folder at a time, before the journal refers to them."""
+    folders = {original_path(home, each.sha256).parent for each in kept if each.sha256}
+    for folder in (*folders, home.originals) if folders else ():
+        sync_folder(folder)
 
 
 def sha256_of(path: Path) -> str:

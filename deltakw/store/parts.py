@@ -1,4 +1,7 @@
-"""Telemetry on disk: a Parquet part for each file, area and month. Parts never change."""
+"""Telemetry as loaded: a part for each file, area and month. Parts never change.
+
+A part is a Parquet file, unless it is so small that a file would cost more than its rows.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -19,14 +22,18 @@ COMPONENTS = ("demand_mw", "solar_mw", "wind_mw")
 REPORTED = "reported_residual_mw"
 """In a part that has components too: the residual as the file gave it, before any was derived."""
 ROW_GROUP = 1 << 17
+_PACKED_ROWS = 1_000
+"""Up to this many rows, as in a day at five minutes, a part is kept in the database."""
 
 
 @dataclass(frozen=True)
 class Part:
     area: str
     month: date
-    path: str
+    path: str | None = None
     """From the home, so that the home can be moved."""
+    packed: bytes | None = None
+    """In place of a file: a line of the columns' names, then the times and each column."""
 
 
 def month_folder(area: str, month: date) -> str:
@@ -59,9 +66,23 @@ def write_part(home: Home, file_id: str, chunk: pa.Table) -> Part:
             reported = columns[REPORTED] = columns[RESIDUAL]
             derived = np.where(np.isnan(reported), derived, reported)
         columns[RESIDUAL] = derived
-    part = Part(area, month, f"{month_folder(area, month)}/{file_id}.parquet")
-    write_columns(home.path / part.path, chunk["timestamp"], columns)
-    return part
+    if chunk.num_rows <= _PACKED_ROWS:
+        times = chunk["timestamp"].to_numpy().view(np.int64)
+        values = (each.astype("<f8").tobytes() for each in columns.values())
+        heading = " ".join(columns).encode() + b"\n"
+        return Part(area, month, packed=b"".join([heading, times.astype("<i8").tobytes(), *values]))
+    path = f"{month_folder(area, month)}/{file_id}.parquet"
+    write_columns(home.path / path, chunk["timestamp"], columns)
+    return Part(area, month, path)
+
+
+def read_part(home: Home, part: Part) -> tuple[Ints, dict[str, Floats]]:
+    if part.path:
+        return read_columns(home.path / part.path)
+    heading, _, body = (part.packed or b"").partition(b"\n")
+    names = heading.decode().split()
+    times, *values = np.frombuffer(body, "<f8").reshape(1 + len(names), -1)
+    return times.view("<i8"), dict(zip(names, values, strict=True))
 
 
 def _measured(column: pa.ChunkedArray) -> Floats:

@@ -3,7 +3,9 @@
 Each depends only on which files stand and in what precedence, never on how they arrived.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from datetime import date
 
 import numpy as np
@@ -14,15 +16,29 @@ from deltakw.feeds.source import HOURLY
 from deltakw.grid.findings import Finding
 from deltakw.grid.periods import add_months, fiscal_year
 from deltakw.grid.reference import AREAS
-from deltakw.grid.series import Series, to_datetime, to_micros
+from deltakw.grid.series import Series, to_datetime
 from deltakw.quality.feeds import Flagged, screen_slots, slot_findings
-from deltakw.store.database import Connection, get_state, insert, registered, set_state
+from deltakw.store.database import Connection, insert, registered
 from deltakw.store.home import Home
 from deltakw.store.months import MonthTask, ResolvedMonth, resolve_month
+from deltakw.store.parts import Part
 from deltakw.support.digest import code_digest, digest
 from deltakw.support.executors import Executor, run_all
 
 _ACTUALS = ("demand_actual_mw", "renewable_actual_mw")
+_RESOLVED = {
+    "telemetry": {"raw.telemetry_months": "month", "marts.telemetry_slots": "slot_start"},
+    "slots": {"raw.slot_years": "year", "raw.slots": "slot_start"},
+}
+_SCREENED = {
+    "marts.flagged_values": "timestamp",
+    "marts.superseded_values": "timestamp",
+    "marts.findings": "start_time",
+}
+"""The tables made of the two feeds, each with its column of time. These three serve both."""
+
+Span = tuple[str, date]
+"""An area, and the first day of a month or of a fiscal year."""
 
 
 class Capacities:
@@ -48,21 +64,22 @@ def refresh(db: Connection, home: Home, executor: Executor) -> None:
 def _refresh_telemetry(
     db: Connection, home: Home, executor: Executor, capacities: Capacities
 ) -> None:
-    wanted: dict[tuple[str, date], MonthTask] = {}
-    for area, month, ids, paths in db.execute("""
-        select area, month, list(file_id order by precedence), list(path order by precedence)
-        from raw.telemetry_parts join raw.files using (ingest_order)
-        group by all order by all
-    """).fetchall():
-        capacity = capacities.of(area, fiscal_year(month))
-        fingerprint = digest(ids, capacity, code_digest("quality"))
-        parts = tuple(zip(ids, paths, strict=True))
-        wanted[area, month] = MonthTask(home, area, month, parts, capacity, fingerprint)
-    stored = db.execute("select area, month, fingerprint from raw.telemetry_months").fetchall()
-    current = {(a, m) for a, m, f in stored if (a, m) in wanted and wanted[a, m].fingerprint == f}
-    _forget_months(db, [(a, m) for a, m, _ in stored if (a, m) not in current])
-
-    tasks = [task for key, task in wanted.items() if key not in current]
+    wanted = {
+        (area, month): digest(ids, capacities.of(area, fiscal_year(month)), code_digest("quality"))
+        for area, month, ids in db.execute("""
+            select area, month, list(file_id order by precedence)
+            from raw.telemetry_parts join raw.files using (ingest_order)
+            group by all order by all
+        """).fetchall()
+    }
+    stale = _stale(db, "raw.telemetry_months", "month", wanted)
+    _forget(db, "telemetry", stale, 1)
+    tasks = [
+        MonthTask(
+            home, area, month, parts, capacities.of(area, fiscal_year(month)), wanted[area, month]
+        )
+        for (area, month), parts in _parts(db, [key for key in stale if key in wanted]).items()
+    ]
     slots, findings, months = [], [], []
     resolved: ResolvedMonth
     for index, resolved in enumerate(run_all(executor, resolve_month, tasks, "screening months")):
@@ -74,50 +91,83 @@ def _refresh_telemetry(
             | {"fingerprint": task.fingerprint, "paths": resolved.paths}
         )
         _insert_flagged(db, "telemetry", task.area, resolved.flagged)
-        for each in resolved.superseded:
-            constants = {"feed": "telemetry", "area": task.area, "quantity": each.quantity}
-            insert(
-                db, "marts.superseded_values", _rows(each.series, **constants, file_id=each.file_id)
+        superseded = [
+            _rows(
+                s.series, feed="telemetry", area=task.area, quantity=s.quantity, file_id=s.file_id
             )
+            for s in resolved.superseded
+        ]
+        if superseded:
+            insert(db, "marts.superseded_values", pa.concat_tables(superseded))
     if tasks:
         insert(db, "marts.telemetry_slots", pa.concat_tables(slots))
         insert(db, "raw.telemetry_months", months)
         _insert_findings(db, findings)
 
 
-def _forget_months(db: Connection, stale: list[tuple[str, date]]) -> None:
+def _parts(db: Connection, months: list[Span]) -> dict[Span, list[tuple[str, Part]]]:
+    """The parts of these months, in order of precedence."""
+    found = defaultdict(list)
+    if months:
+        with _spans(db, months, 1):
+            for file_id, *part in db.execute("""
+                select file_id, part.area, month, path, packed
+                from raw.telemetry_parts as part join raw.files using (ingest_order)
+                join spans on part.area = spans.area and month = since
+                order by part.area, month, precedence
+            """).fetchall():
+                found[part[0], part[1]].append((file_id, Part(*part)))
+    return found
+
+
+def _stale(db: Connection, table: str, period: str, wanted: dict[Span, str]) -> list[Span]:
+    """The spans that are new, gone, or stored with another fingerprint than is `wanted`."""
+    stored = db.execute(f"select (area, {period}), fingerprint from {table}").fetchall()
+    return sorted({span for span, _ in set(stored) ^ wanted.items()})
+
+
+def _spans(db: Connection, spans: list[Span], months: int) -> AbstractContextManager[None]:
+    """These as the table `spans`, each so many months long."""
+    rows = [{"area": a, "since": since, "until": add_months(since, months)} for a, since in spans]
+    return registered(db, "spans", pa.Table.from_pylist(rows))
+
+
+def _forget(db: Connection, feed: str, stale: list[Span], months: int) -> None:
     if not stale:
         return
-    spans = [{"area": area, "month": month, "until": add_months(month, 1)} for area, month in stale]
-    with registered(db, "stale", pa.Table.from_pylist(spans)):
-        for table, column, condition in (
-            ("raw.telemetry_months", "month", "true"),
-            ("marts.telemetry_slots", "slot_start", "true"),
-            ("marts.flagged_values", "timestamp", "feed = 'telemetry'"),
-            ("marts.superseded_values", "timestamp", "feed = 'telemetry'"),
-            ("marts.findings", "start_time", "feed = 'telemetry'"),
-        ):
+    with _spans(db, stale, months):
+        for table, column in (_RESOLVED[feed] | _SCREENED).items():
+            own = f"and feed = '{feed}'" * (table in _SCREENED)
             db.execute(f"""
-                delete from {table} as t using stale
-                where t.area = stale.area and {condition}
-                  and t.{column} >= stale.month and t.{column} < stale.until
+                delete from {table} as t using spans
+                where t.area = spans.area and t.{column} >= since and t.{column} < until {own}
             """)
 
 
 def _refresh_slots(db: Connection, capacities: Capacities) -> None:
-    files = db.execute("select file_id from raw.files where feed = 'slots' order by precedence")
-    fingerprint = digest(files.fetchall(), capacities.given, code_digest("quality"))
-    if get_state(db, "slots") == fingerprint:
+    """An area's fiscal year at a time, which is what screening looks at."""
+    wanted = {
+        (area, date(year, 4, 1)): digest(ids, capacities.of(area, year), code_digest("quality"))
+        for area, year, ids in db.execute("""
+            select area, year, list(file_id order by precedence) from (
+                select file_id, precedence, unnest(string_split(areas, ',')) as area, first_time,
+                       last_time
+                from raw.files where feed = 'slots' and row_count > 0
+            ), generate_series(
+                year(first_time - interval 3 month), year(last_time - interval 3 month)
+            ) as years(year)
+            group by all
+        """).fetchall()
+    }
+    stale = _stale(db, "raw.slot_years", "year", wanted)
+    _forget(db, "slots", stale, 12)
+    if not (years := [key for key in stale if key in wanted]):
         return
-    db.execute("delete from raw.slots")
-    for table in ("flagged_values", "superseded_values", "findings"):
-        db.execute(f"delete from marts.{table} where feed = 'slots'")
-    _resolve_slots(db)
-    findings: list[Finding] = []
-    for (area,) in db.execute("select distinct area from raw.slots order by all").fetchall():
-        findings += _screen_area(db, area, capacities)
-    _insert_findings(db, findings)
-    set_state(db, "slots", fingerprint)
+    with _spans(db, years, 12):
+        _resolve_slots(db)
+    _insert_findings(db, [each for key in years for each in _screen_year(db, *key, capacities)])
+    rows = [{"area": area, "year": year, "fingerprint": wanted[area, year]} for area, year in years]
+    insert(db, "raw.slot_years", rows)
 
 
 def _resolve_slots(db: Connection) -> None:
@@ -135,6 +185,10 @@ def _resolve_slots(db: Connection) -> None:
             then {latest} filter (layout <> 'eria_jukyu') else {latest} end
         """
 
+    reports = """
+        from raw.slots_reports as given
+        semi join spans on given.area = spans.area and slot_start >= since and slot_start < until
+    """
     hourly = (
         f"if(bool_and({HOURLY} is true) filter ({n} is not null), '{n}', null)"
         for n in SLOTS.values
@@ -143,7 +197,7 @@ def _resolve_slots(db: Connection) -> None:
         insert into raw.slots
         select area, slot_start, {", ".join(map(winner, SLOTS.values))},
                list_filter([{", ".join(hourly)}], lambda name: name is not null)
-        from raw.slots_reports join raw.files using (ingest_order)
+        from ({reports}) join raw.files using (ingest_order)
         group by area, slot_start order by area, slot_start
     """)
     differing = ", ".join(f"nullif(report.{name}, slot.{name}) as {name}" for name in SLOTS.values)
@@ -151,7 +205,7 @@ def _resolve_slots(db: Connection) -> None:
         insert into marts.superseded_values by name
         with differing as (
             select 'slots' as feed, area, slot_start as timestamp, file_id, {differing}
-            from raw.slots_reports as report
+            from ({reports}) as report
             join raw.slots as slot using (area, slot_start)
             join raw.files using (ingest_order)
             where {" or ".join(f"report.{name} <> slot.{name}" for name in SLOTS.values)}
@@ -160,21 +214,19 @@ def _resolve_slots(db: Connection) -> None:
     """)
 
 
-def _screen_area(db: Connection, area: str, capacities: Capacities) -> list[Finding]:
+def _screen_year(db: Connection, area: str, april: date, capacities: Capacities) -> list[Finding]:
     # As in telemetry, NaN from here on is missing; a NaN the file gave is flagged as not finite.
     measured = [f"if(isnan({name}), 'inf'::double, {name}) as {name}" for name in SLOTS.values]
-    query = f"select slot_start, {', '.join(measured)} from raw.slots where area = ? order by 1"
-    table = db.sql(query, params=[area]).to_arrow_table()
+    table = db.sql(
+        f"""select slot_start, {", ".join(measured)} from raw.slots
+        where area = ? and slot_start >= ? and slot_start < ? order by 1""",
+        params=[area, april, add_months(april, 12)],
+    ).to_arrow_table()
     times = table["slot_start"].to_numpy().view(np.int64)
-    columns = {name: table[name].to_numpy() for name in SLOTS.values}
-    findings = []
-    for year in range(fiscal_year(to_datetime(times[0])), fiscal_year(to_datetime(times[-1])) + 1):
-        own = slice(*times.searchsorted([to_micros(date(y, 4, 1)) for y in (year, year + 1)]))
-        capacity = capacities.of(area, year)
-        screened = screen_slots(times[own], {n: v[own] for n, v in columns.items()}, capacity)
-        _insert_flagged(db, "slots", area, screened.flagged)
-        findings += slot_findings(area, times[own], screened.usable, capacity)
-    return findings
+    capacity = capacities.of(area, april.year)
+    screened = screen_slots(times, {n: table[n].to_numpy() for n in SLOTS.values}, capacity)
+    _insert_flagged(db, "slots", area, screened.flagged)
+    return slot_findings(area, times, screened.usable, capacity)
 
 
 def _rows(series: Series, **constants: str) -> pa.Table:

@@ -23,7 +23,7 @@ from deltakw.store.home import Home
 from deltakw.store.intake import ReadTask, read_original
 from deltakw.store.journal import Entry, Journal
 from deltakw.store.loading import Ingested, find_files, load, unload
-from deltakw.store.originals import Delivery, Kept, keep, original_path, sha256_of
+from deltakw.store.originals import Delivery, Kept, keep, original_path, secure, sha256_of
 from deltakw.store.refresh import refresh
 from deltakw.store.results import Change
 from deltakw.store.staleness import mark_stale
@@ -119,6 +119,7 @@ class Store:
         with self._changing():
             outcome = self._load(deliveries, keep_next, entry.at)
             if outcome.changed:
+                secure(self.home, kept)
                 entry.body["files"] = [asdict(each) for each in kept]
                 entry.body["refused"] = [{n: file[n] for n in REFUSAL} for file in outcome.refused]
                 self._feeds_changed(entry)

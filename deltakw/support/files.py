@@ -38,11 +38,20 @@ def replacing(target: Path) -> Iterator[Path]:
 
 def move_into_place(source: Path, target: Path) -> None:
     """Rename, with the content on disk first so that a power cut cannot leave an empty file."""
-    with source.open("rb+") as file:
-        os.fsync(file.fileno())
+    sync_file(source)
     os.replace(source, target)
+    sync_folder(target.parent)
+
+
+def sync_file(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+def sync_folder(path: Path) -> None:
+    """Put the names in a folder on disk."""
     if os.name == "posix":
-        folder = os.open(target.parent, os.O_RDONLY)
+        folder = os.open(path, os.O_RDONLY)
         try:
             os.fsync(folder)
         finally:

@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
+import numpy as np
 import pyarrow as pa
 
 from deltakw.feeds import cells, headers, rows, spellings, statuses, totals, words
 from deltakw.feeds.catalog.grid import TELEMETRY
+from deltakw.feeds.cells import Cells
 from deltakw.feeds.layouts import common
 from deltakw.feeds.rows import Row, Text
 from deltakw.feeds.source import LINE, Reading, Source
@@ -28,6 +31,9 @@ _SERIES = re.compile(r"当日実績.*|.*実績5分間.*|実績|予[測想]値")
 _SUMMARY = re.compile("ピーク時|最大|供給力|翌日|使用率|予備率|update")
 _SUMMARY_ROWS = 60
 _CORRECTION = "修正後"
+_MINUTES = range(0, 24 * 60, 5)
+_WHOLE_DAY = [[f"{n // 60:0{digits}}:{n % 60:02}" for n in _MINUTES] for digits in (1, 2)]
+_SINCE_MIDNIGHT = np.array(_MINUTES, "timedelta64[m]")
 
 Table = tuple[Row, list[Row]]
 
@@ -141,7 +147,7 @@ def _telemetry(source: Source, area: str, table: Table) -> pa.Table:
     piece = rows.as_cells(source.name, header.cells, body, at.values(), lengths)
     rows.check_last_number(source.name, body, present.values())
     piece = statuses.emptied(source, piece, list(present.values()))
-    times = common.moments(piece, at[_DATE], at[_TIME])
+    times = _times(piece, at[_DATE], at[_TIME])
     values = [
         common.power(piece, n, words.heading(header.cells[n]).unit or words.MAN_KW)
         for n in present.values()
@@ -149,6 +155,16 @@ def _telemetry(source: Source, area: str, table: Table) -> pa.Table:
     columns = dict(zip(present, common.blank_the_future(times, *values), strict=True))
     keys = {"area": cells.repeated(area, len(body)), "timestamp": times}
     return pa.table({**keys, **columns, LINE: piece.lines})
+
+
+def _times(piece: Cells, date: int, clock: int) -> pa.Array:
+    """Nearly every file has one date and the same 288 times, which need no reading."""
+    if piece.columns[clock].to_pylist() in _WHOLE_DAY:
+        day, *others = piece.columns[date].unique().to_pylist()
+        if not others and re.fullmatch(r"\d{4}/\d\d?/\d\d?", day):
+            with suppress(spellings.Unreadable):
+                return pa.array(np.datetime64(spellings.day(day), "us") + _SINCE_MIDNIGHT)
+    return common.moments(piece, date, clock)
 
 
 def _mended(source: Source, header: Row, body: list[Row], mends: dict[int, int]) -> list[Row]:
