@@ -24,15 +24,18 @@ def explain_slot(db: DuckDBPyConnection, resource: str, slot: datetime, rules: s
 
     if not (found := rows("assessment_slots")):
         raise DeltakwError(_why_not(db, resource, slot, rules))
-    outside = (
-        """not in_band and "timestamp" >= $slot and "timestamp" < $slot + interval 30 minutes"""
-    )
+    within = '"timestamp" >= $slot and "timestamp" < $slot + interval 30 minutes'
     edges = ("timestamp", "response_kw", "band_low_kw", "band_high_kw")
-    points = rows("assessment_points", f'{outside} order by "timestamp" limit {_POINTS_SHOWN}')
+
+    def points(which: str) -> list[Row]:
+        where = f'{within} and {which} order by "timestamp" limit {_POINTS_SHOWN}'
+        return [{name: row[name] for name in edges} for row in rows("assessment_points", where)]
+
     return {
         "slot": found[0],
         "awards": rows("assessment_awards", "slot_start = $slot order by fill_order"),
-        "points_outside": [{name: row[name] for name in edges} for row in points],
+        "points_outside": points("not in_band"),
+        "mean": next(iter(points("true")), None) if found[0].get("test") == "mean" else None,
         "energy": next(iter(rows("energy_slots")), None),
         "synthetic": any(
             row["synthetic"] for row in rows("settlement", "month = date_trunc('month', $slot)")
@@ -74,7 +77,8 @@ def slot_lines(document: Row) -> Iterator[str]:
     yield from _indented([Message("slot-capacity", **kw)])
     verdict = {True: "passed", False: "failed", None: "none"}[slot["passed"]]
     yield from ("", Message(f"slot-second-{verdict}"))
-    yield from _indented(_test(slot, document["points_outside"]))
+    points = [document["mean"]] if document["mean"] else document["points_outside"]
+    yield from _indented(_test(slot, points))
     yield from ("", Message("slot-yen"))
     yield from _indented(_yen(slot, document["awards"], energy))
 
@@ -113,6 +117,8 @@ def _test(slot: Row, outside: list[Row]) -> Iterator[Message]:
 
 def _yen(slot: Row, awards: list[Row], energy: Row | None) -> Iterator[Message]:
     for row in awards or [slot]:
+        if awards:
+            yield Message("slot-award", product=row["product"])
         price, kw = row["fee_yen"] / int(row["awarded_kw"]), int(row["awarded_kw"])
         yield Message("slot-fee", price=_n(price), kw=kw, yen=_n(row["fee_yen"]))
         lacking = round((row["shortfall_rate"] or 0) * kw)

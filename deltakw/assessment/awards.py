@@ -98,9 +98,14 @@ def _judge_seconds(fast: FastTests, duty: Duty, due: Flags, picked: Flags, notes
     usable = with_baseline(case, duty, due & picked, delivery.origin_kw, delivery.low_kw, notes)
     usable |= due & ~picked & ~by_slot(np.isnan(delivery.origin_kw)).all(axis=1)
     figures = fast.judge(usable, picked, notes)
-    on_edc = ~np.isnan(figures.passed) & (duty.kw > 0)
-    failed = on_edc & (figures.passed == 0)
-    doubts.note_commands(case, delivery.standing, delivery.command_kw, on_edc, failed, notes)
+    judged, failed = ~np.isnan(figures.passed), figures.passed == 0
+    on_edc = judged & (duty.kw > 0)
+    doubts.note_commands(
+        case, delivery.standing, delivery.command_kw, on_edc, on_edc & failed, notes
+    )
+    if failed.any():
+        asked = case.resource.sign * fast.asked_kw()
+        doubts.note_scale(delivery.meter_kw, delivery.origin_kw, asked, judged, failed, notes)
     return figures
 
 

@@ -74,7 +74,8 @@ def note_scale(
 ) -> None:
     """Note the failures of a resource that follows, but in another unit, sign or form.
 
-    `asked_kw` is the change in the meter that the commands ask for.
+    `asked_kw` is the change in the meter that the commands ask for. A meter at its baseline is
+    not in the other sign, though a charging battery's may be the mirror of the level asked.
     """
     if not failed.any():
         return
@@ -84,7 +85,8 @@ def note_scale(
         return float(np.median(top[usable] / bottom[usable])) if usable.any() else np.nan
 
     scale = ratio(meter_kw, baseline_kw + asked_kw)
-    if any(abs(scale / each - 1) < 0.1 for each in _WRONG_SCALES):
+    at_rest = abs(ratio(meter_kw, baseline_kw) - 1) < 0.1
+    if not at_rest and any(abs(scale / each - 1) < 0.1 for each in _WRONG_SCALES):
         notes.doubt(failed, Message("assess-wrong-scale", ratio=scale))
     elif (
         abs(ratio(meter_kw, np.abs(asked_kw)) - 1) < 0.02

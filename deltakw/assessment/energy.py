@@ -14,7 +14,7 @@ from deltakw.assessment.meter import minute_means
 from deltakw.assessment.notes import Notes
 from deltakw.assessment.parameters import Parameters
 from deltakw.assessment.patterns import some
-from deltakw.assessment.prices import Stretch, capped, fixed_prices, priced
+from deltakw.assessment.prices import Stretch, capped, contradictory, fixed_prices, priced
 from deltakw.assessment.reference import Reference
 from deltakw.assessment.tables import Rows, rows
 from deltakw.assessment.timeline import SLOT_HOURS, Flags, Floats, Objects, by_slot, round_half_up
@@ -146,6 +146,8 @@ class Energy:
         yen = np.full(timeline.slots, None)
         yen[~lacking] = up[~lacking] - down[~lacking]
         changes = np.array([each.change_kwh for each in stretches])
+        mixed = np.fromiter(map(contradictory, bands), bool) & changes.any(axis=0)
+        self.notes.doubt(mixed, Message("assess-mixed-prices"))
         single = [own[0] if len(own) == 1 else None for own in bands]
         return rows(
             "energy_slots",

@@ -12,7 +12,7 @@ from deltakw.assessment.delivery import Delivery
 from deltakw.assessment.notes import Notes
 from deltakw.assessment.parameters import Parameters
 from deltakw.assessment.points import Points, first_misses
-from deltakw.assessment.timeline import SLOT_S, Flags, Floats, Ints, at_least, by_slot
+from deltakw.assessment.timeline import SLOT_S, Flags, Floats, Ints, at_least, by_slot, per_minute
 from deltakw.assessment.volumes import Parts
 from deltakw.grid.periods import SLOTS_PER_DAY
 from deltakw.grid.series import DAY, SECOND, SLOT, Series, Spans
@@ -61,6 +61,13 @@ class FastTests:
         earlier = first - seconds.GOVERNOR_DELAY_S - resource.uplink_delay_s
         hz = seconds.step_means(self.grid.frequency, earlier, self.step, count).reshape(shape)
         return Points(second, response, self._trip_floor(slots, second, unused), unused, hz)
+
+    def asked_kw(self) -> Floats:
+        """The EDC and LFC commands in the middle of each minute, added up."""
+        middle = (self.case.timeline.minutes * 60 + 30) * SECOND
+        lfc = np.r_[0, self.lfc.values][self.lfc.times.searchsorted(middle, "right")]
+        edc = np.where(per_minute(self.parts.edc_kw > 0), self.delivery.command_kw, 0)
+        return edc + np.where(per_minute(self.parts.lfc_kw > 0), lfc, 0)
 
     def _each_point(self, minutes: Floats, slots: Ints) -> Floats:
         return np.repeat(by_slot(minutes)[slots], 60 // self.step, axis=1)

@@ -41,6 +41,11 @@ def _floor(band: Price) -> Decimal:
     return -_NO_END if band.band_floor_kwh is None else band.band_floor_kwh
 
 
+def contradictory(bands: Sequence[Price]) -> bool:
+    """Whether a list has both one price throughout and bands, as when a file corrects another."""
+    return len(bands) > 1 and bands[0].band_floor_kwh is None
+
+
 def capped(bands: Sequence[Price], cap: Decimal | None) -> Sequence[Price]:
     """The registered prices, held to the 電源Ⅰ´ price if there is one."""
     if cap is None:

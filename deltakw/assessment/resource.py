@@ -107,7 +107,7 @@ def _filed_or_own_baseline(case: Case, judged: Judged, rules: Parameters) -> Flo
 
 
 def _points(case: Case, judged: Judged, limit: int) -> Rows:
-    """Each slot's first misses, and all of the dearest slots that failed a test by the second."""
+    """Each slot's first misses or mean, and all of the dearest slots that failed by the second."""
     delivery, passed, opens = (
         judged.delivery,
         judged.figures.passed,
@@ -119,7 +119,7 @@ def _points(case: Case, judged: Judged, limit: int) -> Rows:
     by_mean = np.isnan(delivery.points_in_band)
     outside[by_mean] = False
     first_metered = by_slot(~np.isnan(delivery.response_kw)).argmax(axis=1)
-    outside[by_mean, first_metered[by_mean]] = delivery.passed[by_mean] == 0
+    outside[by_mean, first_metered[by_mean]] = ~np.isnan(delivery.passed[by_mean])
     failed = np.flatnonzero((passed == 0) & judged.parts.by_second)
     awards = case.award_slots
     yen = per_slot(case, awards.price_yen_per_kw.astype(np.float64) * awards.assessed_kw)

@@ -61,7 +61,7 @@ def read_grid(area: str | None, samples: Series, trips: Sequence[int]) -> Grid:
         nominal_hz(area),
         frequency,
         [dip for dip, _ in followed if dip],
-        Spans((lost, lost + _LONGEST) for _, lost in followed if lost is not None),
+        Spans(_unseen(frequency, lost, area) for _, lost in followed if lost is not None),
         unexplained_dips(frequency, trips, area),
     )
 
@@ -87,6 +87,12 @@ def _unbroken(frequency: Series, start: int) -> tuple[Series, int]:
     gaps = np.diff(times, prepend=start, append=start + 2 * DAY) > max(_RESPONSE, 2 * step)
     count = int(gaps.argmax())
     return Series(times[:count], hz[:count]), int(times[count - 1]) + step if count else start
+
+
+def _unseen(frequency: Series, lost: int, area: str | None) -> tuple[int, int]:
+    """A test may run for 300 s from the gap, and on into a dip that began in it or soon after."""
+    times, hz = frequency.between(lost, lost + 2 * _LONGEST)
+    return lost, int(np.max(times[hz < dip_hz(area)] + 1, initial=lost + _LONGEST))
 
 
 def unexplained_dips(frequency: Series, trips: Sequence[int], area: str | None) -> Ints:

@@ -119,3 +119,16 @@ def test_taxes(seed):
     rates = members.Rates(Decimal("1.302"), Decimal("0.75"))
     revenue, business, consumption = members.taxes(c, p, e, w, g, rates, Decimal(10))
     assert c - p + e - w - g + revenue - business + consumption == balance
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_dips_without_a_trip(seed):
+    random = np.random.default_rng(seed)
+    hz = np.repeat(random.choice([50, 49.8, 49.7, 49.6], 60), random.integers(1, 150, 60)).tolist()
+    area, limit = (("tokyo", 49.8), ("hokkaido", 49.7))[seed % 2]
+    tripped = sorted(random.integers(0, len(hz), 5).tolist())
+    begins = [t for t, now in enumerate(hz) if now < limit and (not t or hz[t - 1] >= limit)]
+    slow = [t for t in begins if not any(t - 300 <= at <= t for at in tripped)]
+    moments = [(T + at) * SECOND for at in tripped]
+    found = trips.unexplained_dips(series(range(len(hz)), hz), moments, area)
+    assert (found // SECOND - T).tolist() == slow

@@ -6,7 +6,8 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from tests.assessment.warehouse import Feeds
+from deltakw.analysis.explain_slot import explain_slot, slot_lines
+from tests.assessment.warehouse import Feeds, at
 
 SWING = 0.04 * np.sin(np.arange(-10, 3610) / 40)
 """Hz from nominal, from 10 s before the slots."""
@@ -106,6 +107,13 @@ def month():
     primary("trip unrated", answer, area="kansai")
     primary("trip unseen", area="chubu", **rated).add("inspections", inspected_slot="20:00")
     primary("dip alone", answer, area="kyushu")
+    primary("dip began unseen", answer, area="chugoku", **rated)
+    feeds.seconds("frequency", "09:59:50", [59.7] * 60 + [*dipped[60:600]] * 4, subject="chugoku")
+    feeds.add("trips", area="chugoku", tripped_at="09:54")
+    primary("other sign", 500 - DROOP[:1800]).later_file().plan(kw=-500)
+    mix("watts", [5_295_000] * 1800, 300)
+    feeds.resource("at rest", "storage").award(price="10", product="secondary1").plan(kw=-500)
+    feeds.seconds("lfc_commands", "09:00", [1000]).seconds("meter", "10:00", [-500] * 1800)
     mix("ninety", [300] * 1620 + [301] * 180)
     mix("under ninety", [-300] * 1619 + [-301] * 181)
     mix("lifted", [0] * 430 + [900] * 280 + [0] * 1090, area="kansai")
@@ -126,6 +134,9 @@ def month():
     feeds.resource("sold", "demand", baseline="measured").award(price="5").price()
     feeds.plan(kw=9000, planned_reduction_kw=1201).meter("09:55", "10:00", 2000).meter(kw=300)
     feeds.command("09:00", 500)
+    feeds.resource("relisted").award().plan().meter(kw=5020).price("9", "1", band_floor_kwh="0")
+    feeds.later_file().price("20")
+    feeds.resource("mean").award(product="tertiary2").plan().meter(kw=5040).price()
     feeds.resource("withdrawn").award(price="5", withdrawn_kw=400).plan(upper=5500).meter(kw=5061)
     feeds.price()
     feeds.resource("ordered").award(price="9", kw=1000).award(price="8", product="tertiary2")
@@ -169,6 +180,10 @@ def month():
         ("trip unrated", None, "unavailable", "droop_pct"),
         ("trip unseen", None, "unavailable", "lacks its frequency"),
         ("dip alone", True, "approximate", "no trip"),
+        ("dip began unseen", None, "unavailable", "lacks its frequency"),
+        ("other sign", False, "approximate", "another unit or sign"),
+        ("watts", False, "approximate", "another unit or sign"),
+        ("at rest", False, "ok", "0 of 1,800"),
         ("ninety", True, "ok", None),
         ("under ninety", False, "ok", "1,619 of 1,800"),
         ("lifted", True, "ok", None),
@@ -205,6 +220,24 @@ def test_energy(month):
     assert month.month("sold", *columns) == (1000 - 601 - 150, 0, 249 * 20, 0)
     assert month.slots("sold", "available_kw", "passed") == [(799, True)]
     assert month.month("wrong way", "energy_yen", "status") == (0, "ok")
+
+
+def test_one_price_given_over_bands_is_not_taken_silently(month):
+    assert month.month("relisted", "up_yen", "status") == (90, "approximate")
+    assert "band_floor_kwh" in month.values("energy_slots", "relisted", "note")[0]
+
+
+def test_explain_gives_a_passing_mean_and_names_each_award(month):
+    db = month.connection
+    for table in ("assessment_slots", "assessment_awards", "assessment_points"):
+        rows = f"select 'in-force' as rules, * from {month.schema}.{table}"
+        db.execute(f"create or replace table marts.{table} as {rows}")
+
+    def said(name):
+        return "\n".join(slot_lines(explain_slot(db, name, at("10:00"), "in-force")))
+
+    assert "40 kW, band -100 to 100 kW" in said("mean")
+    assert "tertiary2\n  capacity     8 × 1,000 kW" in said("ordered")
 
 
 def test_withdrawal_and_the_order_of_capped_prices(month):

@@ -39,8 +39,8 @@ sources:
 
       - name: assessment_points
         description: >
-          Assessment II point by point: the first five points outside the band in each slot, and every
-          point of the failed slots by the second that a statement charts.
+          Assessment II point by point: the first five points outside the band in each slot, the mean
+          of a slot of 三次② alone, and every point of the failed slots by the second that a statement charts.
         columns:
           - {name: rules, data_type: varchar, description: "Rule set"}
           - {name: month, data_type: date, description: "First day of the delivery month"}

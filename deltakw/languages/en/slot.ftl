@@ -9,6 +9,7 @@ slot-no-award = { $resource } has no award in the slot { $slot }
 slot-title = { $resource }, slot { $slot }, rules { $rules }
 slot-status = status of the calculation: { $status }
 slot-note = note: { $note }
+slot-award = { $product }
 slot-indented = { "  " }{ $text }
 slot-first = Assessment I
 slot-capacity = awarded { $awarded } kW, withdrawn { $withdrawn } kW, available { $available } kW, short { $short } kW

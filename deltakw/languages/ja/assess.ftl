@@ -33,6 +33,7 @@ assess-overlap = 発動指令が重複しています
 assess-no-energy = 基準値または実績がありません
 assess-out-of-season = 厳気象対応期間外のため、精算のみで評価しません
 assess-no-energy-price = kWh 単価がありません
+assess-mixed-prices = 単価表に出力帯の行と band_floor_kwh が空の行が混在するため、空の行を最も低い出力帯としています
 assess-no-retailer-baseline = この小売電気事業者の基準値がありません
 assess-customers-incomplete = 需要家の電力量がそろっていません
 assess-baseline-split = { $count } コマで、小売電気事業者別の基準値の合計がリソースの基準値と合いません

@@ -9,6 +9,7 @@ slot-no-award = { $resource } は { $slot } のコマに約定がありません
 slot-title = { $resource }、コマ { $slot }、ルール { $rules }
 slot-status = 計算の状態: { NAME($status) }
 slot-note = 注記: { $note }
+slot-award = { NAME($product) }
 slot-indented = { "  " }{ $text }
 slot-first = アセスメントⅠ
 slot-capacity = 約定量 { $awarded } kW、代替不可 { $withdrawn } kW、供出可能量 { $available } kW、未達 { $short } kW
