@@ -8,7 +8,7 @@ demo: .venv/base.installed
 	$(BIN)/deltakw demo
 
 test: .venv/test.installed
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/dev.installed
 	$(BIN)/ruff check .
@@ -24,6 +24,7 @@ bench: .venv/bench.installed
 	$(BIN)/python -m benchmarks.public_files
 	$(BIN)/python -m benchmarks.adaptive
 	$(BIN)/python -m benchmarks.assessment
+	$(BIN)/python -m benchmarks.batteries
 	$(BIN)/python -m benchmarks.simulation
 	$(BIN)/python -m benchmarks.year
 	$(BIN)/python -m benchmarks.crashes

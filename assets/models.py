@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from graphlib import TopologicalSorter
 from typing import Any
 
@@ -12,12 +12,14 @@ from dagster_dbt import DagsterDbtTranslator, dbt_assets
 from assets.gates import gate_result
 from assets.lineage import column_metadata
 from assets.resources import StoreParam
+from deltakw.feeds.catalog import FEEDS, grid
 from deltakw.store.database import get_state, set_state
 from deltakw.store.feed_gate import sample_verdicts
 from deltakw.store.home import Home
 from deltakw.store.modelling import manifest_path, run_dbt
 from deltakw.store.store import Store
 from deltakw.support.dictionary import project_digest
+from deltakw.support.digest import digest
 from deltakw.support.errors import DeltakwError
 from deltakw.support.messages import Message, joined
 
@@ -25,7 +27,7 @@ MANIFEST = json.loads(manifest_path(Home.locate()).read_bytes())
 _NODES, _PARENTS = MANIFEST["nodes"], MANIFEST["parent_map"]
 _ORDER = list(TopologicalSorter(_PARENTS).static_order())
 _GROUPS = {"staging": "samples", "intermediate": "samples", "marts": "samples"}
-_INGESTED = ("ingested_files", "telemetry_slots", "flagged_values")
+_SCREENED = ("telemetry_slots", "flagged_values")
 _BEFORE_RESULTS = [["marts", "ingested_files"], ["published", "daily_procurement"]]
 _BUILD = (
     "build",
@@ -65,7 +67,7 @@ def _inputs(name: str) -> set[str]:
 def _reads_results(name: str) -> bool:
     """Whether a node can change though no feed has."""
     if source := MANIFEST["sources"].get(name):
-        return source["schema"] == "marts" and source["name"] not in _INGESTED
+        return source["schema"] == "marts" and source["name"] not in (*_SCREENED, "ingested_files")
     return any(map(_reads_results, _PARENTS[name]))
 
 
@@ -90,36 +92,57 @@ def _selector(name: str) -> str:
     return "fqn:" + ".".join(_NODES[name]["fqn"])
 
 
+def _feeds(name: str) -> set[str]:
+    """The feeds that a node rests on: for a screened table the grid's, and "any" if unknown."""
+    if source := MANIFEST["sources"].get(name):
+        if source["schema"] == "raw" and source["name"] in FEEDS:
+            return {source["name"]}
+        return {feed.name for feed in grid.FEEDS} if source["name"] in _SCREENED else {"any"}
+    return set().union(*map(_feeds, _PARENTS[name]))
+
+
+def _versions(store: Store) -> dict[str, str]:
+    """What each node would be built from now: the project, and the files of its own feeds."""
+    files = "select feed, list((file_id, ingest_order, precedence) order by precedence)"
+    standing = dict(store.db.execute(f"{files} from raw.files group by feed").fetchall())
+    standing["any"], project = store.feeds_version, project_digest()
+    return {
+        name: digest(
+            project,
+            [standing.get(feed) for feed in sorted(_feeds(name))],
+            _reads_results(name) and store.next_entry,
+        )
+        for name in _NODES
+    }
+
+
+def _sound(
+    built: Mapping[str, str | None], version: Mapping[str, str], names: Iterable[str]
+) -> bool:
+    return all(built.get(name) in (version[name], f"{version[name]}warn") for name in names)
+
+
 def _build(store: Store, names: list[str]) -> tuple[list[str], dict[str, Any]]:
     """Build those that are out of date. Returns them, and dbt's result for each that fell short."""
-    feeds = f"{store.feeds_version} {project_digest()}"
-    built = json.loads(get_state(store.db, "models") or "{}")
-
-    def version(name: str) -> str:
-        return f"{feeds} {store.next_entry}" if _reads_results(name) else feeds
-
-    stale = [name for name in _ORDER if name in names and built.get(name) != version(name)]
-    if not stale:
-        return [], {}
-    results = run_dbt(store.home, store.database_path, [*_BUILD, "-s", *map(_selector, stale)])
+    version, built = _versions(store), json.loads(get_state(store.db, "models") or "{}")
+    stale = [name for name in _ORDER if name in names and built.get(name) != version[name]]
+    command = [*_BUILD, "-s", *map(_selector, stale)]
+    results = run_dbt(store.home, store.database_path, command) if stale else []
     short = {r.node.unique_id: r for r in results if r.status not in ("success", "pass")}
     for name in stale:
         # A model built alone from the UI, on parents that are out of date, is not up to date.
-        fresh = all(built.get(each) == version(each) for each in _inputs(name) if each in _NODES)
+        fresh = all(built.get(each) == version[each] for each in _inputs(name) if each in _NODES)
         status = short[name].status if name in short else ""
-        built[name] = f"{version(name)}{status}" if fresh else None
+        built[name] = f"{version[name]}{status}" if fresh else None
     set_state(store.db, "models", json.dumps(built, sort_keys=True))
-    passed = (built.get(name) in (feeds, f"{feeds}warn") for name in _SIZING_NEEDS)
-    store.set_gate("models", all(passed))
+    store.set_gate("models", _sound(built, version, _SIZING_NEEDS))
     return stale, short
 
 
 def is_built(store: Store, folder: str) -> bool:
     """Whether a folder's models were built on the feeds as they stand, and passed their tests."""
-    feeds = f"{store.feeds_version} {project_digest()}"
-    built = json.loads(get_state(store.db, "models") or "{}")
     own = (name for name, node in _NODES.items() if node["fqn"][1] == folder)
-    return all(built.get(name) in (feeds, f"{feeds}warn") for name in own)
+    return _sound(json.loads(get_state(store.db, "models") or "{}"), _versions(store), own)
 
 
 def _reason(store: Store, result: Any) -> str:

@@ -18,6 +18,19 @@ def pytest_configure(config):
     os.environ["DELTAKW_HOME"] = scratch.name
 
 
+def pytest_collection_modifyitems(items):
+    """The files that start the pipeline go first, so that neither core waits long at the end."""
+    if not os.environ.get("DELTAKW_TEST_ALL"):
+        reason = "starts services or installs packages; set DELTAKW_TEST_ALL=1, as CI does"
+        for item in items:
+            if item.get_closest_marker("slow"):
+                item.add_marker(pytest.mark.skip(reason=reason))
+    slow = {item.path for item in items if item.get_closest_marker("slow")}
+    first = {item.path for item in items if {"own", "demo", "deltakw"} & set(item.fixturenames)}
+    first |= {item.path for item in items if "Deltakw" in vars(item.module)}
+    items.sort(key=lambda item: (item.path not in slow, item.path not in first))
+
+
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
     """One demo home for all tests. Those that would change it take `demo_copy`."""

@@ -192,7 +192,7 @@ def test_overlay_wins_over_settings_and_withdrawn_awards_leave_no_rows(deltakw, 
     assert "stray" in assess(deltakw, "--rules", overlay, expect=3).out
     assert slot(deltakw, "mild") == (1000, 0.2, 27, True, 2510, 502, 0)
 
-    deltakw("withdraw", "stray.csv")
+    deltakw.withdraw("stray.csv")
     assess(deltakw, "--rules", overlay)
     deltakw.configure()
     assert deltakw.sql("from marts.assessment_slots where resource = 'stray'") == []
@@ -209,7 +209,7 @@ def test_reissued_award_counts_once_and_a_month_without_awards_is_cleared(tmp_pa
     assess(deltakw)
     assert deltakw.value("select fee_yen from marts.settlement") == 2000
 
-    deltakw("withdraw", "awards.csv", "corrected.csv")
+    deltakw.withdraw("awards.csv", "corrected.csv")
     assert "results are cleared" in assess(deltakw).out
     assert [table for table in SCHEMAS if deltakw.sql(f"from marts.{table}")] == []
     assert not list(deltakw.home.glob("reports/*/statement-*"))

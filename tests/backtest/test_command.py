@@ -84,7 +84,7 @@ def test_an_area_whose_data_is_withdrawn_leaves_the_backtest(deltakw, feed):
         for table in ("slots", "summary")
     )
     deltakw(*command)
-    deltakw("withdraw", other.name)
+    deltakw.withdraw(other.name)
     deltakw(*command, "--areas", "tohoku")
     assert sorted(row["n"] for row in deltakw.sql(left)) == [1, 48]
     deltakw(*command)

@@ -35,6 +35,7 @@ def receiver(monkeypatch):
 @pytest.fixture
 def instance(own, monkeypatch):
     monkeypatch.setenv("DELTAKW_HOME", str(own.home))
+    own.history = True
     with dg.DagsterInstance.from_config(str(own.home / "dagster")) as opened:
         yield opened
 

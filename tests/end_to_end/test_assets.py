@@ -2,6 +2,8 @@
 
 import pytest
 
+from deltakw.store.home import Home
+from deltakw.store.store import Store
 from tests import world
 from tests.end_to_end.conftest import WEEK
 from tests.pipeline import materialise
@@ -48,3 +50,20 @@ def test_a_day_reads_its_weeks_tables_and_has_them_made_only_if_they_are_behind(
     own("run", "--day", "2024-04-02", "--areas", "hokkaido")
     assert own.value(day) != before
     assert own.value("select distinct status from sizing.daily_volumes") == "ok"
+
+
+def test_only_the_models_that_rest_on_a_changed_feed_are_built_again(own, monkeypatch):
+    from assets import models
+
+    def built(name, text):
+        own.load(own.put(name, text))
+        with Store.open(Home.locate(own.home)) as store:
+            stale = models._build(store, [n for n in models._NODES if n.startswith("model.")])[0]
+        return {each.split(".")[-1] for each in stale}
+
+    monkeypatch.setattr(models, "run_dbt", lambda *_: [])
+    built("first.csv", "resource,area,kind\na,tokyo,generator\n")
+    resources = built("second.csv", "resource,area,kind\nb,tokyo,generator\n")
+    slots = built("slots.csv", world.slots("tokyo", "2023-03-01", "2023-03-02"))
+    assert "resource_settings" in resources and {"slot_samples", "h3_demand"} <= slots
+    assert not resources & slots and "market_results" not in resources | slots

@@ -10,10 +10,12 @@ from pathlib import Path
 
 import dagster as dg
 import duckdb
+import pytest
 
 from deltakw.support.dictionary import DBT_PROJECT
 from tests.pipeline import COMMAND
 
+pytestmark = pytest.mark.slow
 ADDED = {
     "models/marts/bought.sql": "select count(*) as n from {{ source('marts', 'procurement') }}",
     "models/intermediate/one.sql": "{{ config(materialized='ephemeral') }} from {{ ref('areas') }}",

@@ -13,10 +13,7 @@ from tests.server import serving
 ROOT = Path(__file__).parents[2]
 PACKAGES = ("deltakw", "assets", "orchestration", "dbt_project")
 
-pytestmark = pytest.mark.skipif(
-    not os.environ.get("DELTAKW_TEST_INSTALL"),
-    reason="set DELTAKW_TEST_INSTALL=1 to let pip build a second environment",
-)
+pytestmark = pytest.mark.slow
 
 
 def run(*words, **options):

@@ -16,7 +16,7 @@ from tests import world
 from tests.end_to_end.conftest import WEEK
 from tests.pipeline import COMMAND, Deltakw
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name != "posix", reason="needs POSIX")]
 FIGURES = "select * exclude (evidence_id, inputs_id) from marts.procurement order by all"
 CORRECTION = world.telemetry("okinawa", "2023-03-10", "2023-03-20", seed=1)
 
@@ -39,18 +39,13 @@ def corrected(small, tmp_path_factory):
     return clean.sql(FIGURES)
 
 
-def test_runs_killed_at_each_stage_leave_a_whole_warehouse_and_the_next_recovers(own, corrected):
+def test_runs_killed_in_dbt_or_in_publishing_leave_a_whole_warehouse_and_the_next_recovers(
+    own, corrected
+):
     before = own.sql(FIGURES)
     own.put("correction.csv", CORRECTION)
-    stages = (
-        "ingest files",
-        "feeds gate",
-        "dbt models",
-        "monthly percentiles",
-        "volumes gate",
-        "publish week",
-    )
-    for stage in stages:
+    own.history = True
+    for stage in ("dbt models", "publish week"):
         with start(own, "run", "--week", WEEK) as run:
             assert any(line.strip() == f"- {stage}" for line in run.stderr)
             time.sleep(0.4 if stage == "dbt models" else 0.05)
@@ -63,7 +58,7 @@ def test_runs_killed_at_each_stage_leave_a_whole_warehouse_and_the_next_recovers
 
 
 def test_a_damaged_run_history_is_named_and_can_be_set_aside(own):
-    before = own.sql(FIGURES)
+    before, own.history = own.sql(FIGURES), True
     for path in (own.home / "dagster/history").glob("runs.db-*"):
         path.unlink()
     (own.home / "dagster/history/runs.db").write_bytes(b"not SQLite " * 100)

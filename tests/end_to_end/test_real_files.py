@@ -44,7 +44,7 @@ def statuses(deltakw):
 
 def test_the_chugoku_disclosure(real_data, tmp_path):
     deltakw = Deltakw(tmp_path)
-    deltakw("ingest", real_data / "disclosure/chugoku")
+    deltakw.load(real_data / "disclosure/chugoku")
     deltakw(
         "run",
         "--week",
@@ -103,7 +103,7 @@ def test_denki_yoho_and_the_volumes_really_tendered(real_data, tmp_path):
 
 def test_todays_rules_come_near_the_exchanges_table_for_may_2026(real_data, tmp_path):
     deltakw = Deltakw(tmp_path)
-    deltakw("ingest", real_data / "denki_yoho_2025", *real_data.glob("eprx/2026_Requirement*"))
+    deltakw.load(real_data / "denki_yoho_2025", *real_data.glob("eprx/2026_Requirement*"))
     deltakw("run", "--week", "2026-05-09", "--products", "secondary1", "--rules", "in-force")
     scores = deltakw("compare", "--rules", "in-force").out.splitlines()[-3:]
     assert [line.split()[3] for line in scores] == ["~0.91", "~0.98", "~0.96"]

@@ -105,7 +105,7 @@ def test_an_edit_to_the_homes_overlay_marks_the_days_that_it_changes(own):
 
 def test_an_area_whose_files_are_withdrawn_leaves_with_the_next_whole_run(own):
     count = "select count(*) from marts.{} where area = 'okinawa'"
-    own("withdraw", "okinawa.csv", "okinawa_slots.csv")
+    own.withdraw("okinawa.csv", "okinawa_slots.csv")
     own("run", "--week", WEEK, "--areas", "hokkaido")
     assert own.value(count.format("procurement") + " and status = 'approximate'") == 5 * 56
     own("run", "--week", WEEK)

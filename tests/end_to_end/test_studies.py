@@ -126,6 +126,6 @@ def test_compare_prints_the_means_of_run_and_forgets_what_is_withdrawn(tmp_path)
     deltakw("compare")
     query = "select count(*) from marts.comparisons where theirs = 'exchange tendered'"
     assert deltakw.value(query) == 1
-    deltakw("withdraw", results.name)
+    deltakw.withdraw(results.name)
     deltakw("compare", expect=1)
     assert deltakw.value(query) == 0

@@ -18,7 +18,7 @@ from tests.pipeline import COMMAND, Deltakw
 from tests.receiver import receiving
 from tests.server import eventually, serving
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name != "posix", reason="needs POSIX")]
 STALE = """
 query ($week: String!) {
   assetNodeOrError(assetKey: {path: ["sizing", "monthly_percentiles"]}) {
@@ -109,7 +109,8 @@ def test_in_a_browser_an_asset_runs_alone_and_a_run_resumes_from_its_failure(hom
     def launched_by(click):
         before = served.runs()
         click()
-        (run,) = eventually(lambda: served.runs().keys() - before.keys())
+        # The page's requests pass only while Playwright is being called.
+        (run,) = eventually(lambda: page.title() and served.runs().keys() - before.keys())
         return served.ended(run)
 
     (obstacle := home.home / "warehouse.duckdb.wal").mkdir()  # publishing cannot remove it

@@ -36,7 +36,7 @@ def test_a_given_fleet_and_one_block_of_demand(tmp_path):
     assert (tmp_path / "reports" / "market-fy2024.html").exists()
     assert base["status"] == "approximate" and "draws; approximate" in ran.out
 
-    deltakw("withdraw", "thermal.csv")
+    deltakw.withdraw("thermal.csv")
     deltakw("simulate", "--fiscal-year", 2024, "--areas", "okinawa", "--allow-partial", expect=1)
     assert (
         deltakw.sql("from marts.market_scenarios") == deltakw.sql("from marts.market_slots") == []
@@ -75,7 +75,7 @@ def test_wrong_usage_stops_before_a_run(tmp_path, wrong):
 
 def test_real_thermal_output_of_fy2024(real_data, tmp_path):
     deltakw = Deltakw(tmp_path)
-    deltakw("ingest", real_data / "eria_jukyu")
+    deltakw.load(real_data / "eria_jukyu")
     deltakw("simulate", "--fiscal-year", 2024, "--hourly", "--errors", "3,10", "--draws", 10)
     demand = deltakw.value("select list(demand_mw order by slot_start) from marts.market_slots")
     flat = [share_of_flat_blocks(np.reshape(demand, (-1, 6)), within) for within in (0.03, 0.1)]

@@ -124,7 +124,7 @@ def sized(tmp_path_factory):
             for number, frame in enumerate(WAYS[way]):
                 frame.assign(area=area).reset_index().to_parquet(folder / f"{area}{number}.parquet")
         (deltakw.home / "rules.toml").write_text(RULES)
-        deltakw("ingest", folder)
+        deltakw.load(folder)
         deltakw("run", "--week", "2023-05-13", "--rules", deltakw.home / "rules.toml", expect=None)
         for row in deltakw.sql("from marts.monthly_requirements"):
             found.setdefault(ways[row["area"]], {})[row["product"], row["block"]] = row
