@@ -13,38 +13,17 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
-from dagster import DagsterInstance, EventLogEntry
-from dagster._core.storage.event_log import ConsolidatedSqliteEventLogStorage
-
 from deltakw.quality import validator
-from orchestration import instance
+from deltakw.store.home import Home
 from orchestration.cli import main
-
-
-class BriefLog(ConsolidatedSqliteEventLogStorage):
-    """Keeps only the events that the service reads. The others are half of a tiny run's time."""
-
-    def store_event(self, event: EventLogEntry) -> None:
-        if said := event.dagster_event:
-            of_rules = said.is_step_materialization and said.step_key == "rules__rule_sets"
-            if said.is_job_event or said.is_failure or said.is_engine_event or of_rules:
-                super().store_event(event)
-
-    @classmethod
-    def from_config_value(cls, inst_data: Any, config_value: Any) -> "BriefLog":
-        return cls(os.environ["DAGSTER_HOME"], inst_data)
+from orchestration.instance import prepare_instance
 
 
 def set_up(home: Path, settings: str = "") -> None:
     """Give a home, new or not, its Dagster instance and further settings."""
     (home / "inbox").mkdir(parents=True, exist_ok=True)
-    (home / "dagster").mkdir()
-    (home / "dagster/dagster.yaml").write_text(
-        Path(instance.__file__).with_name("dagster.yaml").read_text()
-        + f"event_log_storage: {{module: {__name__}, class: BriefLog, config: {{base_dir: .}}}}\n"
-    )
-    with mock.patch.dict(os.environ, DAGSTER_HOME=str(home / "dagster")), DagsterInstance.get():
-        pass
+    with mock.patch.dict(os.environ):
+        prepare_instance(Home.locate(home))
     path = home / "deltakw.toml"
     own = (
         re.sub(r"(?m)^(inbox_settle_s|threads)\b.*", "", path.read_text()) if path.exists() else ""

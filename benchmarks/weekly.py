@@ -36,7 +36,7 @@ RECENT = (date(2026, 7, 25), date(2026, 8, 1))
 OLDEST = UNTIL - 10 * (UNTIL - FIRST)
 BACKFILL = (date(2025, 8, 30), date(2026, 8, 22))
 DELTAKW = (sys.executable, "-m", "orchestration.cli")
-STEPS = ("cold", "kernel", "weekly", "history", "backfill", "large", "small")
+STEPS = ("cold", "kernel", "weekly", "history", "backfill", "year", "dask", "large", "small")
 
 
 class Bench:
@@ -179,6 +179,26 @@ class Bench:
                     home,
                 )
 
+    def year(self) -> None:
+        """An overlay whose window is the twelve months that end with the usual one."""
+        home = self.home(self.feeds(NEW, UNTIL), self.long_history())
+        (overlay := self.folder / "twelve-months.toml").write_text("months_before = 10\n")
+        words = ("run", "--week", WEEK, "--rules", overlay, "--home", home)
+        self.time("weekly run, twelve-month window", *DELTAKW, *words)
+
+    def dask(self) -> None:
+        """Two workers of one thread, started beforehand, against the default two threads."""
+        from distributed import LocalCluster
+
+        local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+        with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
+            on_dask = f'dask_scheduler = "{cluster.scheduler_address}"'
+            for _ in range(self.repeats):
+                for name, setting in (("two threads", "threads = 2"), ("two workers", on_dask)):
+                    home = self.home(self.feeds(FIRST, UNTIL))
+                    (home / "deltakw.toml").write_text(f"inbox_settle_s = 0\n{setting}\n")
+                    self.run_week(f"cold run, {name}", home)
+
     def large(self) -> None:
         year = area_feeds(self.folder / "feeds", "tokyo", date(2024, 10, 1), UNTIL)[0]
         self.time(
@@ -212,6 +232,7 @@ class Bench:
             *((f"kernel, {tool}", "kernel, deltakw") for tool in ("polars", "pandas", "duckdb")),
             ("kernel, deltakw", "kernel, read"),
             ("cold run", "pandas script from CSV"),
+            ("cold run, two workers", "cold run, two threads"),
             ("weekly run", "pandas script from CSV"),
             ("weekly run, window unchanged", "pandas script from CSV"),
             ("weekly run, 10× history", "weekly run, 1× history"),
