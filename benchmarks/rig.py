@@ -22,7 +22,7 @@ from orchestration.instance import prepare_instance
 def set_up(home: Path, settings: str = "") -> None:
     """Give a home, new or not, its Dagster instance and further settings."""
     (home / "inbox").mkdir(parents=True, exist_ok=True)
-    with mock.patch.dict(os.environ):
+    with mock.patch.dict(os.environ), Home.locate(home).locked():
         prepare_instance(Home.locate(home))
     path = home / "deltakw.toml"
     own = (

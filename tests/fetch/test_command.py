@@ -49,7 +49,7 @@ def test_from_an_empty_home_to_a_report_and_on_through_a_reissue(deltakw, mirror
     assert set(mirror.paths()).isdisjoint(ZIPS.values())
 
     second, third = date(2024, 5, 2), date(2024, 5, 3)
-    deltakw.withdraw("tokyo/202405_power_usage.zip/20240502_power_usage.csv")
+    deltakw("withdraw", "tokyo/202405_power_usage.zip/20240502_power_usage.csv")
     mirror.files[ZIPS["tokyo"]] = month_zip(MAY, 3050, {third: denki_yoho(third, 3150)})
     ran = deltakw(*fetch, "--recheck")
     assert "1 downloaded, 1 unchanged" in ran.out and "2024-05-02: withdrawn" in ran.out
