@@ -122,8 +122,8 @@ def _ingest(config: IngestConfig, store: Store) -> Ingested:
     if outcome.loaded or outcome.refused or outcome.repeated:
         rows = sum(file["row_count"] for file in outcome.loaded)
         log.info(Message("ingest-files", rows=rows, **outcome.counts))
-    kinds = store.db.execute("select count(distinct synthetic) from raw.files").fetchall()[0][0]
-    if outcome.loaded and kinds > 1:
+    kinds = "select count(distinct synthetic) from raw.files where row_count > 0"
+    if outcome.loaded and store.db.execute(kinds).fetchall()[0][0] > 1:
         log.warning(Message("ingest-mixed"))
     return outcome
 

@@ -276,7 +276,7 @@ def _area(text: str) -> str | None:
         return None
     area = names.area_named(text)
     if area is None:
-        raise Unreadable(Message("cell-not-area", hint=suggest(words.key(text)[:40], AREAS)))
+        raise Unreadable(Message("cell-not-area", hint=names.hint_among(text, AREAS)))
     return area
 
 
@@ -307,7 +307,8 @@ def _choice(column: Column, text: str) -> str | None:
         return None
     if set(column.choices) == {"on", "off"}:
         return "on" if _boolean(text) else "off"
-    hint = suggest(text[:40], column.choices)
+    offered = column.choices if words.plain(text).isascii() else column.choices_ja
+    hint = suggest(text[:40], offered)
     raise Unreadable(Message("cell-not-choice", column=column.name, hint=hint))
 
 

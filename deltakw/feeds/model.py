@@ -5,6 +5,8 @@ from typing import Literal
 
 import pyarrow as pa
 
+from deltakw.grid.reference import PRODUCTS
+
 Kind = Literal["area", "text", "choice", "boolean", "integer", "number", "decimal", "date", "time"]
 
 _ARROW_TYPES: dict[Kind, pa.DataType] = {
@@ -47,6 +49,13 @@ class Column:
     @property
     def arrow_type(self) -> pa.DataType:
         return _ARROW_TYPES[self.kind]
+
+    @property
+    def choices_ja(self) -> tuple[str, ...]:
+        """Each choice's Japanese word, where the readers know one."""
+        japanese = {choice: word for word, choice in reversed(self.synonyms) if not word.isascii()}
+        japanese |= {name: each.name_ja for name, each in PRODUCTS.items()}
+        return tuple(japanese.get(choice, choice) for choice in self.choices)
 
 
 @dataclass(frozen=True)

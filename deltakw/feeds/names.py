@@ -1,7 +1,9 @@
 """Areas, products and feeds as people and file names spell them."""
 
 import re
+from collections.abc import Mapping
 from functools import lru_cache
+from typing import Any
 
 from deltakw.feeds.catalog import FEEDS
 from deltakw.feeds.words import key, plain
@@ -91,11 +93,17 @@ def product_named(text: str) -> str | None:
     return next((name for name, others in _PRODUCTS.items() if word in (name, *others)), None)
 
 
+def hint_among(text: str, known: Mapping[str, Any]) -> Message:
+    """The areas or products that `text` may have meant, in the script that it is written in."""
+    word = re.sub("調整力|電力.*|エリア", "", key(text))[:40]
+    return suggest(word, known if word.isascii() else [each.name_ja for each in known.values()])
+
+
 def parse_area(text: str) -> str:
     """The area that an option names."""
     area = area_named(text)
     if area is None:
-        hint = suggest(text.lower(), AREAS)
+        hint = hint_among(text, AREAS)
         raise UsageError(Message("reader-unknown-area", text=repr(text), hint=hint))
     return area
 

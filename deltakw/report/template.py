@@ -15,7 +15,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from deltakw.feeds.catalog import FEEDS
 from deltakw.feeds.model import Column, Feed
-from deltakw.grid.reference import AREAS, PRODUCTS
+from deltakw.grid.reference import AREAS
 from deltakw.support.messages import Wording
 
 TYPED_FEEDS = [feed for name, feed in FEEDS.items() if not name.startswith("exchange_")]
@@ -89,13 +89,9 @@ def _offered(column: Column, words: Wording) -> list[str]:
     """A drop-down's entries: in Japanese, a choice's Japanese word where the readers know one."""
     if column.kind == "boolean":
         return words("template-yes-no").split()
-    choices = list(AREAS if column.kind == "area" else column.choices)
-    if words.language == "en":
-        return choices
-    japanese = {choice: word for word, choice in reversed(column.synonyms) if not word.isascii()}
-    for known in (AREAS, PRODUCTS):
-        japanese |= {name: each.name_ja for name, each in known.items()}
-    return [japanese.get(choice, choice) for choice in choices]
+    if column.kind == "area":
+        return [name if words.language == "en" else each.name_ja for name, each in AREAS.items()]
+    return list(column.choices if words.language == "en" else column.choices_ja)
 
 
 def _validation(column: Column, words: Wording) -> DataValidation:

@@ -1,7 +1,8 @@
 """Errors a user can mend. The command line prints them without a traceback."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
+from difflib import SequenceMatcher
+from unicodedata import normalize
 
 from deltakw.support.messages import Message
 
@@ -60,15 +61,24 @@ class RefusedFile(DeltakwError):
         return self.message
 
 
-def nearest(word: str, known: Iterable[str]) -> str | None:
-    """Japanese words are short: one of two letters is near enough."""
-    return next(iter(get_close_matches(word, list(known), 1, 0.6 if word.isascii() else 0.5)), None)
+def nearest(word: str, known: Iterable[str]) -> list[str]:
+    """The known words most like `word`. Japanese words are short: one of two letters will do."""
+    matcher, scores = SequenceMatcher(b=normalize("NFKC", word)), {}
+    for each in known:
+        matcher.set_seq1(normalize("NFKC", each))
+        scores[each] = matcher.ratio()
+    best = max([0.6 if word.isascii() else 0.5, *scores.values()])
+    return [each for each, score in scores.items() if score == best]
 
 
 def suggest(word: str, known: Iterable[str]) -> Message:
-    """A sentence offering the nearest known word, or all of them when none is near."""
+    """A sentence offering the nearest known words, or all of them when none is near."""
     near = nearest(word, choices := list(known))
-    return Message("error-nearest", word=near) if near else Message("error-choose", words=choices)
+    if len(near) > 1:
+        return Message("error-equally-near", words=near)
+    return (
+        Message("error-nearest", word=near[0]) if near else Message("error-choose", words=choices)
+    )
 
 
 def system_reason(error: OSError) -> Message:

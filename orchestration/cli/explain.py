@@ -2,9 +2,7 @@
 
 import argparse
 import json
-import re
-import unicodedata
-from datetime import datetime, timedelta, timezone
+from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -13,20 +11,6 @@ from deltakw.support.errors import UsageError
 from deltakw.support.messages import Message
 from orchestration.cli import options, values
 from orchestration.cli.output import print_lines, published
-
-
-def _slot(text: str) -> datetime:
-    """The slot that a time lies in. A time with a zone is turned into Japan's."""
-    plain = unicodedata.normalize("NFKC", text).strip()
-    parts = re.fullmatch(r"(\S+?)[ T]+(\d\d?):(\d\d\S*)", plain)
-    try:
-        day, hour, rest = parts.groups() if parts else ("", "", "")
-        moment = datetime.fromisoformat(f"{options.day(day)} {hour:0>2}:{rest}")
-    except (ValueError, argparse.ArgumentTypeError):
-        raise argparse.ArgumentTypeError(Message("slot-not-a-time", text=repr(text))) from None
-    if moment.tzinfo:
-        moment = moment.astimezone(timezone(timedelta(hours=9))).replace(tzinfo=None)
-    return moment.replace(minute=moment.minute // 30 * 30, second=0, microsecond=0)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add(which, "--revision", "N", "revision", type=int)
     options.add(which, "--band", "N", "band", type=int)
     parser.add_argument("--resource", metavar="R", help=Message("slot-help-resource"))
-    parser.add_argument("--slot", type=_slot, metavar="T", help=Message("slot-help-slot"))
+    parser.add_argument("--slot", type=values.slot, metavar="T", help=Message("slot-help-slot"))
     options.add_rules(parser)
     about = Message("help-explain-format")
     parser.add_argument("--format", choices=("text", "json"), default="text", help=about)

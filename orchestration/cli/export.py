@@ -7,7 +7,6 @@ from deltakw.store.home import Home
 from deltakw.support import terminal
 from deltakw.support.messages import Message
 from orchestration.cli import options, report
-from orchestration.cli.output import warn_of_stale
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,8 +45,6 @@ def run(args: argparse.Namespace) -> int:
         if count := sum(row["status"] == status for row in week.rows):
             key = f"run-eprx-{status}" if args.format == "eprx" else "run-exported"
             terminal.tell("note", Message(key, count=count, status=status))
-    if any(row.get("stale") for row in week.rows):
-        warn_of_stale(home)
     if week.default_rules:
         terminal.tell("warning", DEFAULT_RULES)
     if week.synthetic:

@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=Message("market-help-month"),
     )
     add("--rules", metavar="R", type=values.rules, help=Message("market-help-rules"))
-    options.add_areas(parser)
+    options.add(parser, "--areas", "a,b", "traded-areas", type=options.list_of(options.area))
     add("--output", type=Path, metavar="DIR", help=Message("market-help-output"))
 
 

@@ -91,7 +91,7 @@ def _wrapped(line: str) -> str:
     most, lines = max(shutil.get_terminal_size().columns - 2, 40), [""]
     gap = re.match(r" +\S.*?  +| +|\S+: (?=deltakw)", line)
     indent = " " * min(terminal.width(gap[0]) if gap else 0, _HELP_COLUMN)
-    for word in re.findall(r" *(?:\[[^\]]*\]|[!-~Δ]+|.)[、。）①②ー]*", line):
+    for word in re.findall(r" *\(?(?:\[[^\]]*\]|[!-~Δ]+|.)[、。）)①②ーァィェォッャュョ]*", line):
         if lines[-1].strip() and terminal.width(lines[-1] + word) > most:
             lines.append(indent + word.lstrip())
         else:

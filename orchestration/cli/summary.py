@@ -75,7 +75,8 @@ def _print_notes(db: DuckDBPyConnection, rows: list[Row]) -> None:
         concerned.items(), key=lambda item: (item[0][0] != "unavailable", -len(item[1]))
     )
     for (status, note), pairs in ordered[:_NOTES_SHOWN]:
-        areas, products = (sorted(set(each)) for each in zip(*pairs, strict=True))
+        areas = sorted({area for area, _ in pairs})
+        products = sorted({product for _, product in pairs}, key=list(PRODUCTS).index)
         terminal.tell(status, Message("run-note", products=products, areas=areas, note=note))
     if len(ordered) > _NOTES_SHOWN:
         terminal.err(Message("run-more-reasons", count=len(ordered) - _NOTES_SHOWN))

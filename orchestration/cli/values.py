@@ -11,7 +11,7 @@ from deltakw.feeds import spellings
 from deltakw.feeds.words import key, plain
 from deltakw.grid.periods import add_months, fiscal_year, month_start, now, week_start
 from deltakw.grid.reference import AREAS, PRODUCTS
-from deltakw.support.errors import nearest, suggest
+from deltakw.support.errors import nearest
 from deltakw.support.messages import Message
 
 _YEARS = range(2010, 2101)
@@ -42,7 +42,7 @@ def _read(reader: Callable[[str], Any], text: str) -> Any:
 def _miss(kind: str, text: str, words: Any = ()) -> ArgumentTypeError:
     near = nearest(key(text), words)
     said = Message(f"option-not-{kind}", text=repr(text))
-    return ArgumentTypeError(Message("option-hint", text=said, word=near) if near else said)
+    return ArgumentTypeError(Message("option-hint", text=said, word=near[0]) if near else said)
 
 
 def day(text: str) -> date:
@@ -101,6 +101,14 @@ def moment_or_clock(text: str) -> datetime | timedelta:
     return moment(text) if clock is None else clock
 
 
+def slot(text: str) -> datetime:
+    """The start of the 30 minutes that a `moment` lies in. A day alone names no slot."""
+    if _read(spellings.day, text) and not re.search("[:時]", plain(text)):
+        raise _miss("moment", text)
+    found = moment(text)
+    return found.replace(minute=found.minute // 30 * 30, second=0, microsecond=0)
+
+
 def block(text: str) -> int | timedelta:
     """A block's number, or a time of day in it: 5, B05, 12:30, 12時30分, 12:00-15:00."""
     if number := re.fullmatch(
@@ -138,12 +146,7 @@ def _named(kind: str, known: dict[str, Any], text: str) -> str:
 
     if found := names.area_named(text) if kind == "area" else names.product_named(text):
         return found
-    japanese = {key(each.name_ja): each.name_ja for each in known.values()}
-    word = re.sub("調整力|電力.*|エリア", "", key(text))
-    if word.isascii():
-        hint = suggest(word, known)
-    else:
-        hint = suggest(japanese.get(nearest(word, japanese) or "", word), japanese.values())
+    hint = names.hint_among(text, known)
     raise ArgumentTypeError(Message(f"option-not-{kind}", text=repr(text), hint=hint))
 
 

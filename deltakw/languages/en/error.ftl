@@ -3,6 +3,7 @@ error-line = { $place }, line { $line }
 error-column = { $place }, column { $column }
 error-remedy = { $cause }. { $remedy }
 error-nearest = Did you mean { $word }?
+error-equally-near = Did you mean one of { $words }?
 error-choose = Choose from { $words }.
 error-system = { $reason }
 error-disk-full = the disk is full ({ $detail }). The last published warehouse stands. Free some space and run the command again.

@@ -16,6 +16,7 @@ help-published-week = any day of a published week
 help-output = folder to write in (default: the home's reports/)
 help-run-to = backfill up to this week or day
 help-adaptive = with --day: also publish the advisory adaptive volume
+help-traded-areas = default: every area that has results
 help-market-year = whose thermal output is the demand
 help-errors = mean absolute forecast errors in percent (default: 2 to 10)
 help-draws = forecasts at each error (default: 100)

@@ -1,6 +1,5 @@
 slot-help-resource = explain an assessed slot of this resource instead
 slot-help-slot = the slot, as in "2026-09-10 10:30"
-slot-not-a-time = { $text } is not a time; write it as 2026-09-10 10:30
 slot-options = give --area, --product, --date and --block for a volume, or --resource and --slot for an assessed slot
 slot-other-rules = { $month } is not assessed under the rules { $rules }, but under { $others }. Give --rules.
 slot-no-month = { $month } is not assessed. Run deltakw assess --month { $month }.

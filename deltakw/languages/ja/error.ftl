@@ -3,6 +3,7 @@ error-line = { $place } の { $line } 行目
 error-column = { $place } (列 { $column })
 error-remedy = { $cause }。{ $remedy }
 error-nearest = 「{ $word }」の誤りではありませんか。
+error-equally-near = { $words } のいずれかの誤りではありませんか。
 error-choose = { $words } から選んでください。
 error-system = { NAME($reason, in: "system") }
 error-disk-full = ディスクに空きがありません。前回公開したウェアハウスはそのまま残っています。空き容量を確保して、もう一度実行してください。

@@ -8,7 +8,7 @@ explain-no-cell = ルール { $rules } の { $day } の{ NAME($area) }の三次�
 explain-row = ルール { $rules } の { $day } の{ NAME($area) } { NAME($product) }
 explain-no-revision = { $row } のブロック{ $block }の版は1～{ $last }です (--revision を参照)
 explain-no-block = { $row } のブロックは1～{ $last }で、{ $block }はありません
-explain-nothing = { $row } は公表されていません。先に deltakw run --week { $day } を実行してください。
+explain-nothing = { $row } は公開されていません。先に deltakw run --week { $day } を実行してください。
 explain-add-band = { $reason }三次②テーブルの値を見るには --band を付けてください。
 explain-unavailable = 算定不可: { $note }
 explain-cell = 必要量 = max(0, 前日予測誤差 { FORMAT($ahead_mw, as: ".3f") } − GC予測誤差 { FORMAT($gc_mw, as: ".3f") }) = { FORMAT($requirement_mw, as: ".3f") } MW
@@ -21,7 +21,7 @@ explain-capped = max(0, min({ $own }, 3時間ブロックの { $cap }))
 explain-normal = 平常時 = { $value } = { FORMAT($mw, as: ".3f") } MW
 explain-additional = 追加調達量 = { $full } − { $base } = { FORMAT($mw, as: ".3f") } MW ({ $called })
 explain-called = 必要とされるため平常時に含む
-explain-not-called = 必要とされていない
+explain-not-called = 追加調達なし
 explain-largest-slot = 平常時 = 各コマ ({ $values }) の最大 = { FORMAT($mw, as: ".3f") } MW
 explain-reduced = { $value } × 削減係数 { FORMAT($factor, as: "g") }
 explain-lesser = min({ $value }, max(0, { FORMAT($ahead, as: ".3f") } − { FORMAT($subtracted, as: ".3f") }))

@@ -76,7 +76,7 @@ fetch-withdrawn = 取り消し済みです。戻すには deltakw ingest で取�
 ## 足りないデータ
 
 fetch-lacking = { $what }: { $cause }。{ $cost }
-fetch-of-areas = { NAME($areas) }の{ $what }
+fetch-of-areas = { NAME($areas) } { $what }
 fetch-of-days = { $what } ({ $days })
 fetch-span = { $first }～{ $last }
 fetch-kinds = { $kinds }

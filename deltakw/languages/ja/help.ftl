@@ -16,6 +16,7 @@ help-published-week = 公開済みの週に含まれる日
 help-output = 出力先のフォルダ (既定: ホームの reports/)
 help-run-to = この週または日までをまとめて算定します
 help-adaptive = --day と併用し、適応型手法による参考値も公開します
+help-traded-areas = エリア (既定: 取引結果のある全エリア)
 help-market-year = 火力の発電実績を需要として使う年度
 help-errors = 予測の平均絶対誤差率、% (既定: 2～10)
 help-draws = 誤差率ごとの試行回数 (既定: 100)

@@ -1,6 +1,5 @@
 slot-help-resource = 必要量ではなく、このリソースのコマの評価を説明します
 slot-help-slot = コマ (例: "2026-09-10 10:30")
-slot-not-a-time = { $text } は日時ではありません。2026-09-10 10:30 のように書いてください
 slot-options = 必要量には --area、--product、--date、--block を、評価したコマには --resource と --slot を指定してください
 slot-other-rules = { $month } はルール { $rules } では評価されていません ({ $others } で評価済み)。--rules を指定してください。
 slot-no-month = { $month } は評価されていません。deltakw assess --month { $month } を実行してください。
