@@ -163,7 +163,8 @@ def _script(
 
 def _deltakw(job: dict[str, Any]) -> tuple[Figures, float]:
     """The pipeline's own sizing step, evidence included, with its cache off."""
-    import pandas  # noqa: F401  (Arrow would load it on first use, inside the timing)
+    import numba  # noqa: F401  (both would be imported on first use, inside the timing)
+    import pandas  # noqa: F401
 
     from deltakw.rules import load_rules
     from deltakw.sizing.request import Request

@@ -46,7 +46,7 @@ class Energy:
         self.reference_kw = case.slots.plan_kw.copy()
         self.outside_kw = np.zeros(case.timeline.slots)
         """In a call, the demand of the 電源Ⅰ´ customers who are not behind the slot's award."""
-        self._groups: dict[Group, Flags] = defaultdict(lambda: np.zeros_like(self.settled))
+        self._groups: dict[Group, Flags] = defaultdict(lambda: np.zeros_like(awarded))
         if case.resource.kind == "demand":
             self._use_customers_meters()
             failed = judged.figures.passed == 0

@@ -25,8 +25,9 @@ class Meter(NamedTuple):
 
 def read_meter(given: Series, first_minute: int, minutes: int) -> Meter:
     """Impossible values go. A sentinel's value is a reading if a sample beside it is near."""
-    times, kw = given = given.where(np.abs(given.values) <= _LARGEST_KW)
-    suspect = np.abs(kw) >= min(map(abs, _SENTINELS))
+    times, kw = given = given.where((given.values >= -_LARGEST_KW) & (given.values <= _LARGEST_KW))
+    least = min(map(abs, _SENTINELS))
+    suspect = (kw <= -least) | (kw >= least)
     suspect[suspect] = np.isin(kw[suspect], _SENTINELS)
     at = np.flatnonzero(suspect)
     for beside in (np.maximum(at - 1, 0), np.minimum(at + 1, len(kw) - 1)):

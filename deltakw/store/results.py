@@ -46,10 +46,11 @@ def typed_if_different(db: Connection, change: Change) -> Typed | None:
         insert(db, "cleared", as_arrow(change.scope))
         scope = db.sql("select distinct * from cleared").to_arrow_table()
     stored = f"select * from {table} as stored where {_in_scope(change.replace)}"
-    differs = db.execute(
-        f"select exists ({stored} except all from incoming) "
-        f"or exists (from incoming except all {stored})"
-    ).fetchall()[0][0]
+    counts = f"select (select count(*) from incoming) <> (select count(*) from ({stored}))"
+    differs = any(
+        db.execute(query).fetchall()[0][0]
+        for query in (counts, f"select exists (from incoming except all {stored})")
+    )
     rows = db.sql("from incoming").to_arrow_table() if differs else None
     db.execute("drop table incoming; drop table if exists temp.cleared")
     return None if rows is None else Typed(change.table, rows, scope)

@@ -1,5 +1,6 @@
 """Today's rules on hand-worked months. All prices are under their caps unless a test says so."""
 
+import gc
 from datetime import date
 from decimal import Decimal
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 
 from deltakw.analysis.explain_slot import explain_slot, slot_lines
+from deltakw.assessment.case import Case
 from tests.assessment.warehouse import Feeds, at
 
 SWING = 0.04 * np.sin(np.arange(-10, 3610) / 40)
@@ -42,6 +44,19 @@ def test_the_battery_of_the_manual():
         None,
         "unavailable",
     )
+
+
+def test_no_meter_is_kept_waiting_for_the_garbage_collector():
+    feeds, times = Feeds(), ("09-10 10:00", "09-10 10:30")
+    for kind in ("storage", "demand"):
+        feeds.resource(kind, kind).award(*times, 2000, "2", "primary")
+    gc.collect()
+    gc.disable()
+    try:
+        feeds.assess("in-force", date(2026, 9, 1))
+        assert not [each for each in gc.get_objects() if type(each) is Case]
+    finally:
+        gc.enable()
 
 
 def test_the_generator_of_the_manual():

@@ -1,8 +1,10 @@
 """A month's meters, frequency and LFC commands, read one resource or area at a time."""
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from functools import lru_cache
+from itertools import chain, pairwise
 from pathlib import Path
 
 from deltakw.assessment.case import Finding
@@ -11,7 +13,7 @@ from deltakw.assessment.timeline import Floats, Timeline, minute_number
 from deltakw.assessment.trips import Grid, read_grid
 from deltakw.grid.series import SLOT, Series, to_datetime, to_micros
 from deltakw.store.database import Connection
-from deltakw.store.readings import Readings
+from deltakw.store.readings import Piece, Readings
 from deltakw.support.messages import Message
 
 _AREAS_HELD = 4
@@ -24,19 +26,22 @@ class Metered:
         self.grid = lru_cache(_AREAS_HELD)(self._grid)
 
     def meters(self, resources: Sequence[str]) -> Iterator[tuple[Meter, list[Finding]]]:
+        """The next resource's is read on another core while the caller works on this one."""
         pieces = self._readings.pieces("meter", resources, *self._period)
-        for name in resources:
-            findings = [
-                Finding(
-                    "meter_mixed",
-                    to_datetime(a - a % SLOT),
-                    Message("assess-meter-mixed"),
-                    to_datetime(z),
-                )
-                for a, z in self._readings.mixed(pieces[name])
-                if z > to_micros(self.timeline.opens) and a < to_micros(self.timeline.closes)
-            ]
-            yield _meter(self._readings.series(pieces[name]), *self._period), findings
+        with ThreadPoolExecutor(1) as reader:
+            asked = (reader.submit(self._read, pieces[name]) for name in resources)
+            for current, _ in pairwise(chain(asked, [None])):
+                assert current
+                yield current.result()
+
+    def _read(self, pieces: Sequence[Piece]) -> tuple[Meter, list[Finding]]:
+        said = Message("assess-meter-mixed")
+        findings = [
+            Finding("meter_mixed", to_datetime(a - a % SLOT), said, to_datetime(z))
+            for a, z in self._readings.mixed(pieces)
+            if z > to_micros(self.timeline.opens) and a < to_micros(self.timeline.closes)
+        ]
+        return _meter(self._readings.series(pieces), *self._period), findings
 
     def minutes_between(self, resource: str, start: datetime, end: datetime) -> Floats:
         return _meter(self._readings.between("meter", resource, start, end), start, end).minute_kw
