@@ -127,6 +127,17 @@ def timed(*words: object) -> tuple[str, str]:
     )
 
 
+def assessing_s(home: Path) -> float:
+    """The step that reads the meters and judges and settles every slot, by Dagster's own log."""
+    import dagster as dg  # here, so that the script's time does not include it
+
+    with dg.DagsterInstance.from_config(str(home / "dagster")) as instance:
+        latest = instance.get_run_records(limit=1)[0].dagster_run.run_id
+        ended = instance.all_logs(latest, dg.DagsterEventType.STEP_SUCCESS)
+    (step,) = (each for each in ended if each.step_key == "assessment__assessed_month")
+    return step.dagster_event.event_specific_data.duration_ms / 1000
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--batteries", type=int, nargs="+", default=[25, 50, 100])
@@ -135,7 +146,7 @@ def main() -> None:
     if args.script:
         return script(args.script)
     steps = "".join(f"  {name} s  CPU s   MiB" for name in ("ingest", "assess", "pandas"))
-    print(f"batteries  readings (M){steps}  slots failed  disk MiB")
+    print(f"batteries  readings (M){steps}  its step s  slots failed  disk MiB")
     for batteries in args.batteries:
         with tempfile.TemporaryDirectory() as scratch:
             feeds, home = Path(scratch, "feeds"), Path(scratch, "home")
@@ -151,9 +162,11 @@ def main() -> None:
                     "where passed is not true order by 1"
                 ).fetchall()
             assert [slot for (slot,) in ours] == failed.splitlines(), "the verdicts differ"
+            step = assessing_s(home)
             disk = sum(path.stat().st_size for path in Path(scratch).rglob("*")) / 2**20
         size = f"{batteries:9}  {batteries * _SECONDS / 1e6:12.1f}"
-        print(f"{size}  {ingest}  {assess}  {plain}  {len(ours):12,}  {disk:8,.0f}", flush=True)
+        rest = f"{step:10.1f}  {len(ours):12,}  {disk:8,.0f}"
+        print(f"{size}  {ingest}  {assess}  {plain}  {rest}", flush=True)
     return None
 
 

@@ -163,10 +163,10 @@ def _script(
 
 def _deltakw(job: dict[str, Any]) -> tuple[Figures, float]:
     """The pipeline's own sizing step, evidence included, with its cache off."""
-    import numba  # noqa: F401  (both would be imported on first use, inside the timing)
-    import pandas  # noqa: F401
+    import pandas  # noqa: F401  (Arrow would load it on first use, inside the timing)
 
     from deltakw.rules import load_rules
+    from deltakw.sizing.kernel import SLIDE
     from deltakw.sizing.request import Request
     from deltakw.sizing.tables import AreaTask, normal_tables
     from deltakw.store.home import Home
@@ -176,6 +176,7 @@ def _deltakw(job: dict[str, Any]) -> tuple[Figures, float]:
     days = (date.fromisoformat(job["week"]),)
     request = Request(load_rules(), days, tuple(job["files"]), ("primary", "secondary1"))
     with Store.open(Home.locate(job["home"])) as store:
+        SLIDE.load()  # which imports numba and SciPy
         started = time.perf_counter()
         tasks = (AreaTask(inputs_for(store, request).area(a), request) for a in request.areas)
         tables = {k: t for own in store.executor.map(normal_tables, tasks) for k, t in own.items()}

@@ -61,6 +61,9 @@ class Bench:
         (home / "deltakw.toml").write_text("inbox_settle_s = 0\n")
         for path in files:
             os.link(path, home / "inbox" / path.name)
+            with path.open("rb") as file:  # a script that runs next would find it in memory too
+                while file.read(1 << 20):
+                    pass
         os.sync()
         return home
 
