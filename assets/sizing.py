@@ -21,7 +21,8 @@ from deltakw.store.sizing import Sized
 from deltakw.store.store import Store
 from deltakw.support.digest import code_digest
 
-Rows = list[dict[str, Any]]
+Rows = list
+"""Of dictionaries. Dagster would check every cell of a type that said so."""
 _SAMPLES = [["intermediate", "slot_samples"], ["marts", "slot_coverage"], rule_sets]
 _OF_THE_DAY = [dg.AssetKey(["intermediate", "renewable_samples"]), rule_sets.key, *ADJUSTMENTS]
 _GATE = (

@@ -19,6 +19,9 @@ class SizingTables(dg.IOManager):
         context.add_output_metadata(
             {"dagster/row_count": len(obj.rows), "rules": obj.request.rules.name}
         )
+        # Dagster holds each output until a command's run ends, and later steps read the table.
+        obj.rows.clear()
+        obj.evidence.documents.clear()
 
     def load_input(self, context: dg.InputContext) -> list[dict[str, Any]]:
         window, rules = context.asset_partitions_time_window, self._options.rule_set(self._store)

@@ -1,8 +1,8 @@
 """What a run is asked to size."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 from deltakw.grid.periods import month_start
@@ -37,13 +37,22 @@ class Request:
     every_area: bool = False
     """`areas` are all that have measurements, so no other area keeps rows for these days."""
 
-    def deliveries(self, area: str) -> Iterator[tuple[date, TableKey]]:
+    def deliveries(self, area: str) -> list[tuple[date, TableKey]]:
         """Each day and product of `area`, with the table it is read from."""
-        for day in self.days:
-            weekly = self.only_traded_daily and not self.rules.at(day, area).trades_daily
-            for product in self.products:
-                if product == "tertiary2" or not weekly:
-                    yield day, TableKey(area, product, self.rules.valid_from(day, area, product))
+        if area not in self._deliveries:
+            self._deliveries[area] = [
+                (day, TableKey(area, product, self.rules.valid_from(day, area, product)))
+                for day in self.days
+                for product in self.products
+                if product == "tertiary2"
+                or not self.only_traded_daily
+                or self.rules.at(day, area).trades_daily
+            ]
+        return self._deliveries[area]
+
+    @cached_property
+    def _deliveries(self) -> dict[str, list[tuple[date, TableKey]]]:
+        return {}
 
     def tables(self, area: str) -> dict[TableKey, date]:
         """The tables that `area` needs, in order of time, each with its first delivery day."""

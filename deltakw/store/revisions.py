@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
+import pyarrow as pa
+
 from deltakw.grid.periods import now
 from deltakw.quality.gates import Verdict
 from deltakw.quality.volume_gate import rules_verdicts, volume_verdicts, volume_warnings
@@ -72,8 +74,8 @@ class Candidate:
         )
 
 
-def _with_revisions(store: Store, candidate: Candidate) -> tuple[list[Row], list[Row]]:
-    """Every row with its revision, and those that are new or have changed."""
+def _number_revisions(store: Store, candidate: Candidate) -> list[Row]:
+    """Give every row its `revision`, and return those that are new or have changed."""
     request = candidate.request
     latest = store.db.execute(
         f"""
@@ -85,14 +87,14 @@ def _with_revisions(store: Store, candidate: Candidate) -> tuple[list[Row], list
         [request.rules.name, min(request.days), max(request.days)],
     ).fetchall()
     known = {row[: len(_KEY)]: row[len(_KEY) :] for row in latest}
-    rows, new = [], []
+    new = []
     for row in candidate.volumes:
         revision, *result = known.get(tuple(row[name] for name in _KEY), (0,))
         changed = result != [row[name] for name in _RESULT]
-        rows.append(row | {"revision": revision + changed})
+        row["revision"] = revision + changed
         if changed:
-            new.append(rows[-1])
-    return rows, new
+            new.append(row)
+    return new
 
 
 def _abandoned(store: Store, request: Request, table: str, key: tuple[str, ...]) -> list[Row]:
@@ -108,9 +110,15 @@ def _abandoned(store: Store, request: Request, table: str, key: tuple[str, ...])
     ]
 
 
-def _change(table: str, rows: list[Row], key: tuple[str, ...], cleared: Any = ()) -> Change:
-    names = [each.name for each in described_tables()[table].fields]
-    return Change(table, [{name: row[name] for name in names} for row in rows], key, cleared)
+def _change(
+    table: str, rows: list[Row], key: tuple[str, ...], cleared: Any = (), **shared: Any
+) -> Change:
+    """By column: a year's backfill has too many rows to copy each."""
+    columns = {
+        name: [shared[name]] * len(rows) if name in shared else [row[name] for row in rows]
+        for name in (each.name for each in described_tables()[table].fields)
+    }
+    return Change(table, pa.table(columns), key, cleared)
 
 
 def record_volumes(store: Store, candidate: Candidate) -> tuple[list[Row], list[Row]]:
@@ -121,7 +129,7 @@ def record_volumes(store: Store, candidate: Candidate) -> tuple[list[Row], list[
             raise DeltakwError(
                 Message("quality-volumes-failed", check=each.check_name, detail=each.detail)
             )
-    request, (rows, new) = candidate.request, _with_revisions(store, candidate)
+    request, rows, new = candidate.request, candidate.volumes, _number_revisions(store, candidate)
     stamp = {"published_at": now(), "publication": store.next_entry}
     # Rows that have no successor go if they are stale. 三次② that a later day's run gave stays.
     stale = store.db.execute(
@@ -137,7 +145,7 @@ def record_volumes(store: Store, candidate: Candidate) -> tuple[list[Row], list[
     ]
     changes = [
         _change("procurement", rows, _DAY_KEY, cleared),
-        _change("procurement_history", [row | stamp for row in new], (*_KEY, "revision")),
+        _change("procurement_history", new, (*_KEY, "revision"), **stamp),
     ]
     for name, table in _PUBLISHED_AS.items():
         cleared = scope(request, KEYS[name]) + _abandoned(store, request, table, KEYS[name])

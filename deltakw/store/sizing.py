@@ -67,6 +67,7 @@ def _has_part(product: str, key: Sequence[str]) -> bool:
 
 
 def save(store: Store, table: str, sized: Sized) -> None:
+    store.held.pop(table, None)
     documents = sized.evidence.documents
     query = "select evidence_id from marts.evidence where evidence_id in (select unnest(?))"
     known = {name for (name,) in store.db.execute(query, [list(documents) or [""]]).fetchall()}
@@ -85,7 +86,9 @@ def load(store: Store, table: str, rules: str, first: date, last: date) -> list[
     """A table's rows for these days. Those of a monthly table come with their `samples`."""
     if "month" not in KEYS[table]:
         query = f"from results.{table} where rules = ? and delivery_date between ? and ?"
-        return records(store.db, f"{query} order by all", [rules, first, last])
+        if store.held.get(table, [None])[0] != (asked := [rules, first, last]):
+            store.held[table] = asked, records(store.db, f"{query} order by all", asked)
+        return list(store.held[table][1])
     rows = records(
         store.db,
         f"""select own.*, detail as samples from results.{table} as own

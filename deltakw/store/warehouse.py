@@ -76,7 +76,8 @@ def records(
     """A query's rows as dictionaries."""
     result = connection.execute(query, parameters)
     names = [column[0] for column in result.description]
-    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+    batches = iter(lambda: result.fetchmany(2048), [])
+    return [dict(zip(names, row, strict=True)) for batch in batches for row in batch]
 
 
 def has_table(connection: duckdb.DuckDBPyConnection, name: str) -> bool:
