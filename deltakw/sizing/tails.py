@@ -154,4 +154,4 @@ class Cell:
         if not self._left_out:
             return held
         inside = slice(*held.times.searchsorted(self._left_out))
-        return Series(*(np.delete(each, inside) for each in held))
+        return Series(np.delete(held.times, inside), np.delete(held.values, inside))

@@ -94,7 +94,9 @@ class StoredInputs:
         )
 
     def _disputed(self, area: str) -> list[Finding]:
-        return disputed_slots(area, self._mismatches.get((area, None), np.empty(0)).tolist())
+        return disputed_slots(
+            area, self._mismatches.get((area, None), np.empty(0, np.int64)).tolist()
+        )
 
     def _off_basis(self, area: str) -> dict[str, Ints]:
         found = self._mismatches.items()
