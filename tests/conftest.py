@@ -21,7 +21,7 @@ def pytest_configure(config):
 def pytest_collection_modifyitems(items):
     """The files that start the pipeline go first, so that neither core waits long at the end."""
     if not os.environ.get("DELTAKW_TEST_ALL"):
-        reason = "starts services or installs packages; set DELTAKW_TEST_ALL=1, as CI does"
+        reason = "starts, kills or installs programs; set DELTAKW_TEST_ALL=1, as CI does"
         for item in items:
             if item.get_closest_marker("slow"):
                 item.add_marker(pytest.mark.skip(reason=reason))

@@ -8,7 +8,10 @@ from benchmarks.crashes import Trials
 from benchmarks.rig import one_validator
 from deltakw.store.journal import Journal
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="forks a process that has threads")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="forks a process that has threads"),
+]
 
 
 @pytest.fixture(scope="module")
