@@ -171,7 +171,7 @@ def _is_current(home: Path, period: Period) -> bool:
 def live(home: Path, script: Script, receiver: Receiver) -> tuple[dict[Period, str], list[Any]]:
     """Each period's state when its bids closed, and each post with the time it was received."""
     from orchestration.automation import day_before, monday_morning
-    from orchestration.watch import review_runs
+    from orchestration.watch import watch
 
     end = max(each.closes for each in script.due) + timedelta(days=3)
     last = max(each.closes for each in script.due)
@@ -204,7 +204,7 @@ def live(home: Path, script: Script, receiver: Receiver) -> tuple[dict[Period, s
             if script.is_down(now):
                 continue
             if any(up == now for _, up in script.outages):
-                review_runs(Home(home), instance, restarted=True)
+                watch(Home(home), instance, restarted=True)
             ran = [service.on_schedule(*missed.pop(name)) for name in list(missed)]
             if any(ran) or (looking and service.on_sensors()):
                 troubled = not instance.get_runs(limit=1)[0].is_success

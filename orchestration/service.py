@@ -47,7 +47,8 @@ def serve(home: Home, host: str, port: int) -> None:
     }
     environment = os.environ | {"PYTHONWARNINGS": "ignore", _MARK: str(home.path)}
     with dg.DagsterInstance.get() as instance:
-        review_runs(home, instance, restarted=True)
+        # Before the daemon, whose late run of a missed schedule would hide that bids have closed.
+        watch(home, instance, restarted=True)
         try:
             children = {
                 name: subprocess.Popen(
