@@ -15,7 +15,7 @@ from deltakw.store import alerts
 from deltakw.store.home import Home
 from deltakw.store.store import Store
 from deltakw.support.messages import Message
-from orchestration import runs, watch
+from orchestration import runs, service, watch
 from orchestration.hooks import tell_failure
 from orchestration.instance import complete_settings
 from tests import world
@@ -153,6 +153,22 @@ def test_stale_volumes_are_told_after_an_outage_and_a_wrong_clock_silences_nothi
         watch.watch(home, mock.Mock(**{"get_run_records.side_effect": OSError("damaged")}))
     (post,) = receiver.take()
     assert f"week of {WEEK} closed" in post["text"]
+
+
+def test_bids_that_closed_in_an_outage_are_told_before_the_daemon_can_run_late(
+    own, receiver, monkeypatch
+):
+    own.configure(f"{receiver.setting}\n{ONE}")
+    at(monkeypatch, "2024-04-01 04:00")
+    watch.watch_deadlines(Home(own.home))
+    at(monkeypatch, "2024-04-02 16:35")
+    monkeypatch.setenv("DAGSTER_HOME", str(own.home / "dagster"))
+    monkeypatch.setattr(service.signal, "signal", mock.Mock())
+    monkeypatch.setattr(service.subprocess, "Popen", mock.Mock(side_effect=OSError("no daemon")))
+    with pytest.raises(OSError, match="no daemon"):
+        service.serve(Home(own.home), "127.0.0.1", 0)
+    (post,) = receiver.take()
+    assert "week of 2024-04-06 closed" in post["text"]
 
 
 def test_a_run_killed_after_it_published_is_run_again(own, instance, monkeypatch):
